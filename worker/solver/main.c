@@ -1,16 +1,16 @@
 /* porebound-solver: one job in, result files out, and progress as JSON lines on standard output. */
-#include "accuracy/plan.h"
 #include "base/clock.h"
 #include "base/file.h"
 #include "base/json.h"
 #include "base/memory.h"
+#include "driver/driver.h"
 
 #include <argp.h>
 #include <signal.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 
-enum { EXIT_FAILED = 1, EXIT_BAD_INPUT = 2, MOST_JOB_BYTES = 1 << 28 };
+enum { EXIT_FAILED = 1, EXIT_BAD_INPUT = 2, MAX_JOB_BYTES = 1 << 28 };
 
 struct arguments {
     const char *job_path, *output_folder;
@@ -50,16 +50,16 @@ static struct arguments parse_arguments(int argc, char **argv)
 }
 
 /* Rank 0 reads the file, so that the others need no disk in common with it. */
-static struct job *read_job(struct team team, const char *path, struct findings *findings)
+static struct job *read_job(struct comm comm, const char *path, struct findings *findings)
 {
     struct error err;
     size_t size = 0;
-    char *bytes = team.rank == 0 ? file_read(path, MOST_JOB_BYTES, &size, &err) : NULL;
+    char *bytes = comm.rank == 0 ? file_read(path, MAX_JOB_BYTES, &size, &err) : NULL;
     json_t *document = NULL;
-    if (team_agree(team, team.rank == 0 && !bytes ? -1 : 0, &err) == 0) {
-        team_broadcast(team, 0, &size, sizeof size);
+    if (comm_agree(comm, comm.rank == 0 && !bytes ? -1 : 0, &err) == 0) {
+        comm_broadcast(comm, 0, &size, sizeof size);
         bytes = memory_resize(bytes, size + 1, 1);
-        team_broadcast(team, 0, bytes, size + 1);
+        comm_broadcast(comm, 0, bytes, size + 1);
         document = job_parse(bytes, size, &err);
     }
     free(bytes);
@@ -72,11 +72,11 @@ static struct job *read_job(struct team team, const char *path, struct findings 
     return job;
 }
 
-static double peak_memory(struct team team)
+static double peak_memory(struct comm comm)
 {
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
-    return team_total(team, 1024.0 * (double)usage.ru_maxrss);
+    return comm_sum_of(comm, 1024.0 * (double)usage.ru_maxrss);
 }
 
 /* The result comes last: whoever sees it may rely on the other files. */
@@ -86,7 +86,7 @@ static void write_answer(const char *folder, const struct mesh *mesh, struct sim
     char *fields_path = memory_format("%s/solution.vtu", folder);
     char *result_path = memory_format("%s/result.json", folder);
     json_t *versions = json_pack("{ss}", "porebound", POREBOUND_VERSION);
-    json_object_update_new(versions, team_versions());
+    json_object_update_new(versions, comm_versions());
     json_object_set_new(answer->result, "warnings",
                         findings->warnings ? json_incref(findings->warnings) : json_array());
     json_object_set_new(answer->result, "versions", versions);
@@ -118,17 +118,17 @@ static int write_failure(const char *folder, const struct findings *findings)
     return bad_input ? EXIT_BAD_INPUT : EXIT_FAILED;
 }
 
-static void run(struct team team, const struct arguments *arguments, double start,
+static void run(struct comm comm, const struct arguments *arguments, double start,
                 struct findings *findings)
 {
-    struct job *job = read_job(team, arguments->job_path, findings);
-    struct progress progress = {.speaks = team.rank == 0};
-    struct plan plan = {team, job, &arguments->inputs, arguments->output_folder, &progress};
+    struct job *job = read_job(comm, arguments->job_path, findings);
+    struct progress progress = {.speaks = comm.rank == 0};
+    struct driver driver = {comm, job, &arguments->inputs, arguments->output_folder, &progress};
     struct model *model = NULL;
     struct simulation answer = {0};
-    if (job && plan_run(&plan, &model, &answer, findings) == 0) {
+    if (job && driver_run(&driver, &model, &answer, findings) == 0) {
         json_object_set_new(answer.result, "peak_memory",
-                            json_integer((json_int_t)peak_memory(team)));
+                            json_integer((json_int_t)peak_memory(comm)));
         if (model)
             write_answer(arguments->output_folder, model->mesh, &answer, start, findings);
     }
@@ -143,16 +143,16 @@ int main(int argc, char **argv)
     prctl(PR_SET_PDEATHSIG, SIGKILL); /* Ranks would outlive a launcher that was killed. */
     struct arguments arguments = parse_arguments(argc, argv);
     struct findings findings = {0};
-    struct team team;
+    struct comm comm;
     struct error err;
-    if (team_join(&team, arguments.ranks, &err) < 0)
+    if (comm_initialize(&comm, arguments.ranks, &err) < 0)
         findings_add(&findings, &err);
     else
-        run(team, &arguments, start, &findings);
-    int status = team.rank == 0 && findings_failed(&findings)
+        run(comm, &arguments, start, &findings);
+    int status = comm.rank == 0 && findings_failed(&findings)
                      ? write_failure(arguments.output_folder, &findings)
                      : 0;
     findings_clear(&findings);
-    team_leave();
+    comm_finalize();
     return status;
 }

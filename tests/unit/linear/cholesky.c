@@ -66,7 +66,7 @@ static void check_mesh(int dim, const int cells[])
 {
     struct system system = make_system(dim, cells);
     int count = system.mesh->cell_count;
-    struct halo *halo = halo_create(TEAM_SOLO, 0, system.mesh->node_count, 1, &(struct ghosts){0});
+    struct halo *halo = halo_create(COMM_SELF, 0, system.mesh->node_count, 1, &(struct ghosts){0});
     struct elements elements = {halo,           count,  system.start, system.unknowns,
                                 element_matrix, &system};
     struct cholesky_cost cost;

@@ -37,11 +37,10 @@ static void create_matrix(struct amg *amg)
     PetscInt *inside = NEW(PetscInt, owned), *outside = NEW(PetscInt, owned);
     for (int u = 0; u < halo->size; u++)
         if (numbering_place(&amg->numbering, u) >= 0) {
-            inside[numbering_place(&amg->numbering, u)] = (PetscInt)smaller(lengths[u], owned);
-            outside[numbering_place(&amg->numbering, u)] =
-                (PetscInt)smaller(lengths[u], total - owned);
+            inside[numbering_place(&amg->numbering, u)] = (PetscInt)min(lengths[u], owned);
+            outside[numbering_place(&amg->numbering, u)] = (PetscInt)min(lengths[u], total - owned);
         }
-    PETSC(MatCreateAIJ(petsc_communicator(halo->team), owned, owned, total, total, 0, inside, 0,
+    PETSC(MatCreateAIJ(petsc_communicator(halo->comm), owned, owned, total, total, 0, inside, 0,
                        outside, &amg->matrix));
     PETSC(MatSetOption(amg->matrix, MAT_USE_INODES, PETSC_FALSE));
     PETSC(MatCreateVecs(amg->matrix, &amg->solution, &amg->rhs));
@@ -60,7 +59,7 @@ struct amg *amg_create(const struct elements *elements)
     amg->numbering = halo_number(halo, NULL);
     create_matrix(amg);
     PETSC(PetscOptionsInsertString(NULL, OPTIONS));
-    PETSC(PCCreate(petsc_communicator(halo->team), &amg->cycle));
+    PETSC(PCCreate(petsc_communicator(halo->comm), &amg->cycle));
     PETSC(PCSetOptionsPrefix(amg->cycle, "amg_"));
     PETSC(PCSetOperators(amg->cycle, amg->matrix, amg->matrix));
     PETSC(PCSetFromOptions(amg->cycle));
@@ -89,7 +88,7 @@ static double *sum_elements(const struct amg *amg)
     for (int e = 0; e < elements->count; e++) {
         const int *unknowns = elements->unknowns + elements->start[e];
         int count = elements->start[e + 1] - elements->start[e];
-        double values[ELEMENT_MOST * ELEMENT_MOST];
+        double values[MAX_ELEMENT_SIZE * MAX_ELEMENT_SIZE];
         elements->matrix(elements->context, e, values);
         for (int i = 0; i < count; i++)
             for (int j = 0; j < count && unknowns[i] >= 0; j++)

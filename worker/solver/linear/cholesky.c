@@ -45,13 +45,13 @@ struct cholesky *cholesky_create(const struct elements *elements, struct cholesk
     bool *shared = halo_shared(elements->halo);
     cholesky->elements = elements;
     const struct dissection *plan = cholesky->plan = dissection_create(elements, shared);
-    if (elements->halo->team.size > 1)
+    if (elements->halo->comm.size > 1)
         number_interface(cholesky, shared);
     free(shared);
-    double m = cholesky->interface.size, widest = larger(plan->widest, m);
+    double m = cholesky->interface.size, widest = max(plan->widest, m);
     double most[] = {plan->operations + m * m * m / 3,
                      8 * (plan->factor_size + plan->complement_size + widest * widest + m * m / 2)};
-    team_max(elements->halo->team, most, 2);
+    comm_max(elements->halo->comm, most, 2);
     *cost = (struct cholesky_cost){most[0], most[1]};
     return cholesky;
 }
@@ -97,8 +97,8 @@ static void add_elements(struct cholesky *cholesky, const struct front *leaf, st
         cholesky->row_of[cholesky->plan->places[leaf->rows + j]] = leaf->pivots + j;
     for (int e = leaf->first_element; e < leaf->last_element; e++) {
         const int *unknowns = &elements->unknowns[elements->start[e]];
-        int count = elements->start[e + 1] - elements->start[e], row[ELEMENT_MOST];
-        double values[ELEMENT_MOST * ELEMENT_MOST];
+        int count = elements->start[e + 1] - elements->start[e], row[MAX_ELEMENT_SIZE];
+        double values[MAX_ELEMENT_SIZE * MAX_ELEMENT_SIZE];
         elements->matrix(elements->context, e, values);
         for (int i = 0; i < count; i++)
             row[i] = unknowns[i] < 0 ? -1 : cholesky->row_of[cholesky->plan->place[unknowns[i]]];
@@ -150,7 +150,7 @@ static void factor_interface(struct cholesky *cholesky)
             int low = row[i] < row[j] ? row[i] : row[j];
             packed[dense_packed_size(size, low) + abs(row[i] - row[j])] = *value++;
         }
-    team_sum(cholesky->elements->halo->team, packed, packed_size);
+    comm_sum(cholesky->elements->halo->comm, packed, packed_size);
     struct dense matrix = dense_zero((int)size, cholesky->work);
     for (size_t j = 0; j < size; j++)
         vector_copy(size - j, dense_column(matrix, j) + j, packed + dense_packed_size(size, j));
@@ -175,7 +175,7 @@ void cholesky_factor(struct cholesky *cholesky, const bool changed[])
             factor_front(cholesky, front);
     }
     if (cholesky->interface.size > 0 &&
-        team_greatest(cholesky->elements->halo->team, stale[cholesky->plan->front_count - 1]) > 0)
+        comm_max_of(cholesky->elements->halo->comm, stale[cholesky->plan->front_count - 1]) > 0)
         factor_interface(cholesky);
 }
 
@@ -188,7 +188,7 @@ static void solve_interface(struct cholesky *cholesky)
     vector_zero(size + DENSE_MARGIN, vector);
     for (int i = 0; i < root->border; i++)
         vector[cholesky->interface.row[i]] = border[i];
-    team_sum(cholesky->elements->halo->team, vector, size);
+    comm_sum(cholesky->elements->halo->comm, vector, size);
     dense_forward(size, size, cholesky->interface.factor, vector);
     dense_backward(size, size, cholesky->interface.factor, vector);
     for (int i = 0; i < root->border; i++)

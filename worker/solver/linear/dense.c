@@ -51,7 +51,7 @@ KERNEL void finish_column(struct dense matrix, size_t j, size_t from, double fac
 {
     double *column = dense_column(matrix, j);
     subtract_products(matrix, j, from, j);
-    double scale = 1 / sqrt(larger(fabs(column[j]), factor[0]));
+    double scale = 1 / sqrt(max(fabs(column[j]), factor[0]));
     for (size_t i = j; i < (size_t)matrix.size; i += 4)
         *(quad *)(column + i) *= scale;
     vector_copy(matrix.size - j, factor, column + j);

@@ -3,7 +3,7 @@
 
 #include "parallel/halo.h"
 
-enum { ELEMENT_MOST = 12 }; /* Unknowns in one element. */
+enum { MAX_ELEMENT_SIZE = 12 }; /* Unknowns in one element. */
 
 struct elements {
     const struct halo *halo;

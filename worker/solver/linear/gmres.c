@@ -34,7 +34,7 @@ static void extend_basis(struct gmres *gmres, int k, double column[])
         column[j] = halo_dot(halo, next, gmres->basis[j]);
         vector_add(halo->size, next, -column[j], gmres->basis[j]);
     }
-    column[k + 1] = sqrt(larger(halo_dot(halo, next, next), 0));
+    column[k + 1] = sqrt(max(halo_dot(halo, next, next), 0));
     if (column[k + 1] > 0)
         vector_scale(halo->size, next, 1 / column[k + 1], next);
 }

@@ -35,7 +35,7 @@ struct nodal_space *nodal_space_create(const struct elements *faces, int common,
     space->faces = faces;
     space->dim = mesh->dimension;
     space->common = common;
-    space->halo = halo_create(faces->halo->team, common, mesh->node_count, 1, node_ghosts);
+    space->halo = halo_create(faces->halo->comm, common, mesh->node_count, 1, node_ghosts);
     space->unknowns = memory_copy(faces->unknowns, faces->start[faces->count], sizeof(int));
     for (int c = 0; c < faces->count; c++)
         for (int k = 0; k < corners; k++)

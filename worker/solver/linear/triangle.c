@@ -148,8 +148,8 @@ static void add_element(struct triangle *matrix, int element, double diagonal[])
 {
     const struct elements *elements = matrix->elements;
     const int *unknowns = elements->unknowns + elements->start[element];
-    int count = elements->start[element + 1] - elements->start[element], row[ELEMENT_MOST];
-    double values[ELEMENT_MOST * ELEMENT_MOST];
+    int count = elements->start[element + 1] - elements->start[element], row[MAX_ELEMENT_SIZE];
+    double values[MAX_ELEMENT_SIZE * MAX_ELEMENT_SIZE];
     elements->matrix(elements->context, element, values);
     for (int i = 0; i < count; i++) {
         row[i] = unknowns[i] < 0 ? -1 : matrix->place[unknowns[i]];

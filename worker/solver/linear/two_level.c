@@ -207,7 +207,7 @@ HOT static double step_and_sweep(struct two_level *self, double keep, double ste
     }
     for (int row = a->inner; row < a->halo->size; row++)
         rest[row] = gather_among(a, row, swept);
-    return sqrt(team_total(a->halo->team, squares));
+    return sqrt(comm_sum_of(a->halo->comm, squares));
 }
 
 KERNEL void correct_on_coarse(int width, struct two_level *self)
@@ -261,7 +261,7 @@ HOT static void correct_and_sweep_back(struct two_level *self, double products[2
     self->z = z;
     products[0] = energy;
     products[1] = curvature;
-    team_sum(a->halo->team, products, 2);
+    comm_sum(a->halo->comm, products, 2);
 }
 
 int two_level_solve(struct two_level *self, const double rhs[], double solution[], double tolerance,

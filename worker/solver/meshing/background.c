@@ -34,13 +34,13 @@ static bool is_resolved(const struct tree *tree, const struct sample corners[],
     int count = 1 << sizing->frame->dim;
     double mean = 0, least = middle->size;
     for (int c = 0; c < count; c++) {
-        least = smaller(least, corners[c].size);
+        least = min(least, corners[c].size);
         mean += corners[c].size / count;
     }
     if (depth == MOST_DEPTH || side < least)
         return true;
     double slope = tree->coarseness * sizing_slope(sizing);
-    return side * slope < least && larger(mean / middle->size, middle->size / mean) < TOLERANCE;
+    return side * slope < least && max(mean / middle->size, middle->size / mean) < TOLERANCE;
 }
 
 /* By the rule with a point between the middle and each corner. */
@@ -117,7 +117,7 @@ static void grow(struct tree *tree)
                 fabs(frame->stretch.at[d][e]) * frame->zoom * (world.high[e] - frame->center[e]);
         tree->extent.low[d] = -1.013 * reach;
         tree->extent.high[d] = 1.011 * reach;
-        side = larger(side, tree->extent.high[d] - tree->extent.low[d]);
+        side = max(side, tree->extent.high[d] - tree->extent.low[d]);
     }
     visit(tree, tree->extent.low, side, 0);
 }

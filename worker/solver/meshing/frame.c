@@ -24,16 +24,15 @@ static bool stretch_of(const struct tensor *tensor, int dim, const double world[
     struct matrix factor = IDENTITY;
     for (int i = 0; i < dim; i++) {
         for (int j = 0; j < i; j++)
-            factor.at[i][j] =
-                (k[i][j] - small_dot(j, factor.at[i], factor.at[j])) / factor.at[j][j];
-        double pivot = k[i][i] + LEAST_RATIO * trace - small_dot(i, factor.at[i], factor.at[i]);
+            factor.at[i][j] = (k[i][j] - dot(j, factor.at[i], factor.at[j])) / factor.at[j][j];
+        double pivot = k[i][i] + LEAST_RATIO * trace - dot(i, factor.at[i], factor.at[i]);
         if (!(pivot > 0 && isfinite(pivot)))
             return false;
         volume *= factor.at[i][i] = sqrt(pivot);
     }
     for (int i = 0; i < dim; i++)
         vector_scale(dim, factor.at[i], pow(volume, -1.0 / dim), factor.at[i]);
-    small_invert(3, &factor, stretch);
+    matrix_invert(3, &factor, stretch);
     return true;
 }
 
@@ -44,7 +43,7 @@ static const struct tensor *tensor_of(const struct frame *frame, const double wo
     const struct permeability *rock = &frame->job->permeability;
     if (!rock->regions)
         return rock->tensors;
-    double margin = larger(0, shape_distance(&shapes->outline, world)) + 1e-6 / frame->zoom;
+    double margin = max(0, shape_distance(&shapes->outline, world)) + 1e-6 / frame->zoom;
     const char *name = shapes->outline.name;
     for (int r = 0; r < shapes->region_count; r++)
         if (shape_distance(&shapes->regions[r], world) <= margin)
@@ -86,7 +85,7 @@ struct matrix frame_stretch_for(const struct frame *frame, const double world[3]
     double ratio = 0, unused, angle = tensor ? principal_angle(tensor, world, &ratio) : 0;
     if (!(ratio > 0))
         return IDENTITY;
-    ratio = larger(ratio, LEAST_RATIO);
+    ratio = max(ratio, LEAST_RATIO);
     double along[2] = {cos(angle), sin(angle)}, step = 1e-3 * size;
     const double ahead[3] = {world[0] + step * along[0], world[1] + step * along[1]};
     double turn = remainder(principal_angle(tensor, ahead, &unused) - angle, M_PI) * size / step;
@@ -100,11 +99,11 @@ struct matrix frame_stretch_for(const struct frame *frame, const double world[3]
 static bool are_alike(const struct matrix *a, const struct matrix *b)
 {
     struct matrix inverse;
-    small_invert(3, b, &inverse);
+    matrix_invert(3, b, &inverse);
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++) {
             const double column[3] = {inverse.at[0][j], inverse.at[1][j], inverse.at[2][j]};
-            if (fabs(small_dot(3, a->at[i], column) - (i == j)) > ALIKE)
+            if (fabs(dot(3, a->at[i], column) - (i == j)) > ALIKE)
                 return false;
         }
     return true;
@@ -149,7 +148,7 @@ static void align(struct frame *frame, struct findings *findings)
             return;
         frame->alignment = ALIGN_BY_MAP;
         frame->stretch = common;
-        small_invert(3, &common, &frame->unstretch);
+        matrix_invert(3, &common, &frame->unstretch);
     } else if (frame->dim == 2) {
         frame->alignment = ALIGN_BY_METRIC;
     } else {
@@ -167,7 +166,7 @@ struct frame frame_choose(const struct job *job, struct findings *findings)
     struct extent extent = shape_extent(&job->mesh.outline);
     for (int d = 0; d < frame.dim; d++) {
         frame.center[d] = (extent.low[d] + extent.high[d]) / 2;
-        frame.zoom = smaller(frame.zoom, FRAME_SPAN / (extent.high[d] - extent.low[d]));
+        frame.zoom = min(frame.zoom, FRAME_SPAN / (extent.high[d] - extent.low[d]));
     }
     if (job->mesh.align)
         align(&frame, findings);
@@ -179,29 +178,29 @@ void frame_from_world(const struct frame *frame, const double world[3], double p
     double offset[3];
     for (int d = 0; d < 3; d++)
         offset[d] = frame->zoom * (world[d] - frame->center[d]);
-    small_multiply(3, &frame->stretch, offset, point);
+    matrix_multiply(3, &frame->stretch, offset, point);
 }
 
 void frame_to_world(const struct frame *frame, const double point[3], double world[3])
 {
     for (int d = 0; d < 3; d++)
-        world[d] = frame->center[d] + small_dot(3, frame->unstretch.at[d], point) / frame->zoom;
+        world[d] = frame->center[d] + dot(3, frame->unstretch.at[d], point) / frame->zoom;
 }
 
 void stretched_axes(const struct matrix *stretch, const struct shape *round, double axes[2][3])
 {
     double radii[2][3], mapped[2][3], axis[3];
     shape_radii(round, radii);
-    small_multiply(3, stretch, round->axis.at, axis);
-    double square = small_dot(3, axis, axis);
+    matrix_multiply(3, stretch, round->axis.at, axis);
+    double square = dot(3, axis, axis);
     for (int r = 0; r < 2; r++) {
-        small_multiply(3, stretch, radii[r], mapped[r]);
-        double along = square > 0 ? small_dot(3, mapped[r], axis) / square : 0;
+        matrix_multiply(3, stretch, radii[r], mapped[r]);
+        double along = square > 0 ? dot(3, mapped[r], axis) / square : 0;
         for (int d = 0; d < 3; d++)
             mapped[r][d] -= along * axis[d];
     }
     const double *u = mapped[0], *v = mapped[1];
-    double turn = atan2(2 * small_dot(3, u, v), small_dot(3, u, u) - small_dot(3, v, v)) / 2;
+    double turn = atan2(2 * dot(3, u, v), dot(3, u, u) - dot(3, v, v)) / 2;
     for (int d = 0; d < 3; d++) {
         axes[0][d] = cos(turn) * u[d] + sin(turn) * v[d];
         axes[1][d] = cos(turn) * v[d] - sin(turn) * u[d];

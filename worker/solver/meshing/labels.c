@@ -52,7 +52,7 @@ static int boundary_of(const struct roster *rims, const struct mesh *mesh, const
         for (int k = 0; k < dim && farthest < nearest; k++) {
             double point[3] = {0};
             vector_copy(dim, point, mesh->nodes + (size_t)nodes[k] * dim);
-            farthest = larger(farthest, fabs(shape_distance(roster_shape(rims, rim), point)));
+            farthest = max(farthest, fabs(shape_distance(roster_shape(rims, rim), point)));
         }
         if (farthest < nearest) {
             nearest = farthest;

@@ -50,10 +50,10 @@ static double aim(struct sizing *sizing, double cells)
     double finest = sizing->seeds ? 0.5 : pow(sizing->measure / cells, 1 / dim) / sizing->length;
     sizing->fineness = sizing->seeds ? 1 : 2 * finest;
     for (int i = 1; i <= MOST_FORECASTS; i++) {
-        forecast = larger(1, background_cells(sizing));
+        forecast = max(1, background_cells(sizing));
         if (i == MOST_FORECASTS || fabs(log(forecast / cells)) < FORECAST_TOLERANCE)
             break;
-        sizing->fineness = larger(finest, sizing->fineness * pow(forecast / cells, 1 / dim));
+        sizing->fineness = max(finest, sizing->fineness * pow(forecast / cells, 1 / dim));
     }
     return forecast;
 }
@@ -103,7 +103,7 @@ static double miss(const struct mesh *mesh, int cells, int most)
 static struct mesh *search(struct mesher *mesher, int cells, int most, struct error *err)
 {
     struct sizing *sizing = &mesher->sizing;
-    double goal = smaller(cells, 0.95 * most), forecast = aim(sizing, goal / mesher->yield);
+    double goal = min(cells, 0.95 * most), forecast = aim(sizing, goal / mesher->yield);
     struct mesh *best = NULL;
     for (int try = 0, last = 0; try < MOST_TRIES && miss(best, cells, most) > COUNT_TOLERANCE;
          try++) {
@@ -165,5 +165,5 @@ void mesher_adapt(struct mesher *mesher, const struct mesh *mesh, const double s
     mesher->sizing.seeds = mesher->seeds;
     mesher->sizing.seed_count = mesh->cell_count;
     /* A polygon whose edges turn by t lacks t^2 / 6 of its circle's area. */
-    mesher->sizing.turn = smaller(sqrt(6 * tolerance), 0.5);
+    mesher->sizing.turn = min(sqrt(6 * tolerance), 0.5);
 }

@@ -40,8 +40,8 @@ static double size_between(const struct fitting *fitting, int from, int to)
 static double square_length(const struct matrix *stretch, const double a[], const double b[])
 {
     double mapped[2];
-    small_multiply(2, stretch, (double[]){b[0] - a[0], b[1] - a[1]}, mapped);
-    return small_dot(2, mapped, mapped);
+    matrix_multiply(2, stretch, (double[]){b[0] - a[0], b[1] - a[1]}, mapped);
+    return dot(2, mapped, mapped);
 }
 
 /* 1 for a triangle that is equilateral once stretched, and negative for one turned over. */
@@ -77,7 +77,7 @@ static double hinge_length(const struct fitting *fitting, const struct hinge *hi
     double longest = 0;
     for (int side = 0; side < sides; side++) {
         struct matrix stretch = stretch_beside(fitting, hinge->from, hinge->to, hinge->tips[side]);
-        longest = larger(longest, length(fitting, &stretch, hinge->from, hinge->to));
+        longest = max(longest, length(fitting, &stretch, hinge->from, hinge->to));
     }
     return longest;
 }
@@ -127,7 +127,7 @@ static bool split(struct fitting *fitting, const struct hinge *hinge)
             return false;
     }
     int knot =
-        fabric_add_knot(fabric, middle, smaller(size, sizing_at(fitting->sizing, middle)), is_seam);
+        fabric_add_knot(fabric, middle, min(size, sizing_at(fitting->sizing, middle)), is_seam);
     for (int side = 0; side < 2 && hinge->tips[side] >= 0; side++) {
         int piece = fabric->triangles[hinge->triangles[side]].piece;
         fabric_remove(fabric, hinge->triangles[side]);
@@ -147,8 +147,8 @@ static double worst_around(const struct fitting *fitting, const struct matrix *s
     for (int i = 0; i < center->count; i++) {
         struct triangle t = fabric_seen_from(&fitting->fabric, center->triangles[i], knot);
         if (t.knots[1] != skip && t.knots[2] != skip)
-            worst = smaller(worst, quality(stretch, at, place(fitting, t.knots[1]),
-                                           place(fitting, t.knots[2])));
+            worst = min(worst, quality(stretch, at, place(fitting, t.knots[1]),
+                                       place(fitting, t.knots[2])));
     }
     return worst;
 }
@@ -196,9 +196,9 @@ static bool flip(struct fitting *fitting, const struct hinge *hinge)
         center[d] = (a[d] + b[d] + left[d] + right[d]) / 4;
     struct matrix stretch =
         stretch_at(fitting, center, size_between(fitting, hinge->from, hinge->to));
-    double before = smaller(quality(&stretch, a, b, left), quality(&stretch, b, a, right));
-    double after = smaller(quality(&stretch, a, right, left), quality(&stretch, b, left, right));
-    if (after <= larger(1.001 * before, LEAST_QUALITY))
+    double before = min(quality(&stretch, a, b, left), quality(&stretch, b, a, right));
+    double after = min(quality(&stretch, a, right, left), quality(&stretch, b, left, right));
+    if (after <= max(1.001 * before, LEAST_QUALITY))
         return false;
     int piece = fabric->triangles[hinge->triangles[0]].piece;
     fabric_remove(fabric, hinge->triangles[0]);
@@ -240,7 +240,7 @@ static void move_knot(struct fitting *fitting, int index)
     struct matrix stretch = stretch_at(fitting, knot->at, knot->size);
     double before = worst_around(fitting, &stretch, index, knot->at, -1);
     for (int try = 0; try < 3; try++) {
-        if (worst_around(fitting, &stretch, index, mean, -1) > smaller(before, 0.8)) {
+        if (worst_around(fitting, &stretch, index, mean, -1) > min(before, 0.8)) {
             vector_copy(2, knot->at, mean);
 
             return;
@@ -269,7 +269,7 @@ static void grade(struct fitting *fitting)
             for (int i = 0; i < 2 * knot->count; i++) {
                 int beside = fabric_seen_from(fabric, knot->triangles[i / 2], k).knots[1 + i % 2];
                 double apart = sqrt(square_length(&stretches[k], knot->at, place(fitting, beside)));
-                size = smaller(size, fabric->knots[beside].size + slope * apart);
+                size = min(size, fabric->knots[beside].size + slope * apart);
             }
             if (size < 0.98 * knot->size) {
                 knot->size = size;

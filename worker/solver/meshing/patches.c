@@ -127,7 +127,7 @@ static void search_lattice(struct search *search, int samples_a_side, struct pat
         lattice_point(search, index, world);
         strengths[s] = strength(search, world);
         if (isfinite(strengths[s]))
-            search->threshold = larger(search->threshold, STRONG * strengths[s]);
+            search->threshold = max(search->threshold, STRONG * strengths[s]);
     }
     bool *hits = NEW(bool, total);
     int *queue = NEW(int, total);

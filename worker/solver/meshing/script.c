@@ -31,7 +31,7 @@ static void write_circle(const struct script *script, const struct shape *circle
     stretched_axes(&script->frame->stretch, circle, axes);
     double major = hypot(axes[0][0], axes[0][1]), minor = hypot(axes[1][0], axes[1][1]);
     fprintf(script->stream, "s = news; Disk(s) = {%.17g, %.17g, 0, %.17g, %.17g};\n", at[0], at[1],
-            zoom * major, zoom * smaller(minor, major));
+            zoom * major, zoom * min(minor, major));
     if (axes[0][1] != 0)
         fprintf(script->stream, "Rotate {{0, 0, 1}, {%.17g, %.17g, 0}, %.17g} {Surface{s};}\n",
                 at[0], at[1], atan2(axes[0][1], axes[0][0]));
@@ -71,8 +71,7 @@ static void write_patch(const struct script *script, struct extent patch)
     struct extent outline = shape_extent(&script->frame->job->mesh.outline);
     double depth = INFINITY;
     for (int d = 0; d < dim; d++)
-        depth =
-            smaller(depth, patch.high[d] > patch.low[d] ? patch.high[d] - patch.low[d]
+        depth = min(depth, patch.high[d] > patch.low[d] ? patch.high[d] - patch.low[d]
                                                         : 0.4 * (outline.high[d] - outline.low[d]));
     struct shape box = {.kind = SHAPE_BOX};
     for (int d = 0; d < dim; d++) {

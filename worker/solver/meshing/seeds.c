@@ -22,7 +22,7 @@ static double arrange(struct seed seeds[], int count, int axis)
     int half = count / 2;
     double below = arrange(seeds, half, !axis);
     double above = arrange(seeds + half + 1, count - half - 1, !axis);
-    return seeds[half].least_size = smaller(seeds[half].size, smaller(below, above));
+    return seeds[half].least_size = min(seeds[half].size, min(below, above));
 }
 
 void seeds_arrange(struct seed seeds[], int count)
@@ -38,7 +38,7 @@ static double search(const struct seed seeds[], int count, int axis, const doubl
     if (count == 0 ||
         middle->least_size + SEED_GRADING * point_distance(beyond, (double[3]){0}) >= best)
         return best;
-    best = smaller(best, middle->size + SEED_GRADING * point_distance(middle->at, point));
+    best = min(best, middle->size + SEED_GRADING * point_distance(middle->at, point));
     const struct seed *sides[2] = {seeds, middle + 1};
     int counts[2] = {count / 2, count - count / 2 - 1}, near = point[axis] > middle->at[axis];
     best = search(sides[near], counts[near], !axis, point, beyond, best);

@@ -6,7 +6,7 @@
 double point_distance(const double a[3], const double b[3])
 {
     const double apart[3] = {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
-    return sqrt(small_dot(3, apart, apart));
+    return sqrt(dot(3, apart, apart));
 }
 
 double segment_distance(const double a[3], const double b[3], const double point[3])
@@ -24,7 +24,7 @@ double segment_distance(const double a[3], const double b[3], const double point
 
 static double axis_length(const struct shape *cylinder)
 {
-    return sqrt(small_dot(3, cylinder->axis.at, cylinder->axis.at));
+    return sqrt(dot(3, cylinder->axis.at, cylinder->axis.at));
 }
 
 void shape_radii(const struct shape *round, double radii[2][3])
@@ -51,16 +51,16 @@ struct extent shape_extent(const struct shape *shape)
         double low = INFINITY, high = -INFINITY;
         if (shape->kind == SHAPE_POLYGON) {
             for (int i = 0; i < shape->point_count; i++) {
-                low = smaller(low, shape->points[i].at[d]);
-                high = larger(high, shape->points[i].at[d]);
+                low = min(low, shape->points[i].at[d]);
+                high = max(high, shape->points[i].at[d]);
             }
         } else if (shape->kind == SHAPE_BOX) {
             low = shape->origin.at[d];
             high = low + shape->size.at[d];
         } else {
             double reach = hypot(radii[0][d], radii[1][d]);
-            low = shape->center.at[d] + smaller(0, shape->axis.at[d]) - reach;
-            high = shape->center.at[d] + larger(0, shape->axis.at[d]) + reach;
+            low = shape->center.at[d] + min(0, shape->axis.at[d]) - reach;
+            high = shape->center.at[d] + max(0, shape->axis.at[d]) + reach;
         }
         extent.low[d] = low;
         extent.high[d] = high;
@@ -96,7 +96,7 @@ static double polygon_distance(const struct shape *polygon, const double point[3
     const double *a = polygon->points[polygon->point_count - 1].at;
     for (int i = 0; i < polygon->point_count; a = polygon->points[i++].at) {
         const double *b = polygon->points[i].at;
-        nearest = smaller(nearest, segment_distance(a, b, point));
+        nearest = min(nearest, segment_distance(a, b, point));
         if ((a[1] > point[1]) != (b[1] > point[1]))
             inside ^= point[0] < a[0] + (b[0] - a[0]) * (point[1] - a[1]) / (b[1] - a[1]);
     }
@@ -108,8 +108,8 @@ static double slab_distance(int count, const double beyond[])
 {
     double square = 0, most = -INFINITY;
     for (int i = 0; i < count; i++) {
-        square += larger(beyond[i], 0) * larger(beyond[i], 0);
-        most = larger(most, beyond[i]);
+        square += max(beyond[i], 0) * max(beyond[i], 0);
+        most = max(most, beyond[i]);
     }
     return most > 0 ? sqrt(square) : most;
 }
@@ -130,7 +130,7 @@ double shape_distance(const struct shape *shape, const double point[3])
     }
     for (int d = 0; d < 3; d++)
         offset[d] = point[d] - shape->center.at[d];
-    double length = axis_length(shape), along = small_dot(3, offset, shape->axis.at) / length;
+    double length = axis_length(shape), along = dot(3, offset, shape->axis.at) / length;
     double foot[3];
     vector_scale(3, foot, along / length, shape->axis.at);
     return slab_distance(2, (double[]){point_distance(offset, foot) - shape->radius,

@@ -27,7 +27,7 @@ struct feature {
 
 static double norm(const double vector[3])
 {
-    return sqrt(small_dot(3, vector, vector));
+    return sqrt(dot(3, vector, vector));
 }
 
 /* Between two world points. The core is in metres. */
@@ -47,7 +47,7 @@ static struct feature *add_segment(struct sizing *sizing, const double from[3], 
     for (int end = 0; end < 2; end++) {
         double point[3];
         frame_from_world(frame, end ? to : from, point);
-        small_multiply(3, &feature->stretch, point, feature->ends[0][end]);
+        matrix_multiply(3, &feature->stretch, point, feature->ends[0][end]);
         vector_copy(3, feature->ends[1][end], feature->ends[0][end]);
     }
     return feature;
@@ -58,8 +58,8 @@ static double stretched_length(const struct sizing *sizing, const double from[3]
 {
     struct matrix stretch = frame_stretch_at(sizing->frame, from);
     double mapped[3];
-    small_multiply(3, &stretch, (double[]){to[0] - from[0], to[1] - from[1], to[2] - from[2]},
-                   mapped);
+    matrix_multiply(3, &stretch, (double[]){to[0] - from[0], to[1] - from[1], to[2] - from[2]},
+                    mapped);
     return norm(mapped);
 }
 
@@ -71,7 +71,7 @@ static void add_round(struct sizing *sizing, const struct shape *round, bool dri
     for (int d = 0; d < 3; d++)
         top[d] = round->center.at[d] + round->axis.at[d];
     struct feature *feature = add_segment(sizing, round->center.at, top, norm(axes[1]));
-    double eccentricity = sqrt(larger(0, 1 - pow(norm(axes[1]) / norm(axes[0]), 2)));
+    double eccentricity = sqrt(max(0, 1 - pow(norm(axes[1]) / norm(axes[0]), 2)));
     for (int i = 0; i < 4; i++)
         vector_add(3, feature->ends[i / 2][i % 2],
                    (i / 2 ? 1 : -1) * eccentricity * sizing->frame->zoom, axes[0]);
@@ -93,9 +93,8 @@ static void add_corners(struct sizing *sizing, const struct shape *polygon, int 
                      *last = polygon->points[(i + count - 1) % count].at;
         const double in[3] = {at[0] - last[0], at[1] - last[1]};
         const double out[3] = {next[0] - at[0], next[1] - at[1]};
-        double turn = atan2(in[0] * out[1] - in[1] * out[0], small_dot(2, in, out));
-        double edge =
-            smaller(stretched_length(sizing, at, last), stretched_length(sizing, at, next));
+        double turn = atan2(in[0] * out[1] - in[1] * out[0], dot(2, in, out));
+        double edge = min(stretched_length(sizing, at, last), stretched_length(sizing, at, next));
         if (turn != 0 && turn * winding * rock_side <= 0)
             add_segment(sizing, at, at, edge / (fabs(turn) + sharpness * turn * turn));
     }
@@ -111,8 +110,8 @@ static void add_box(struct sizing *sizing, struct extent box, double share)
         vector_copy(3, to, box.low);
         to[d] = box.high[d];
         double side = stretched_length(sizing, box.low, to);
-        least = side > 0 ? smaller(least, side) : least;
-        most = larger(most, side);
+        least = side > 0 ? min(least, side) : least;
+        most = max(most, side);
     }
     for (int corner = 0; corner < 1 << dim; corner++)
         for (int along = 0; along < dim; along++) {
@@ -120,7 +119,7 @@ static void add_box(struct sizing *sizing, struct extent box, double share)
                 from[d] = to[d] = corner >> d & 1 ? box.high[d] : box.low[d];
             to[along] = box.high[along];
             if (to[along] > from[along])
-                add_segment(sizing, from, to, share * larger(least, most / (dim == 2 ? 30 : 3)));
+                add_segment(sizing, from, to, share * max(least, most / (dim == 2 ? 30 : 3)));
         }
 }
 
@@ -191,14 +190,14 @@ static double feature_distance(const struct frame *frame, const struct feature *
                                const double point[3])
 {
     double at[3];
-    small_multiply(3, &feature->stretch, point, at);
+    matrix_multiply(3, &feature->stretch, point, at);
     double distance = segment_distance(feature->ends[0][0], feature->ends[0][1], at);
     if (feature->most_turn > 0) {
         double other = segment_distance(feature->ends[1][0], feature->ends[1][1], at);
-        distance = cbrt(smaller(distance, other) * distance * other);
+        distance = cbrt(min(distance, other) * distance * other);
     }
     return frame->alignment == ALIGN_BY_METRIC && feature->least_size == 0
-               ? larger(distance, point_distance(point, feature->origin) - feature->reach)
+               ? max(distance, point_distance(point, feature->origin) - feature->reach)
                : distance;
 }
 
@@ -214,9 +213,9 @@ double sizing_at(const struct sizing *sizing, const double point[3])
         double distance = feature_distance(sizing->frame, feature, point);
         double share = sizing->fineness * (sizing->seeds ? sizing->turn : feature->weight);
         if (is_round || !sizing->seeds)
-            size = smaller(size, larger(feature->core, distance) *
-                                     (is_round ? smaller(share, feature->most_turn) : share));
-        least = larger(least, smaller(feature->least_size, 2 * feature->least_size - distance));
+            size = min(size, max(feature->core, distance) *
+                                 (is_round ? min(share, feature->most_turn) : share));
+        least = max(least, min(feature->least_size, 2 * feature->least_size - distance));
     }
-    return larger(size, least);
+    return max(size, least);
 }

@@ -17,7 +17,7 @@ static void plant_forest(struct halo *halo)
         leaves[g] = ghost->local;
         roots[g] = (PetscSFNode){.rank = ghost->rank, .index = ghost->remote};
     }
-    PETSC(PetscSFCreate(petsc_communicator(halo->team), &halo->forest));
+    PETSC(PetscSFCreate(petsc_communicator(halo->comm), &halo->forest));
     PETSC(PetscSFSetGraph(halo->forest, halo->size, count, leaves, PETSC_COPY_VALUES, roots,
                           PETSC_COPY_VALUES));
     PETSC(PetscSFSetUp(halo->forest));
@@ -25,20 +25,20 @@ static void plant_forest(struct halo *halo)
     free(roots);
 }
 
-struct halo *halo_create(struct team team, int common, int count, int block,
+struct halo *halo_create(struct comm comm, int common, int count, int block,
                          const struct ghosts *ghosts)
 {
     struct halo *halo = NEW(struct halo, 1);
-    *halo = (struct halo){.team = team, .size = common + count * block};
+    *halo = (struct halo){.comm = comm, .size = common + count * block};
     struct ghost *next = halo->ghosts.list = NEW(struct ghost, common + ghosts->count * block);
-    for (int i = 0; i < common && team.rank > 0; i++)
+    for (int i = 0; i < common && comm.rank > 0; i++)
         *next++ = (struct ghost){i, 0, i};
     for (const struct ghost *g = ghosts->list; g < ghosts->list + ghosts->count; g++)
         for (int k = 0; k < block; k++)
             *next++ = (struct ghost){common + g->local * block + k, g->rank,
                                      common + g->remote * block + k};
     halo->ghosts.count = (int)(next - halo->ghosts.list);
-    if (team.size > 1)
+    if (comm.size > 1)
         plant_forest(halo);
     return halo;
 }
@@ -54,7 +54,7 @@ struct halo *halo_reorder(const struct halo *halo, const int place[])
         struct ghost old = halo->ghosts.list[g];
         ghosts.list[g] = (struct ghost){place[old.local], old.rank, (int)remote[old.local]};
     }
-    struct halo *reordered = halo_create(halo->team, 0, halo->size, 1, &ghosts);
+    struct halo *reordered = halo_create(halo->comm, 0, halo->size, 1, &ghosts);
     free(ghosts.list);
     free(remote);
     return reordered;
@@ -114,7 +114,7 @@ double halo_dot_share(const struct halo *halo, const double a[], const double b[
 
 double halo_dot(const struct halo *halo, const double a[], const double b[])
 {
-    return team_total(halo->team, halo_dot_share(halo, a, b));
+    return comm_sum_of(halo->comm, halo_dot_share(halo, a, b));
 }
 
 struct numbering halo_number(const struct halo *halo, const bool chosen[])
@@ -126,8 +126,8 @@ struct numbering halo_number(const struct halo *halo, const bool chosen[])
     struct numbering numbering = {NEW(int, halo->size)};
     for (int i = 0; i < halo->size; i++)
         numbering.owned += from_one[i] > 0;
-    numbering.total = (int)team_total(halo->team, numbering.owned);
-    numbering.first = team_offset(halo->team, numbering.owned);
+    numbering.total = (int)comm_sum_of(halo->comm, numbering.owned);
+    numbering.first = comm_prefix_sum(halo->comm, numbering.owned);
     for (int i = 0, last = numbering.first; i < halo->size; i++)
         if (from_one[i] > 0)
             from_one[i] = ++last;

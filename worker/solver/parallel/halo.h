@@ -6,7 +6,7 @@
  */
 #pragma once
 
-#include "parallel/team.h"
+#include "parallel/comm.h"
 
 struct ghost {
     int local;        /* The entry on this rank. */
@@ -19,7 +19,7 @@ struct ghosts {
 };
 
 struct halo {
-    struct team team;
+    struct comm comm;
     int size; /* Entries on this rank. */
     struct ghosts ghosts;
     struct _p_PetscSF *forest; /* NULL for a team of one. */
@@ -27,7 +27,7 @@ struct halo {
 
 /* Collective. The vector starts with `common` entries that every rank has and rank 0 owns. Then
  * come `block` entries for each of `count` nodes or faces, of which `ghosts` are not owned. */
-struct halo *halo_create(struct team team, int common, int count, int block,
+struct halo *halo_create(struct comm comm, int common, int count, int block,
                          const struct ghosts *ghosts);
 
 /* Collective. For the same vectors with each entry i moved to place[i]. */

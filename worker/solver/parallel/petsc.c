@@ -6,7 +6,7 @@
 
 #include <HYPRE_config.h>
 
-MPI_Comm petsc_communicator(struct team team)
+MPI_Comm petsc_communicator(struct comm comm)
 {
     if (!PetscInitializeCalled) {
         /* A job's answer must not depend on the environment or on a stray .petscrc. */
@@ -17,7 +17,7 @@ MPI_Comm petsc_communicator(struct team team)
         int count = COUNT_OF(words) - 1;
         PETSC(PetscInitialize(&count, &arguments, NULL, NULL));
     }
-    return team.size > 1 ? PETSC_COMM_WORLD : PETSC_COMM_SELF;
+    return comm.size > 1 ? PETSC_COMM_WORLD : PETSC_COMM_SELF;
 }
 
 void petsc_fail(PetscErrorCode code, const char *call)
@@ -28,29 +28,29 @@ void petsc_fail(PetscErrorCode code, const char *call)
     abort();
 }
 
-int team_join(struct team *team, int size, struct error *err)
+int comm_initialize(struct comm *comm, int size, struct error *err)
 {
-    *team = TEAM_SOLO;
+    *comm = COMM_SELF;
     if (size == 1)
         return 0;
-    petsc_communicator(*team);
-    MPI_Comm_rank(PETSC_COMM_WORLD, &team->rank);
-    MPI_Comm_size(PETSC_COMM_WORLD, &team->size);
-    if (team->size != size)
+    petsc_communicator(*comm);
+    MPI_Comm_rank(PETSC_COMM_WORLD, &comm->rank);
+    MPI_Comm_size(PETSC_COMM_WORLD, &comm->size);
+    if (comm->size != size)
         return error_set(err, ERROR_INTERNAL, "",
                          "The solver was meant to run on %d ranks but finds %d. The launcher does "
                          "not belong to the MPI that it was built with; check mpi.json.",
-                         size, team->size);
+                         size, comm->size);
     return 0;
 }
 
-void team_leave(void)
+void comm_finalize(void)
 {
     if (PetscInitializeCalled)
         PETSC(PetscFinalize());
 }
 
-json_t *team_versions(void)
+json_t *comm_versions(void)
 {
     char mpi[MPI_MAX_LIBRARY_VERSION_STRING], petsc[32];
     int length;

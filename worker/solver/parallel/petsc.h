@@ -1,12 +1,12 @@
 /* PETSc, started when it is first needed. */
 #pragma once
 
-#include "parallel/team.h"
+#include "parallel/comm.h"
 
 #include <petscsys.h>
 
 /* Starts PETSc if it is not running, and returns the team's communicator. */
-MPI_Comm petsc_communicator(struct team team);
+MPI_Comm petsc_communicator(struct comm comm);
 
 /* An error from PETSc is a lack of memory or a bug, never bad input, so it ends the process. */
 void petsc_fail(PetscErrorCode code, const char *call) __attribute__((noreturn));

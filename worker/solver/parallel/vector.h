@@ -34,12 +34,12 @@ static inline void vector_copy(size_t size, double y[], const double x[])
 }
 
 /* Unlike fmax and fmin, these are one instruction; they do not treat NaN specially. */
-KERNEL double larger(double a, double b)
+KERNEL double max(double a, double b)
 {
     return a > b ? a : b;
 }
 
-KERNEL double smaller(double a, double b)
+KERNEL double min(double a, double b)
 {
     return a < b ? a : b;
 }

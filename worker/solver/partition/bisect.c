@@ -35,12 +35,12 @@ static struct matrix shape_factor(int dim, const struct matrix *shape)
     for (int j = 0; j < dim; j++) {
         double rest = shape->at[j][j];
         for (int k = 0; k < j; k++) {
-            double entry = shape->at[j][k] - small_dot(k, factor.at[j], factor.at[k]);
+            double entry = shape->at[j][k] - dot(k, factor.at[j], factor.at[k]);
             entry /= factor.at[k][k];
             factor.at[j][k] = entry * entry > 0.5 * rest ? entry : 0;
             rest -= factor.at[j][k] * factor.at[j][k];
         }
-        factor.at[j][j] = sqrt(larger(rest, 1e-12 * shape->at[j][j]));
+        factor.at[j][j] = sqrt(max(rest, 1e-12 * shape->at[j][j]));
     }
     return factor;
 }
@@ -50,7 +50,7 @@ static struct item *make_items(const struct mesh *mesh, const int cells[], int c
     int dim = mesh->dimension;
     struct matrix shape = typical_shape(mesh, cells, count), factor = shape_factor(dim, &shape),
                   map;
-    small_invert(dim, &factor, &map);
+    matrix_invert(dim, &factor, &map);
     struct item *items = NEW(struct item, count);
     double origin[3];
     simplex_centroid(mesh, cells[0], origin);
@@ -59,7 +59,7 @@ static struct item *make_items(const struct mesh *mesh, const int cells[], int c
         simplex_centroid(mesh, cells[i], point);
         for (int d = 0; d < dim; d++)
             point[d] -= origin[d];
-        small_multiply(dim, &map, point, round);
+        matrix_multiply(dim, &map, point, round);
         /* A slight tilt breaks the ties in a grid's rows, which would make a cut ragged. */
         for (int d = 0; d < dim; d++)
             items[i].at[d] = (float)(round[d] + 1e-3 * round[d + 1 < dim ? d + 1 : 0] +
@@ -109,7 +109,7 @@ static void select_least(struct item items[], int count, int wanted, int axis)
             seed = seed * 1664525U + 1013904223U;
             trio[k] = items[(uint64_t)seed * count >> 32].at[axis];
         }
-        float limit = (float)clamp(trio[0], smaller(trio[1], trio[2]), larger(trio[1], trio[2]));
+        float limit = (float)clamp(trio[0], min(trio[1], trio[2]), max(trio[1], trio[2]));
         int below = split(items, count, axis, limit);
         if (below == 0)
             below = split(items, count, axis, nextafterf(limit, INFINITY));

@@ -11,7 +11,7 @@ struct quadrature {
     const struct quadrature_point *points;
 };
 
-enum { QUADRATURE_CELL_MOST = 8 };
+enum { MAX_CELL_POINTS = 8 };
 
 /* For the equations: exact to degree 4 on a triangle and 3 on a tetrahedron. */
 struct quadrature quadrature_cell(int dim);

@@ -31,7 +31,7 @@ void simplex_centroid(const struct mesh *mesh, int cell, double point[3])
 double simplex_face(int dim, const struct simplex *simplex, int corner, double normal[3])
 {
     const double *gradient = simplex->gradient[corner];
-    double length = sqrt(small_dot(3, gradient, gradient));
+    double length = sqrt(dot(3, gradient, gradient));
     for (int d = 0; d < 3; d++)
         normal[d] = -gradient[d] / length;
     return dim * simplex->volume * length;
@@ -44,11 +44,11 @@ bool simplex_near(const struct mesh *mesh, int cell, const double a[], const dou
     for (int d = 0; d < dim; d++) {
         double low = INFINITY, high = -INFINITY;
         for (int k = 0; k <= dim; k++) {
-            low = smaller(low, mesh->nodes[mesh->cells[cell * (dim + 1) + k] * dim + d]);
-            high = larger(high, mesh->nodes[mesh->cells[cell * (dim + 1) + k] * dim + d]);
+            low = min(low, mesh->nodes[mesh->cells[cell * (dim + 1) + k] * dim + d]);
+            high = max(high, mesh->nodes[mesh->cells[cell * (dim + 1) + k] * dim + d]);
         }
         double slack = margin * (high - low);
-        if (larger(a[d], b[d]) < low - slack || smaller(a[d], b[d]) > high + slack)
+        if (max(a[d], b[d]) < low - slack || min(a[d], b[d]) > high + slack)
             return false;
     }
     return true;

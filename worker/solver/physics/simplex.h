@@ -7,7 +7,7 @@
 #include <assert.h>
 #include <math.h>
 
-KERNEL double small_dot(int dim, const double a[], const double b[])
+KERNEL double dot(int dim, const double a[], const double b[])
 {
     double sum = 0;
     for (int d = 0; d < dim; d++)
@@ -20,22 +20,22 @@ struct matrix {
     double at[3][3];
 };
 
-KERNEL void small_multiply(int dim, const struct matrix *m, const double x[], double y[])
+KERNEL void matrix_multiply(int dim, const struct matrix *m, const double x[], double y[])
 {
     for (int d = 0; d < dim; d++)
-        y[d] = small_dot(dim, m->at[d], x);
+        y[d] = dot(dim, m->at[d], x);
 }
 
 /* x' m y */
-KERNEL double small_form(int dim, const struct matrix *m, const double x[], const double y[])
+KERNEL double matrix_form(int dim, const struct matrix *m, const double x[], const double y[])
 {
     double product[3];
-    small_multiply(dim, m, y, product);
-    return small_dot(dim, x, product);
+    matrix_multiply(dim, m, y, product);
+    return dot(dim, x, product);
 }
 
 /* Returns the determinant. */
-KERNEL double small_invert(int dim, const struct matrix *matrix, struct matrix *inverse)
+KERNEL double matrix_invert(int dim, const struct matrix *matrix, struct matrix *inverse)
 {
     const double(*m)[3] = matrix->at;
     struct matrix adjugate = {{{m[1][1], -m[0][1]}, {-m[1][0], m[0][0]}}};
@@ -54,7 +54,7 @@ KERNEL double small_invert(int dim, const struct matrix *matrix, struct matrix *
 }
 
 /* From six entries in the order 00, 11, 22, 01, 12, 02. */
-KERNEL struct matrix small_symmetric(const double s[6])
+KERNEL struct matrix matrix_from_symmetric(const double s[6])
 {
     return (struct matrix){{{s[0], s[3], s[5]}, {s[3], s[1], s[4]}, {s[5], s[4], s[2]}}};
 }
@@ -77,7 +77,7 @@ KERNEL void simplex_of_cell(int dim, const struct mesh *mesh, int cell, struct s
     for (int k = 0; k < dim; k++)
         for (int d = 0; d < dim; d++)
             edges.at[d][k] = simplex->corner[k + 1][d] - simplex->corner[0][d];
-    simplex->volume = fabs(small_invert(dim, &edges, &inverse)) / (dim == 2 ? 2 : 6);
+    simplex->volume = fabs(matrix_invert(dim, &edges, &inverse)) / (dim == 2 ? 2 : 6);
     for (int k = 0; k < dim; k++)
         for (int d = 0; d < dim; d++) {
             simplex->gradient[k + 1][d] = inverse.at[k][d];

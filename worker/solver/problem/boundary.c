@@ -12,17 +12,17 @@ struct span {
 static double note_pressure(const struct problem *problem, struct span *span, double pressure,
                             const double point[3])
 {
-    double value = pressure - small_dot(3, problem->weight, point);
-    span->least = smaller(span->least, value);
-    span->greatest = larger(span->greatest, value);
-    span->magnitude = larger(span->magnitude, larger(fabs(pressure), fabs(value)));
+    double value = pressure - dot(3, problem->weight, point);
+    span->least = min(span->least, value);
+    span->greatest = max(span->greatest, value);
+    span->magnitude = max(span->magnitude, max(fabs(pressure), fabs(value)));
     return value;
 }
 
 static int integrate_face(struct problem *problem, const struct boundary *boundary,
                           struct condition *face, struct span *span, struct error *err)
 {
-    const struct mesh *mesh = &problem->part->mesh;
+    const struct mesh *mesh = &problem->subdomain->mesh;
     const char *pointer = boundary->is_pressure ? "/boundaries/%d/pressure" : "/boundaries/%d/flux";
     int dim = problem->dim;
     struct simplex simplex = simplex_get(mesh, face->cell);
@@ -56,16 +56,16 @@ static int integrate_face(struct problem *problem, const struct boundary *bounda
 static int integrate(struct problem *problem, const struct job *job, struct span *span,
                      struct error *err)
 {
-    const struct part *part = problem->part;
+    const struct subdomain *subdomain = problem->subdomain;
     struct condition *face = problem->conditions;
     *span = (struct span){INFINITY, -INFINITY, 0};
-    FOR_MARKS (boundary_mark, mark, &part->marks, MARK_BOUNDARY) {
-        struct simplex simplex = simplex_get(&part->mesh, mark->cell);
-        const struct boundary *boundary = mark->entry < 0 ? NULL : &job->boundaries[mark->entry];
+    FOR_LABELS (boundary_label, label, &subdomain->labels, LABEL_BOUNDARY) {
+        struct simplex simplex = simplex_get(&subdomain->mesh, label->cell);
+        const struct boundary *boundary = label->entry < 0 ? NULL : &job->boundaries[label->entry];
         double normal[3];
-        *face = (struct condition){mark->cell, mark->corner, mark->entry,
+        *face = (struct condition){label->cell, label->corner, label->entry,
                                    boundary && boundary->is_pressure,
-                                   simplex_face(problem->dim, &simplex, mark->corner, normal)};
+                                   simplex_face(problem->dim, &simplex, label->corner, normal)};
         if (boundary && integrate_face(problem, boundary, face, span, err) < 0)
             return -1;
         face++;
@@ -97,23 +97,23 @@ static void level_potentials(struct problem *problem)
 
 int evaluate_boundary(struct problem *problem, const struct job *job, struct error *err)
 {
-    problem->condition_count = problem->part->marks.of[MARK_BOUNDARY].count;
+    problem->condition_count = problem->subdomain->labels.of[LABEL_BOUNDARY].count;
     problem->conditions = NEW(struct condition, problem->condition_count);
     problem->well_count = job->well_count;
     problem->wells = NEW(struct well_control, job->well_count);
     struct span span;
-    if (team_agree(problem->team, integrate(problem, job, &span, err), err) < 0)
+    if (comm_agree(problem->comm, integrate(problem, job, &span, err), err) < 0)
         return -1;
     double reach[] = {-span.least, span.greatest, span.magnitude};
-    team_max(problem->team, reach, 3);
+    comm_max(problem->comm, reach, 3);
     problem->has_given_pressure = isfinite(reach[0]);
     if (!problem->has_given_pressure) {
-        problem->datum = job->mean_pressure - small_dot(3, problem->weight, problem->centre);
+        problem->datum = job->mean_pressure - dot(3, problem->weight, problem->centre);
         return 0;
     }
     problem->datum = -reach[0];
     problem->greatest = reach[1] - problem->datum;
-    if (team_agree(problem->team, integrate(problem, job, &span, err), err) < 0)
+    if (comm_agree(problem->comm, integrate(problem, job, &span, err), err) < 0)
         return -1;
     if (problem->greatest <= 16 * DBL_EPSILON * reach[2])
         level_potentials(problem);

@@ -30,33 +30,33 @@ static void choose_automatic(struct problem *problem)
 static void fill_automatic(struct problem *problem)
 {
     struct bounds *bounds = &problem->bounds;
-    const struct mesh *mesh = &problem->part->mesh;
-    for (int site = 0; site < problem->site_count; site++) {
+    const struct mesh *mesh = &problem->subdomain->mesh;
+    for (int dof = 0; dof < problem->pressure_count; dof++) {
         if (bounds->has_lower)
-            bounds->lower[site] = problem->hydrostatic[site];
+            bounds->lower[dof] = problem->hydrostatic[dof];
         if (bounds->has_upper)
-            bounds->upper[site] = problem->hydrostatic[site] + problem->greatest;
+            bounds->upper[dof] = problem->hydrostatic[dof] + problem->greatest;
     }
     bool at_cells = problem->formulation == FORMULATION_RT0;
-    FOR_MARKS (closed_mark, mark, &problem->part->marks, MARK_CLOSED)
+    FOR_LABELS (component_label, label, &problem->subdomain->labels, LABEL_COMPONENT)
         for (int k = 0; k <= problem->dim; k++) {
-            int site = at_cells ? mark->cell : mesh->cells[mark->cell * (problem->dim + 1) + k];
-            bounds->lower[site] = -INFINITY;
-            bounds->upper[site] = INFINITY;
+            int dof = at_cells ? label->cell : mesh->cells[label->cell * (problem->dim + 1) + k];
+            bounds->lower[dof] = -INFINITY;
+            bounds->upper[dof] = INFINITY;
         }
 }
 
 static int fill_given(struct problem *problem, const struct job *job, struct error *err)
 {
     struct bounds *bounds = &problem->bounds;
-    const struct mesh *mesh = &problem->part->mesh;
+    const struct mesh *mesh = &problem->subdomain->mesh;
     bounds->has_lower = job->bounds.has_lower;
     bounds->has_upper = job->bounds.has_upper;
     bounds->reason = "The job sets them.";
-    for (int site = 0; site < problem->site_count; site++) {
-        double point[3], *lower = &bounds->lower[site], *upper = &bounds->upper[site];
+    for (int dof = 0; dof < problem->pressure_count; dof++) {
+        double point[3], *lower = &bounds->lower[dof], *upper = &bounds->upper[dof];
         char where[POINT_TEXT_SIZE];
-        problem_site_point(problem, site, point);
+        problem_dof_point(problem, dof, point);
         if (bounds->has_lower &&
             evaluate_field(mesh, &job->bounds.lower, point, "/bounds/lower", 0, lower, err) < 0)
             return -1;
@@ -75,11 +75,11 @@ static int fill_given(struct problem *problem, const struct job *job, struct err
 int evaluate_bounds(struct problem *problem, const struct job *job, struct error *err)
 {
     struct bounds *bounds = &problem->bounds;
-    bounds->lower = NEW(double, problem->site_count);
-    bounds->upper = NEW(double, problem->site_count);
-    for (int site = 0; site < problem->site_count; site++) {
-        bounds->lower[site] = -INFINITY;
-        bounds->upper[site] = INFINITY;
+    bounds->lower = NEW(double, problem->pressure_count);
+    bounds->upper = NEW(double, problem->pressure_count);
+    for (int dof = 0; dof < problem->pressure_count; dof++) {
+        bounds->lower[dof] = -INFINITY;
+        bounds->upper[dof] = INFINITY;
     }
     if (job->bounds.kind == BOUNDS_GIVEN)
         return fill_given(problem, job, err);

@@ -16,7 +16,7 @@ char *point_text(const struct mesh *mesh, const double point[], char text[POINT_
 int evaluate_tensor(const struct job *job, const struct mesh *mesh, int index, const double point[],
                     double entries[6], struct error *err);
 
-int evaluate_rock(struct problem *problem, const struct job *job, struct error *err);
+int evaluate_permeability(struct problem *problem, const struct job *job, struct error *err);
 
 /* Collective. */
 int evaluate_sources(struct problem *problem, const struct job *job, struct error *err);

@@ -3,22 +3,22 @@
 #include "problem/evaluate.h"
 
 static int add_source(struct problem *problem, const struct source *source,
-                      const struct source_mark *mark, double share, struct error *err)
+                      const struct source_label *label, double share, struct error *err)
 {
-    const struct mesh *mesh = &problem->part->mesh;
+    const struct mesh *mesh = &problem->subdomain->mesh;
     int dim = problem->dim;
-    struct simplex simplex = simplex_get(mesh, mark->cell);
+    struct simplex simplex = simplex_get(mesh, label->cell);
     struct quadrature rule = quadrature_fine(dim);
     for (const struct quadrature_point *q = rule.points; q < rule.points + rule.count; q++) {
         double point[3], value;
         simplex_point(dim, &simplex, q->at, point);
-        if (evaluate_field(mesh, &source->value, point, "/sources/%d/value", mark->source, &value,
+        if (evaluate_field(mesh, &source->value, point, "/sources/%d/value", label->source, &value,
                            err) < 0)
             return -1;
         problem->injects |= value > 0;
         problem->extracts |= value < 0;
         for (int k = 0; k <= dim; k++)
-            problem->source[mark->cell * (dim + 1) + k] +=
+            problem->source[label->cell * (dim + 1) + k] +=
                 share * value * q->weight * q->at[k] * simplex.volume;
     }
     return 0;
@@ -28,23 +28,23 @@ int evaluate_sources(struct problem *problem, const struct job *job, struct erro
 {
     if (job->source_count == 0)
         return 0;
-    const struct part *part = problem->part;
+    const struct subdomain *subdomain = problem->subdomain;
     double *volume = NEW(double, job->source_count);
-    FOR_MARKS (source_mark, mark, &part->marks, MARK_SOURCE)
-        volume[mark->source] += simplex_get(&part->mesh, mark->cell).volume;
-    team_sum(problem->team, volume, job->source_count);
+    FOR_LABELS (source_label, label, &subdomain->labels, LABEL_SOURCE)
+        volume[label->source] += simplex_get(&subdomain->mesh, label->cell).volume;
+    comm_sum(problem->comm, volume, job->source_count);
     problem->source =
-        memory_new((size_t)part->mesh.cell_count * (problem->dim + 1), sizeof(double));
+        memory_new((size_t)subdomain->mesh.cell_count * (problem->dim + 1), sizeof(double));
     int status = 0;
-    FOR_MARKS (source_mark, mark, &part->marks, MARK_SOURCE) {
-        const struct source *source = &job->sources[mark->source];
-        status =
-            add_source(problem, source, mark, source->is_total ? 1 / volume[mark->source] : 1, err);
+    FOR_LABELS (source_label, label, &subdomain->labels, LABEL_SOURCE) {
+        const struct source *source = &job->sources[label->source];
+        status = add_source(problem, source, label,
+                            source->is_total ? 1 / volume[label->source] : 1, err);
         if (status < 0)
             break;
     }
     free(volume);
-    return team_agree(problem->team, status, err);
+    return comm_agree(problem->comm, status, err);
 }
 
 /* A constant force has a potential, as gravity has, so it joins the weight. */
@@ -60,7 +60,7 @@ int evaluate_force(struct problem *problem, const struct job *job, struct error 
         problem->weight[d] += force->at[d].value;
     if (!varies)
         return 0;
-    const struct mesh *mesh = &problem->part->mesh;
+    const struct mesh *mesh = &problem->subdomain->mesh;
     int dim = problem->dim;
     struct quadrature rule = quadrature_cell(dim);
     double *value = problem->force =

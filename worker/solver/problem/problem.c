@@ -29,28 +29,28 @@ int evaluate_field(const struct mesh *mesh, const struct field *field, const dou
                      point_text(mesh, point, where));
 }
 
-void problem_site_point(const struct problem *problem, int site, double point[3])
+void problem_dof_point(const struct problem *problem, int dof, double point[3])
 {
-    const struct mesh *mesh = &problem->part->mesh;
+    const struct mesh *mesh = &problem->subdomain->mesh;
     if (problem->formulation == FORMULATION_RT0) {
-        simplex_centroid(mesh, site, point);
+        simplex_centroid(mesh, dof, point);
         return;
     }
     for (int d = 0; d < 3; d++)
-        point[d] = d < problem->dim ? mesh->nodes[site * problem->dim + d] : 0;
+        point[d] = d < problem->dim ? mesh->nodes[dof * problem->dim + d] : 0;
 }
 
 /* The middle of the mesh's extent, which does not depend on how it is divided. */
 static void find_centre(struct problem *problem)
 {
-    const struct mesh *mesh = &problem->part->mesh;
+    const struct mesh *mesh = &problem->subdomain->mesh;
     for (int d = 0; d < problem->dim; d++) {
         double reach[2] = {-INFINITY, -INFINITY};
         for (int n = 0; n < mesh->node_count; n++) {
-            reach[0] = larger(reach[0], mesh->nodes[n * problem->dim + d]);
-            reach[1] = larger(reach[1], -mesh->nodes[n * problem->dim + d]);
+            reach[0] = max(reach[0], mesh->nodes[n * problem->dim + d]);
+            reach[1] = max(reach[1], -mesh->nodes[n * problem->dim + d]);
         }
-        team_max(problem->team, reach, 2);
+        comm_max(problem->comm, reach, 2);
         problem->centre[d] = (reach[0] - reach[1]) / 2;
     }
 }
@@ -69,48 +69,51 @@ static int choose_viscosity(struct problem *problem, const struct job *job, stru
                      value, pressure, high, pressure + problem->greatest);
 }
 
-static void place_sites(struct problem *problem)
+static void locate_pressure_dofs(struct problem *problem)
 {
-    const struct mesh *mesh = &problem->part->mesh;
+    const struct mesh *mesh = &problem->subdomain->mesh;
     bool at_cells = problem->formulation == FORMULATION_RT0;
-    bool weightless = small_dot(3, problem->weight, problem->weight) == 0;
-    problem->site_count = at_cells ? mesh->cell_count : mesh->node_count;
-    problem->hydrostatic = NEW(double, problem->site_count);
-    problem->head = NEW(double, problem->site_count);
+    bool weightless = dot(3, problem->weight, problem->weight) == 0;
+    problem->pressure_count = at_cells ? mesh->cell_count : mesh->node_count;
+    problem->hydrostatic = NEW(double, problem->pressure_count);
+    problem->hydrostatic_offset = NEW(double, problem->pressure_count);
     double at_centre = problem_hydrostatic(problem, problem->centre);
-    for (int site = 0; site < problem->site_count; site++) {
+    for (int dof = 0; dof < problem->pressure_count; dof++) {
         double point[3] = {0};
         if (!weightless)
-            problem_site_point(problem, site, point);
-        problem->hydrostatic[site] = problem_hydrostatic(problem, point);
-        problem->head[site] = problem->hydrostatic[site] - at_centre;
+            problem_dof_point(problem, dof, point);
+        problem->hydrostatic[dof] = problem_hydrostatic(problem, point);
+        problem->hydrostatic_offset[dof] = problem->hydrostatic[dof] - at_centre;
     }
 }
 
 static int evaluate_all(struct problem *problem, const struct job *job, struct error *err)
 {
-    struct team team = problem->team;
+    struct comm comm = problem->comm;
     find_centre(problem);
-    if (team_agree(team, evaluate_rock(problem, job, err), err) < 0 ||
-        team_agree(team, evaluate_force(problem, job, err), err) < 0 ||
+    if (comm_agree(comm, evaluate_permeability(problem, job, err), err) < 0 ||
+        comm_agree(comm, evaluate_force(problem, job, err), err) < 0 ||
         evaluate_sources(problem, job, err) < 0 || evaluate_boundary(problem, job, err) < 0 ||
         evaluate_closed(problem, job, err) < 0 || choose_viscosity(problem, job, err) < 0)
         return -1;
-    problem->anisotropy = team_greatest(team, problem->anisotropy);
-    problem->roughness =
-        team_total(team, problem->roughness) / team_total(team, problem->part->mesh.cell_count);
-    problem->injects = team_greatest(team, problem->injects) > 0;
-    problem->extracts = team_greatest(team, problem->extracts) > 0;
-    place_sites(problem);
-    return team_agree(team, evaluate_bounds(problem, job, err), err);
+    problem->anisotropy = comm_max_of(comm, problem->anisotropy);
+    problem->heterogeneity = comm_sum_of(comm, problem->heterogeneity) /
+                             comm_sum_of(comm, problem->subdomain->mesh.cell_count);
+    problem->injects = comm_max_of(comm, problem->injects) > 0;
+    problem->extracts = comm_max_of(comm, problem->extracts) > 0;
+    locate_pressure_dofs(problem);
+    return comm_agree(comm, evaluate_bounds(problem, job, err), err);
 }
 
-struct problem *problem_create(struct team team, const struct job *job, const struct part *part,
-                               enum formulation formulation, struct error *err)
+struct problem *problem_create(struct comm comm, const struct job *job,
+                               const struct subdomain *subdomain, enum formulation formulation,
+                               struct error *err)
 {
     struct problem *problem = NEW(struct problem, 1);
-    *problem = (struct problem){
-        .team = team, .part = part, .dim = part->mesh.dimension, .formulation = formulation};
+    *problem = (struct problem){.comm = comm,
+                                .subdomain = subdomain,
+                                .dim = subdomain->mesh.dimension,
+                                .formulation = formulation};
     if (evaluate_all(problem, job, err) == 0)
         return problem;
     problem_destroy(problem);
@@ -121,15 +124,15 @@ void problem_destroy(struct problem *problem)
 {
     if (!problem)
         return;
-    free(problem->rock);
+    free(problem->permeability);
     free(problem->source);
     free(problem->force);
     free(problem->conditions);
     free(problem->wells);
     free(problem->closed);
-    free(problem->cell_closed);
+    free(problem->cell_component);
     free(problem->hydrostatic);
-    free(problem->head);
+    free(problem->hydrostatic_offset);
     free(problem->bounds.lower);
     free(problem->bounds.upper);
     free(problem);

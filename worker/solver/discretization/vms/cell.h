@@ -1,0 +1,144 @@
+/* VMS in one cell. With the divergences integrated by parts, and drag = viscosity K^-1,
+ *
+ *     Ru = 1/2 (drag u + grad p - b, w)                     - <p - p0, w.n>P
+ *     Rp = 1/2 (drag^-1 (grad p - b) - u, grad q) - (f, q)  + <u.n, q>P + <un, q>U
+ *
+ * where P is the pressure faces and U the others. These kernels are the terms in round brackets.
+ */
+#pragma once
+
+#include "problem/problem.h"
+
+struct vms_cell {
+    struct simplex simplex;
+    const int *nodes;
+    double u[4][3], gradient[3];
+    double viscous[4]; /* The argument of the viscosity at each corner. */
+};
+
+struct vms_point {
+    double weight; /* Half the quadrature weight, times the volume. */
+    double viscosity;
+    struct matrix permeability, inverse_permeability; /* For a relative viscosity of 1. */
+    double pull[3];                                   /* drag u */
+    double push[3];                                   /* grad p - b */
+    double darcy[3];                                  /* drag^-1 (grad p - b) */
+};
+
+/* x holds [node][dim + 1]: the velocity, then the potential. */
+KERNEL void vms_cell_load(int dim, const struct problem *problem, int index, const double x[],
+                          const double viscous[], struct vms_cell *cell)
+{
+    simplex_of_cell(dim, &problem->subdomain->mesh, index, &cell->simplex);
+    cell->nodes = problem->subdomain->mesh.cells + index * (dim + 1);
+    cell->gradient[0] = cell->gradient[1] = cell->gradient[2] = 0;
+    for (int k = 0; k <= dim; k++) {
+        const double *node = x + cell->nodes[k] * (dim + 1);
+        double rise = node[dim] - x[cell->nodes[0] * (dim + 1) + dim];
+        cell->viscous[k] = viscous[cell->nodes[k]];
+        for (int d = 0; d < dim; d++) {
+            cell->u[k][d] = node[d];
+            cell->gradient[d] += rise * cell->simplex.gradient[k][d];
+        }
+    }
+}
+
+/* `point` must come from the call for q - 1, unless q is 0. */
+KERNEL void vms_point_load(int dim, const struct problem *problem, int index,
+                           const struct vms_cell *cell, struct quadrature rule, int q,
+                           struct vms_point *point)
+{
+    if (q == 0 || problem->point_stride) {
+        point->permeability = problem_permeability(problem, index, q);
+        for (int a = 0; a < dim; a++)
+            for (int b = 0; b < dim; b++)
+                point->permeability.at[a][b] *= problem->fluidity;
+        matrix_invert(dim, &point->permeability, &point->inverse_permeability);
+    }
+    const double *at = rule.points[q].at;
+    point->weight = rule.points[q].weight * cell->simplex.volume / 2;
+    point->viscosity = viscosity_at(problem->viscosity, dot(dim + 1, at, cell->viscous));
+    double thick[3] = {0}, thin[3], mobility = 1 / point->viscosity;
+    for (int d = 0; d < dim; d++) {
+        for (int k = 0; k <= dim; k++)
+            thick[d] += at[k] * cell->u[k][d];
+        thick[d] *= point->viscosity;
+        point->push[d] = cell->gradient[d];
+        if (problem->force)
+            point->push[d] -= problem->force[((size_t)index * rule.count + q) * dim + d];
+        thin[d] = mobility * point->push[d];
+    }
+    matrix_multiply(dim, &point->inverse_permeability, thick, point->pull);
+    matrix_multiply(dim, &point->permeability, thin, point->darcy);
+}
+
+/* Adds to rows, which is laid out as x. Returns false unless the viscosity is positive. */
+KERNEL bool vms_cell_residual(int dim, const struct problem *problem, int index,
+                              const struct vms_cell *cell, struct quadrature rule, double rows[])
+{
+    double momentum[4][3] = {{0}}, flux[3] = {0};
+    bool valid = true;
+    struct vms_point point = {0};
+    for (int q = 0; q < rule.count; q++) {
+        vms_point_load(dim, problem, index, cell, rule, q, &point);
+        valid &= point.viscosity > 0;
+        for (int d = 0; d < dim; d++) {
+            flux[d] += point.weight * point.darcy[d];
+            for (int k = 0; k <= dim; k++)
+                momentum[k][d] +=
+                    point.weight * (point.pull[d] + point.push[d]) * rule.points[q].at[k];
+        }
+    }
+    for (int k = 0; k <= dim; k++)
+        for (int d = 0; d < dim; d++)
+            flux[d] -= cell->simplex.volume / (2 * (dim + 1)) * cell->u[k][d];
+    for (int k = 0; k <= dim; k++) {
+        double *row = rows + cell->nodes[k] * (dim + 1);
+        for (int d = 0; d < dim; d++)
+            row[d] += momentum[k][d];
+        row[dim] += dot(dim, flux, cell->simplex.gradient[k]) -
+                    (problem->source ? problem->source[index * (dim + 1) + k] : 0);
+    }
+    return valid;
+}
+
+/* The derivatives of corner i's rows by corner j's unknowns. */
+struct vms_blocks {
+    double uu[4][4][3][3]; /* Symmetric in i and j: only j >= i is filled. */
+    double up[4][4][3];
+    double pp[4][4]; /* The derivative of Rp by the velocity is -volume / (2 dim + 2) grad q. */
+};
+
+KERNEL void vms_cell_jacobian(int dim, const struct problem *problem, int index,
+                              const struct vms_cell *cell, struct quadrature rule,
+                              struct vms_blocks *blocks)
+{
+    double flux[4][3] = {{0}};
+    struct vms_point point = {0};
+    memset(blocks, 0, sizeof *blocks);
+    for (int q = 0; q < rule.count; q++) {
+        vms_point_load(dim, problem, index, cell, rule, q, &point);
+        const double *at = rule.points[q].at;
+        double mobility = 1 / point.viscosity;
+        double dlog_viscosity = viscosity_slope(problem->viscosity, point.viscosity) * mobility;
+        for (int j = 0; j <= dim; j++) {
+            const double *gradient = cell->simplex.gradient[j];
+            double darcy[3];
+            matrix_multiply(dim, &point.permeability, gradient, darcy);
+            for (int a = 0; a < dim; a++) {
+                flux[j][a] +=
+                    point.weight * (mobility * darcy[a] - dlog_viscosity * at[j] * point.darcy[a]);
+                for (int i = 0; i <= dim; i++)
+                    blocks->up[i][j][a] += point.weight * at[i] *
+                                           (gradient[a] + dlog_viscosity * at[j] * point.pull[a]);
+                for (int i = 0; i <= j; i++)
+                    for (int b = 0; b < dim; b++)
+                        blocks->uu[i][j][a][b] += point.weight * point.viscosity * at[i] * at[j] *
+                                                  point.inverse_permeability.at[a][b];
+            }
+        }
+    }
+    for (int i = 0; i <= dim; i++)
+        for (int j = 0; j <= dim; j++)
+            blocks->pp[i][j] = dot(dim, cell->simplex.gradient[i], flux[j]);
+}
