@@ -7,7 +7,7 @@ if(NOT POREBOUND_SANITIZE)
   add_compile_options($<$<CONFIG:Release>:-O3>)
 endif()
 
-porebound_layer(parallel USES base LINKS petsc)
+porebound_layer(parallel USES algebra base LINKS petsc)
 porebound_layer(physics USES parallel job mesh)
 porebound_layer(partition USES physics model LINKS "${METIS_LIBRARY}")
 target_include_directories(pb_partition PRIVATE "${METIS_INCLUDE_DIR}")

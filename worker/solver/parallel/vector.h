@@ -1,6 +1,8 @@
 /* One rank's loops over arrays of doubles, and the marks that make hot loops fast. */
 #pragma once
 
+#include "algebra/scalar.h"
+
 #include <string.h>
 
 /* Compiles a function twice, so that one binary uses AVX2 and FMA where the processor has them. */
@@ -9,11 +11,6 @@
 #else
 #define HOT
 #endif
-
-/* A kernel is written once for any dimension, and unrolled where it is called with a constant. */
-#define KERNEL static inline __attribute__((always_inline))
-#define FOR_DIMENSION(dim, kernel, ...) \
-    ((dim) == 2 ? kernel(2, __VA_ARGS__) : kernel(3, __VA_ARGS__))
 
 double vector_dot(int size, const double a[], const double b[]);
 
@@ -31,20 +28,4 @@ static inline void vector_zero(size_t size, double y[])
 static inline void vector_copy(size_t size, double y[], const double x[])
 {
     memcpy(y, x, size * sizeof *y);
-}
-
-/* Unlike fmax and fmin, these are one instruction; they do not treat NaN specially. */
-KERNEL double max(double a, double b)
-{
-    return a > b ? a : b;
-}
-
-KERNEL double min(double a, double b)
-{
-    return a < b ? a : b;
-}
-
-KERNEL double clamp(double value, double lower, double upper)
-{
-    return value < lower ? lower : value > upper ? upper : value;
 }
