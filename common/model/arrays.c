@@ -62,8 +62,8 @@ static int refuse_missing(const struct mesh *mesh, const char *name, struct erro
                      name, name_list_text(&known));
 }
 
-static int from_array(const struct mesh *mesh, const struct mesh_array *array, struct rock *rock,
-                      struct error *err)
+static int from_array(const struct mesh *mesh, const struct mesh_array *array,
+                      struct source_permeability *given, struct error *err)
 {
     if (!can_convert(mesh, array->components))
         return error_set(err, ERROR_INVALID, "/permeability/array",
@@ -72,15 +72,15 @@ static int from_array(const struct mesh *mesh, const struct mesh_array *array, s
                          array->name, array->components);
     for (int s = 0; s < mesh->source_count; s++)
         if (!convert(mesh, array->values + (size_t)s * array->components, array->components,
-                     rock->values[s]))
+                     given->values[s]))
             return error_set(err, ERROR_INVALID, "/permeability/array",
                              "The permeability of cell %d (counting from 1) is not symmetric.",
                              s + 1);
     return 0;
 }
 
-void rock_complete_grid(const double *permeability[3], const int axes[], int dimension,
-                        struct findings *findings)
+void permeability_complete_grid(const double *permeability[3], const int axes[], int dimension,
+                                struct findings *findings)
 {
     for (int d = 0; d < dimension; d++) {
         if (permeability[axes[d]])
@@ -91,14 +91,15 @@ void rock_complete_grid(const double *permeability[3], const int axes[], int dim
     }
 }
 
-int rock_from_mesh(const struct mesh *mesh, const char *name, struct rock *rock,
-                   struct findings *findings, struct error *err)
+int permeability_from_mesh(const struct mesh *mesh, const char *name,
+                           struct source_permeability *given, struct findings *findings,
+                           struct error *err)
 {
     const struct mesh_array *array = find_array(mesh, name ? name : "permeability");
     bool is_keyword = name ? strlen(name) == 5 && strncasecmp(name, "PERM", 4) == 0 : !array;
-    rock->unit = is_keyword ? MILLIDARCY : 0;
+    given->unit = is_keyword ? MILLIDARCY : 0;
     if (array)
-        return from_array(mesh, array, rock, err);
+        return from_array(mesh, array, given, err);
     const double *permeability[3];
     for (int d = 0; d < 3; d++) {
         array = find_array(mesh, (const char *[]){"PERMX", "PERMY", "PERMZ"}[d]);
@@ -106,9 +107,9 @@ int rock_from_mesh(const struct mesh *mesh, const char *name, struct rock *rock,
     }
     if (name || !permeability[0])
         return refuse_missing(mesh, name ? name : "PERMX", err);
-    rock_complete_grid(permeability, mesh->axes, mesh->dimension, findings);
+    permeability_complete_grid(permeability, mesh->axes, mesh->dimension, findings);
     for (int s = 0; s < mesh->source_count; s++)
         for (int d = 0; d < mesh->dimension; d++)
-            rock->values[s][d] = permeability[mesh->axes[d]][s];
+            given->values[s][d] = permeability[mesh->axes[d]][s];
     return 0;
 }

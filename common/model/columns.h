@@ -2,7 +2,7 @@
 #pragma once
 
 #include "formats/csv/table.h"
-#include "model/rock.h"
+#include "model/permeability.h"
 
 /* The first six roles are the entries of a tensor along x, y and z. */
 enum column_role {

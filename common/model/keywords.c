@@ -38,8 +38,8 @@ static int find_start(const struct mesh *mesh, const int layers[2], size_t count
 }
 
 /* A grid's layers run downward, and a box's rows upward. */
-static size_t find_place(const struct mesh *mesh, const struct layout *layout, bool is_section,
-                         int cell)
+static size_t find_file_index(const struct mesh *mesh, const struct layout *layout, bool is_section,
+                              int cell)
 {
     if (mesh->grid[0] || !layout->size[0] || (mesh->dimension == 2 && !is_section))
         return (size_t)cell;
@@ -48,8 +48,8 @@ static size_t find_place(const struct mesh *mesh, const struct layout *layout, b
 }
 
 static int copy_values(const struct mesh *mesh, const struct layout *layout, struct deck *deck,
-                       const int layers[2], struct rock *rock, struct findings *findings,
-                       struct error *err)
+                       const int layers[2], struct source_permeability *given,
+                       struct findings *findings, struct error *err)
 {
     const double *permeability[3];
     size_t count = 0, start;
@@ -63,28 +63,29 @@ static int copy_values(const struct mesh *mesh, const struct layout *layout, str
                          "The file's layers have %d x %d cells, but the mesh's have %d x %d.",
                          deck->size[0], deck->size[1], layout->size[0], layout->size[1]);
     const int *axes = is_section ? (const int[]){0, 2, 1} : mesh->axes;
-    rock_complete_grid(permeability, axes, mesh->dimension, findings);
+    permeability_complete_grid(permeability, axes, mesh->dimension, findings);
     const struct deck_array *active = deck_find(deck, "ACTNUM");
     for (int s = 0; s < mesh->source_count; s++) {
-        size_t place = start + find_place(mesh, layout, is_section, s);
+        size_t place = start + find_file_index(mesh, layout, is_section, s);
         bool is_active = !active || active->count != count || active->values[place] != 0;
         for (int d = 0; is_active && d < mesh->dimension; d++)
-            rock->values[s][d] = permeability[axes[d]][place];
+            given->values[s][d] = permeability[axes[d]][place];
     }
-    rock->unit = MILLIDARCY;
+    given->unit = MILLIDARCY;
     return 0;
 }
 
-int rock_from_keywords(const struct mesh *mesh, const struct layout *layout,
-                       const struct document *document, const struct file_request *request,
-                       struct rock *rock, struct findings *findings, struct error *err)
+int permeability_from_keywords(const struct mesh *mesh, const struct layout *layout,
+                               const struct document *document, const struct file_request *request,
+                               struct source_permeability *given, struct findings *findings,
+                               struct error *err)
 {
     struct deck deck = {0};
     if (mesh->grid[0] || (mesh->dimension == 3 && !request->layers[0]))
         memcpy(deck.size, layout->size, sizeof deck.size);
     int status = deck_read(&deck, document, request, findings, err);
     if (!status)
-        status = copy_values(mesh, layout, &deck, request->layers, rock, findings, err);
+        status = copy_values(mesh, layout, &deck, request->layers, given, findings, err);
     deck_clear(&deck);
     return status;
 }

@@ -1,10 +1,10 @@
-/* Joining a job with its mesh and its rock. */
+/* Joining a job with its mesh and its permeability. */
 #include "model/model.h"
 
 #include "base/json.h"
 #include "base/memory.h"
 #include "job/check.h"
-#include "model/rock.h"
+#include "model/permeability.h"
 
 #include <string.h>
 
@@ -72,8 +72,8 @@ struct model *model_on_mesh(const struct job *job, struct mesh *mesh, const stru
     struct error err;
     bool *is_active = NEW(bool, mesh->cell_count);
     int status = job->permeability.kind == PERMEABILITY_TENSORS
-                     ? rock_from_tensors(job, model, is_active, &err)
-                     : rock_from_values(job, model, inputs, is_active, findings, &err);
+                     ? permeability_from_tensors(job, model, is_active, &err)
+                     : permeability_from_values(job, model, inputs, is_active, findings, &err);
     if (status || drop_inactive(model, is_active, findings, &err)) {
         findings_add(findings, &err);
         model_destroy(model);

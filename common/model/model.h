@@ -1,4 +1,4 @@
-/* A job joined with its files: the active mesh, and the rock in each cell. */
+/* A job joined with its files: the active mesh, and the permeability of each cell. */
 #pragma once
 
 #include "base/inputs.h"
@@ -18,7 +18,7 @@ struct model *model_load(const struct job *job, const struct inputs *inputs,
                          struct findings *findings);
 
 /* Takes over the mesh, checks the job's dimensions and group names against it, and gives each cell
- * its rock. Returns NULL after adding the mistakes to findings. */
+ * its permeability. Returns NULL after adding the mistakes to findings. */
 struct model *model_on_mesh(const struct job *job, struct mesh *mesh, const struct inputs *inputs,
                             struct findings *findings);
 

@@ -137,12 +137,12 @@ static int choose_entries(struct reading *reading, int dimension, const double *
 }
 
 static int fill(const struct reading *reading, const struct mesh *mesh, const double *entries[],
-                struct rock *rock, struct error *err)
+                struct source_permeability *given, struct error *err)
 {
     for (int s = 0; s < mesh->source_count; s++)
-        rock->values[s][XX] = NAN;
+        given->values[s][XX] = NAN;
     for (size_t r = 0; r < reading->table->row_count; r++) {
-        double *k = rock->values[reading->cells[r]];
+        double *k = given->values[reading->cells[r]];
         if (!isnan(k[XX]))
             return error_set(err, ERROR_INVALID, "",
                              "Line %ld: An earlier row is for the same cell. Give each cell once.",
@@ -150,12 +150,13 @@ static int fill(const struct reading *reading, const struct mesh *mesh, const do
         for (int i = 0; i < TENSOR_ENTRIES; i++)
             k[i] = entries[i] ? entries[i][r] : 0;
     }
-    rock->unit = reading->columns.unit;
+    given->unit = reading->columns.unit;
     return 0;
 }
 
-int rock_from_table(const struct mesh *mesh, const struct layout *layout, char *text,
-                    struct rock *rock, struct findings *findings, struct error *err)
+int permeability_from_table(const struct mesh *mesh, const struct layout *layout, char *text,
+                            struct source_permeability *given, struct findings *findings,
+                            struct error *err)
 {
     struct table table = {0};
     struct reading reading = {&table, {{0}}, layout, {mesh->axes[0], mesh->axes[1], mesh->axes[2]}};
@@ -165,7 +166,7 @@ int rock_from_table(const struct mesh *mesh, const struct layout *layout, char *
     if (status || columns_read(&reading.columns, &table, mesh->dimension, err) ||
         place_rows(&reading, mesh, findings, err) ||
         choose_entries(&reading, mesh->dimension, entries, findings, err) ||
-        fill(&reading, mesh, entries, rock, err))
+        fill(&reading, mesh, entries, given, err))
         status = -1;
     free(reading.cells);
     columns_clear(&reading.columns);

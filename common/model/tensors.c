@@ -1,6 +1,6 @@
-/* Rock that the job itself describes: one tensor everywhere, or one for each region. */
+/* Permeability that the job itself describes: one tensor everywhere, or one for each region. */
 #include "base/memory.h"
-#include "model/rock.h"
+#include "model/permeability.h"
 #include "text/name_list.h"
 
 void cell_centroid(const struct mesh *mesh, int cell, double centroid[3])
@@ -53,8 +53,8 @@ static int refuse_uncovered(const struct model *model, int cell, struct error *e
                      source_of(mesh, cell) + 1, at[0], at[1], at[2]);
 }
 
-int rock_from_tensors(const struct job *job, struct model *model, bool is_active[],
-                      struct error *err)
+int permeability_from_tensors(const struct job *job, struct model *model, bool is_active[],
+                              struct error *err)
 {
     const struct permeability *given = &job->permeability;
     const struct mesh *mesh = model->mesh;

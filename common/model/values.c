@@ -1,12 +1,12 @@
-/* Rock that a file describes cell by cell: scaling it, checking it, and spreading it over the
- * simplices. */
+/* Permeability that a file describes cell by cell: scaling it, checking it, and spreading it over
+ * the simplices. */
 #include "base/memory.h"
 #include "model/sources.h"
 
 #include <math.h>
 
 /* Gravel has about 1e-7 m^2. */
-#define MOST_LIKELY_PERMEABILITY 1e-5
+#define MAX_PLAUSIBLE_PERMEABILITY 1e-5
 
 /* By Sylvester's criterion on the correlations, so that neither scale nor anisotropy matters. */
 static bool is_positive_definite(const double k[TENSOR_ENTRIES], int dimension)
@@ -51,24 +51,24 @@ static int refuse_cell(const struct mesh *mesh, int cell, const double k[], stru
                      name, at[0], at[1], at[2], entries);
 }
 
-static int spread(struct model *model, const struct rock *rock, double unit, bool is_active[],
-                  struct findings *findings, struct error *err)
+static int spread(struct model *model, const struct source_permeability *given, double unit,
+                  bool is_active[], struct findings *findings, struct error *err)
 {
     const struct mesh *mesh = model->mesh;
     model->cell_permeability = NEW(double, (size_t)mesh->cell_count *TENSOR_ENTRIES);
     double largest = 0;
     for (int c = 0; c < mesh->cell_count; c++) {
-        const double *given = rock->values[source_of(mesh, c)];
+        const double *entries = given->values[source_of(mesh, c)];
         double *k = model->cell_permeability + (size_t)c * TENSOR_ENTRIES;
         for (int i = 0; i < TENSOR_ENTRIES; i++) {
-            k[i] = unit * given[i];
-            is_active[c] |= given[i] != 0;
+            k[i] = unit * entries[i];
+            is_active[c] |= entries[i] != 0;
         }
         if (is_active[c] && !is_positive_definite(k, mesh->dimension))
-            return refuse_cell(mesh, c, given, err);
+            return refuse_cell(mesh, c, entries, err);
         largest = k[XX] > largest ? k[XX] : largest;
     }
-    if (largest > MOST_LIKELY_PERMEABILITY)
+    if (largest > MAX_PLAUSIBLE_PERMEABILITY)
         findings_warn(findings, "unlikely_value",
                       "The permeability reaches %g m^2, far above any rock's. If the values are in "
                       "millidarcy (mD), add \"unit\": \"mD\" to \"permeability\".",
@@ -90,7 +90,8 @@ static struct layout find_layout(const struct job *job, const struct mesh *mesh)
 }
 
 static int read_file(const struct job *job, const struct mesh *mesh, const struct inputs *inputs,
-                     struct rock *rock, struct findings *findings, struct error *err)
+                     struct source_permeability *given, struct findings *findings,
+                     struct error *err)
 {
     struct file_request request = request_for(&job->permeability.file, inputs);
     struct layout layout = find_layout(job, mesh);
@@ -99,7 +100,8 @@ static int read_file(const struct job *job, const struct mesh *mesh, const struc
     if (file_request_open(&request, &document, err))
         status = -1;
     else if (document.format == FORMAT_GRDECL)
-        status = rock_from_keywords(mesh, &layout, &document, &request, rock, findings, err);
+        status =
+            permeability_from_keywords(mesh, &layout, &document, &request, given, findings, err);
     else if (document.format != FORMAT_CSV)
         status = error_set(err, ERROR_INVALID, "",
                            "This is not a CSV or GRDECL file. For values that the mesh file holds, "
@@ -108,29 +110,32 @@ static int read_file(const struct job *job, const struct mesh *mesh, const struc
         status = error_set(err, ERROR_INVALID, "/permeability/layers",
                            "Layers can only be chosen from a GRDECL file.");
     else
-        status = rock_from_table(mesh, &layout, document.bytes, rock, findings, err);
+        status = permeability_from_table(mesh, &layout, document.bytes, given, findings, err);
     document_close(&document);
     if (status)
         document_blame(err, "/permeability/file", request.reference);
     return status;
 }
 
-int rock_from_values(const struct job *job, struct model *model, const struct inputs *inputs,
-                     bool is_active[], struct findings *findings, struct error *err)
+int permeability_from_values(const struct job *job, struct model *model,
+                             const struct inputs *inputs, bool is_active[],
+                             struct findings *findings, struct error *err)
 {
-    struct rock rock = {memory_new((size_t)model->mesh->source_count, sizeof *rock.values)};
-    int status = job->permeability.kind == PERMEABILITY_FILE
-                     ? read_file(job, model->mesh, inputs, &rock, findings, err)
-                     : rock_from_mesh(model->mesh, job->permeability.array, &rock, findings, err);
+    struct source_permeability given = {
+        memory_new((size_t)model->mesh->source_count, sizeof *given.values)};
+    int status =
+        job->permeability.kind == PERMEABILITY_FILE
+            ? read_file(job, model->mesh, inputs, &given, findings, err)
+            : permeability_from_mesh(model->mesh, job->permeability.array, &given, findings, err);
     double stated = job->permeability.file.unit;
-    if (!status && stated && rock.unit && fabs(stated / rock.unit - 1) > 1e-3)
+    if (!status && stated && given.unit && fabs(stated / given.unit - 1) > 1e-3)
         findings_warn(findings, "unit_overridden",
                       "The permeability's file implies a unit of %g m^2, but the job's unit of %g "
                       "m^2 is used. Leave \"unit\" out to follow the file.",
-                      rock.unit, stated);
-    double unit = stated ? stated : rock.unit ? rock.unit : 1;
+                      given.unit, stated);
+    double unit = stated ? stated : given.unit ? given.unit : 1;
     if (!status)
-        status = spread(model, &rock, unit, is_active, findings, err);
-    free(rock.values);
+        status = spread(model, &given, unit, is_active, findings, err);
+    free(given.values);
     return status;
 }

@@ -5,14 +5,15 @@
 
 #include <string.h>
 
-static int read_table(const char *bytes, size_t size, struct rock *rock, struct error *err)
+static int read_table(const char *bytes, size_t size, struct source_permeability *given,
+                      struct error *err)
 {
     struct layout layout = {{2, 2, 1}, 0, 4};
     struct mesh *mesh = mesh_box(2, (double[3]){0}, (double[]){1, 1}, layout.size, false);
     struct findings findings = {0};
     struct document document;
     int status = document_take(&document, memory_copy(bytes, size + 1, 1), size, err) ||
-                 rock_from_table(mesh, &layout, document.bytes, rock, &findings, err);
+                 permeability_from_table(mesh, &layout, document.bytes, given, &findings, err);
     document_close(&document);
     findings_clear(&findings);
     mesh_destroy(mesh);
@@ -23,13 +24,13 @@ static void check(const char *bytes, size_t size)
 {
     static const double expected[4] = {1.5, 1234.5, 2000, 0.125};
     double values[4][TENSOR_ENTRIES] = {{0}};
-    struct rock rock = {values};
+    struct source_permeability given = {values};
     struct error err;
-    if (read_table(bytes, size, &rock, &err))
+    if (read_table(bytes, size, &given, &err))
         fail_msg("%s for:\n%s", err.message, bytes);
     for (int cell = 0; cell < 4; cell++)
         assert_near(values[cell][XX], expected[cell], 0);
-    assert_near(rock.unit, strcasestr(bytes, "md") ? MILLIDARCY : 0, 1e-21);
+    assert_near(given.unit, strcasestr(bytes, "md") ? MILLIDARCY : 0, 1e-21);
 }
 
 static void every_spelling_gives_the_same(void **state)
@@ -78,7 +79,8 @@ static void doubt_and_damage_are_refused(void **state)
     for (size_t c = 0; c < COUNT_OF(cases); c++) {
         double values[4][TENSOR_ENTRIES] = {{0}};
         struct error err = {0};
-        if (!read_table(cases[c][0], strlen(cases[c][0]), &(struct rock){values}, &err) ||
+        if (!read_table(cases[c][0], strlen(cases[c][0]), &(struct source_permeability){values},
+                        &err) ||
             !strstr(err.message, cases[c][1]))
             fail_msg("Expected \"%s\", not \"%s\".", cases[c][1], err.message);
     }

@@ -1,4 +1,4 @@
-/* The steps that give each cell of a model its rock. */
+/* The steps that give each cell of a model its permeability. */
 #pragma once
 
 #include "formats/mesh_file.h"
@@ -7,18 +7,19 @@
 enum { XX, YY, ZZ, XY, YZ, XZ, TENSOR_ENTRIES };
 
 /* Permeability for each of the user's cells, as a file gives it. */
-struct rock {
+struct source_permeability {
     double (*values)[TENSOR_ENTRIES]; /* [source_count], along the mesh's axes. */
     double unit;                      /* In m^2; 0 if the file does not say. */
 };
 
 /* Each marks the cells that can carry flow in is_active, or fails. */
-int rock_from_tensors(const struct job *job, struct model *model, bool is_active[],
-                      struct error *err);
-int rock_from_values(const struct job *job, struct model *model, const struct inputs *inputs,
-                     bool is_active[], struct findings *findings, struct error *err);
+int permeability_from_tensors(const struct job *job, struct model *model, bool is_active[],
+                              struct error *err);
+int permeability_from_values(const struct job *job, struct model *model,
+                             const struct inputs *inputs, bool is_active[],
+                             struct findings *findings, struct error *err);
 
-/* Drops the other cells from the mesh, its groups and the model's rock. */
+/* Drops the other cells from the mesh, its groups and the model's permeability. */
 void model_keep_cells(struct model *model, const bool is_active[]);
 
 static inline int source_of(const struct mesh *mesh, int cell)
