@@ -8,14 +8,51 @@
 
 #include <string.h>
 
+const struct property_type cell_properties[CELL_PROPERTY_COUNT] = {
+    [CELL_PERMEABILITY] = {"permeability", TENSOR_ENTRIES},
+    [CELL_POROSITY] = {"porosity", 1},
+    [CELL_THICKNESS] = {"thickness", 1},
+    [CELL_STORAGE] = {"storage", 1},
+};
+
 void model_destroy(struct model *model)
 {
     if (!model)
         return;
     mesh_destroy(model->mesh);
     free(model->cell_tensor);
-    free(model->cell_permeability);
+    for (int p = 0; p < CELL_PROPERTY_COUNT; p++)
+        free(model->values[p]);
+    job_destroy(model->job);
     free(model);
+}
+
+/* Returns the rows of `values` that `picks` names, or NULL if there are no values. */
+static void *gather_rows(const void *values, size_t row_size, const int picks[], int count)
+{
+    if (!values)
+        return NULL;
+    char *rows = memory_new((size_t)count, row_size);
+    for (int i = 0; i < count; i++)
+        memcpy(rows + i * row_size, (const char *)values + picks[i] * row_size, row_size);
+    return rows;
+}
+
+struct model *model_inherit(struct model *coarse, struct mesh *mesh, const int parents[])
+{
+    struct model *fine = NEW(struct model, 1);
+    fine->mesh = mesh;
+    fine->formulation = coarse->formulation;
+    memcpy(fine->grid, coarse->grid, sizeof fine->grid);
+    fine->job = coarse->job;
+    coarse->job = NULL;
+
+    fine->cell_tensor = gather_rows(coarse->cell_tensor, sizeof(int), parents, mesh->cell_count);
+    for (int p = 0; p < CELL_PROPERTY_COUNT; p++) {
+        size_t row_size = cell_properties[p].components * sizeof(double);
+        fine->values[p] = gather_rows(coarse->values[p], row_size, parents, mesh->cell_count);
+    }
+    return fine;
 }
 
 /* A failed job shows no warnings, and this one may be why a group is missing. */
@@ -65,6 +102,11 @@ struct model *model_on_mesh(const struct job *job, struct mesh *mesh, const stru
 {
     struct model *model = NEW(struct model, 1);
     model->mesh = mesh;
+    model->formulation = job->formulation;
+    for (int d = 0; d < 3; d++) {
+        int box_cells = d < mesh->dimension ? job->mesh.cells[d] : 1;
+        model->grid[d] = job->mesh.kind == MESH_BOX ? box_cells : mesh->grid[d];
+    }
     if (check_labels(job, mesh, findings)) {
         model_destroy(model);
         return NULL;

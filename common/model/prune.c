@@ -56,7 +56,9 @@ void model_keep_cells(struct model *model, const bool is_active[])
     mesh->source_cell = source_cell;
     keep_items(mesh->cells, (mesh->dimension + 1) * sizeof(int), total, new_cell);
     keep_items(model->cell_tensor, sizeof(int), total, new_cell);
-    keep_items(model->cell_permeability, TENSOR_ENTRIES * sizeof(double), total, new_cell);
+    for (int p = 0; p < CELL_PROPERTY_COUNT; p++)
+        keep_items(model->values[p], cell_properties[p].components * sizeof(double), total,
+                   new_cell);
     int *new_node = keep_used_nodes(mesh);
     for (struct mesh_group *g = mesh->groups; g < mesh->groups + mesh->group_count; g++) {
         if (g->dimension == mesh->dimension)

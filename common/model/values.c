@@ -55,11 +55,11 @@ static int spread(struct model *model, const struct source_permeability *given, 
                   bool is_active[], struct findings *findings, struct error *err)
 {
     const struct mesh *mesh = model->mesh;
-    model->cell_permeability = NEW(double, (size_t)mesh->cell_count *TENSOR_ENTRIES);
+    model->values[CELL_PERMEABILITY] = NEW(double, (size_t)mesh->cell_count *TENSOR_ENTRIES);
     double largest = 0;
     for (int c = 0; c < mesh->cell_count; c++) {
         const double *entries = given->values[source_of(mesh, c)];
-        double *k = model->cell_permeability + (size_t)c * TENSOR_ENTRIES;
+        double *k = model->values[CELL_PERMEABILITY] + (size_t)c * TENSOR_ENTRIES;
         for (int i = 0; i < TENSOR_ENTRIES; i++) {
             k[i] = unit * entries[i];
             is_active[c] |= entries[i] != 0;

@@ -157,7 +157,7 @@ static struct subdomain *cut_subdomain(struct cutter *cutter, int rank)
     subdomain->cell_id = memory_copy(cutter->order + cutter->start[rank], count, sizeof(int));
     subdomain->cell_tensor = pick_rows(model->cell_tensor, sizeof(int), subdomain->cell_id, count);
     subdomain->cell_permeability =
-        pick_rows(model->cell_permeability, 6 * sizeof(double), subdomain->cell_id, count);
+        pick_rows(model->values[CELL_PERMEABILITY], 6 * sizeof(double), subdomain->cell_id, count);
     number_nodes(cutter, rank, subdomain);
     number_faces(cutter, rank, subdomain);
     pick_marks(cutter, rank, subdomain);

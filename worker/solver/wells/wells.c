@@ -13,8 +13,8 @@ static int find_permeability(const struct survey *survey, struct well_path *path
         int cell = piece->perforation.cell;
         double entries[6], centroid[3];
         simplex_centroid(model->mesh, cell, centroid);
-        if (model->cell_permeability)
-            vector_copy(6, entries, model->cell_permeability + 6 * (size_t)cell);
+        if (model->values[CELL_PERMEABILITY])
+            vector_copy(6, entries, model->values[CELL_PERMEABILITY] + 6 * (size_t)cell);
         else if (evaluate_tensor(survey->job, model->mesh, model->cell_tensor[cell], centroid,
                                  entries, err) < 0)
             return -1;
