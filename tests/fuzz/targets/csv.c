@@ -11,13 +11,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct layout layout = {{2, 2, 1}, 0, 4};
     struct mesh *mesh =
         mesh_box(size % 2 ? 3 : 2, (double[3]){0}, (double[]){1, 1, 1}, layout.size, false);
-    struct rock rock = {memory_new((size_t)layout.count, sizeof *rock.values)};
+    struct source_permeability given = {memory_new((size_t)layout.count, sizeof *given.values)};
     struct findings findings = {0};
     struct error err = {0};
-    if (rock_from_table(mesh, &layout, document.bytes, &rock, &findings, &err))
+    if (permeability_from_table(mesh, &layout, document.bytes, &given, &findings, &err))
         fuzz_check_error(&err);
     findings_clear(&findings);
-    free(rock.values);
+    free(given.values);
     mesh_destroy(mesh);
     document_close(&document);
     return 0;
