@@ -3,7 +3,7 @@
 
 #include "base/memory.h"
 
-enum { MOST_DEPTH = 28 };
+enum { MAX_DEPTH = 28 };
 
 /* How far the value in the middle of a piece may be from the mean of its corners. */
 static const double TOLERANCE = 1.15;
@@ -37,7 +37,7 @@ static bool is_resolved(const struct tree *tree, const struct sample corners[],
         least = min(least, corners[c].size);
         mean += corners[c].size / count;
     }
-    if (depth == MOST_DEPTH || side < least)
+    if (depth == MAX_DEPTH || side < least)
         return true;
     double slope = tree->coarseness * sizing_slope(sizing);
     return side * slope < least && max(mean / middle->size, middle->size / mean) < TOLERANCE;

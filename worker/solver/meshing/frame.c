@@ -6,10 +6,10 @@
 static const struct matrix IDENTITY = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 
 /* Cells follow ratios of permeability up to about the reciprocal of this; Gmsh fails on more. */
-static const double LEAST_RATIO = 1e-5;
+static const double MIN_RATIO = 1e-5;
 
 /* Along a cell, as a multiple of the root of the ratio; see frame_stretch_for. */
-static const double MOST_TURN = 0.5;
+static const double MAX_TURN = 0.5;
 
 /* Stretches that differ by less than this share give the same cells. */
 static const double ALIKE = 0.02;
@@ -25,7 +25,7 @@ static bool stretch_of(const struct tensor *tensor, int dim, const double world[
     for (int i = 0; i < dim; i++) {
         for (int j = 0; j < i; j++)
             factor.at[i][j] = (k[i][j] - dot(j, factor.at[i], factor.at[j])) / factor.at[j][j];
-        double pivot = k[i][i] + LEAST_RATIO * trace - dot(i, factor.at[i], factor.at[i]);
+        double pivot = k[i][i] + MIN_RATIO * trace - dot(i, factor.at[i], factor.at[i]);
         if (!(pivot > 0 && isfinite(pivot)))
             return false;
         volume *= factor.at[i][i] = sqrt(pivot);
@@ -40,17 +40,17 @@ static bool stretch_of(const struct tensor *tensor, int dim, const double world[
 static const struct tensor *tensor_of(const struct frame *frame, const double world[3])
 {
     const struct job_mesh *shapes = &frame->job->mesh;
-    const struct permeability *rock = &frame->job->permeability;
-    if (!rock->regions)
-        return rock->tensors;
+    const struct permeability *permeability = &frame->job->permeability;
+    if (!permeability->regions)
+        return permeability->tensors;
     double margin = max(0, shape_distance(&shapes->outline, world)) + 1e-6 / frame->zoom;
     const char *name = shapes->outline.name;
     for (int r = 0; r < shapes->region_count; r++)
         if (shape_distance(&shapes->regions[r], world) <= margin)
             name = shapes->regions[r].name;
-    for (int t = 0; t < rock->count; t++)
-        if (strcmp(rock->regions[t], name) == 0)
-            return &rock->tensors[t];
+    for (int t = 0; t < permeability->count; t++)
+        if (strcmp(permeability->regions[t], name) == 0)
+            return &permeability->tensors[t];
     return NULL;
 }
 
@@ -85,12 +85,12 @@ struct matrix frame_stretch_for(const struct frame *frame, const double world[3]
     double ratio = 0, unused, angle = tensor ? principal_angle(tensor, world, &ratio) : 0;
     if (!(ratio > 0))
         return IDENTITY;
-    ratio = max(ratio, LEAST_RATIO);
+    ratio = max(ratio, MIN_RATIO);
     double along[2] = {cos(angle), sin(angle)}, step = 1e-3 * size;
     const double ahead[3] = {world[0] + step * along[0], world[1] + step * along[1]};
     double turn = remainder(principal_angle(tensor, ahead, &unused) - angle, M_PI) * size / step;
     double most = 1 / sqrt(sqrt(ratio));
-    double longer = clamp(MOST_TURN * sqrt(ratio) / fabs(turn), sqrt(most), most);
+    double longer = clamp(MAX_TURN * sqrt(ratio) / fabs(turn), sqrt(most), most);
     return (struct matrix){{{along[0] / longer, along[1] / longer},
                             {-along[1] * longer, along[0] * longer},
                             {0, 0, 1}}};
@@ -114,15 +114,16 @@ static bool find_common_stretch(const struct frame *frame, struct matrix *common
 {
     enum { SAMPLES = 2000 };
     static const double steps[3] = {0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
-    const struct permeability *rock = &frame->job->permeability;
+    const struct permeability *permeability = &frame->job->permeability;
     struct extent extent = shape_extent(&frame->job->mesh.outline);
     bool found = false;
-    for (int i = 0; i < rock->count + SAMPLES; i++) {
+    for (int i = 0; i < permeability->count + SAMPLES; i++) {
         double world[3];
         for (int d = 0; d < 3; d++)
             world[d] =
                 extent.low[d] + fmod(0.5 + i * steps[d], 1) * (extent.high[d] - extent.low[d]);
-        const struct tensor *tensor = i < rock->count ? &rock->tensors[i] : tensor_of(frame, world);
+        const struct tensor *tensor =
+            i < permeability->count ? &permeability->tensors[i] : tensor_of(frame, world);
         struct matrix here;
         if (!tensor || !stretch_of(tensor, frame->dim, world, &here))
             continue;

@@ -21,7 +21,7 @@
 #define MESH "shape.msh"
 #define LOG "gmsh.log"
 
-enum { EXIT_NOT_STARTED = 127, MOST_LOG_BYTES = 1 << 26 };
+enum { EXIT_NOT_STARTED = 127, MAX_LOG_BYTES = 1 << 26 };
 
 static int open_draft(struct file_draft *draft, const char *folder, const char *name,
                       struct error *err)
@@ -92,7 +92,7 @@ static void explain(const char *scratch, int status, struct error *err)
         return;
     }
     char *path = memory_format("%s/" LOG, scratch);
-    char *log = file_read(path, MOST_LOG_BYTES, NULL, err);
+    char *log = file_read(path, MAX_LOG_BYTES, NULL, err);
     const char *line = log ? strstr(log, "Error   : ") : NULL;
     const char *reason = line                  ? line + strlen("Error   : ")
                          : WIFSIGNALED(status) ? strsignal(WTERMSIG(status))

@@ -5,10 +5,10 @@
 #include "base/memory.h"
 #include "meshing/background.h"
 #include "meshing/gmsh.h"
-#include "meshing/labels.h"
 #include "meshing/metric.h"
+#include "meshing/shape_groups.h"
 
-enum { MOST_FORECASTS = 8, MOST_TRIES = 6 };
+enum { MAX_FORECASTS = 8, MAX_TRIES = 6 };
 
 /* As logarithms of a ratio of counts. */
 static const double FORECAST_TOLERANCE = 0.03, COUNT_TOLERANCE = 0.15;
@@ -49,9 +49,9 @@ static double aim(struct sizing *sizing, double cells)
     /* Without features it would take this. No sampling can then be misled into a finer one. */
     double finest = sizing->seeds ? 0.5 : pow(sizing->measure / cells, 1 / dim) / sizing->length;
     sizing->fineness = sizing->seeds ? 1 : 2 * finest;
-    for (int i = 1; i <= MOST_FORECASTS; i++) {
+    for (int i = 1; i <= MAX_FORECASTS; i++) {
         forecast = max(1, background_cells(sizing));
-        if (i == MOST_FORECASTS || fabs(log(forecast / cells)) < FORECAST_TOLERANCE)
+        if (i == MAX_FORECASTS || fabs(log(forecast / cells)) < FORECAST_TOLERANCE)
             break;
         sizing->fineness = max(finest, sizing->fineness * pow(forecast / cells, 1 / dim));
     }
@@ -105,7 +105,7 @@ static struct mesh *search(struct mesher *mesher, int cells, int most, struct er
     struct sizing *sizing = &mesher->sizing;
     double goal = min(cells, 0.95 * most), forecast = aim(sizing, goal / mesher->yield);
     struct mesh *best = NULL;
-    for (int try = 0, last = 0; try < MOST_TRIES && miss(best, cells, most) > COUNT_TOLERANCE;
+    for (int try = 0, last = 0; try < MAX_TRIES && miss(best, cells, most) > COUNT_TOLERANCE;
          try++) {
         struct mesh *mesh = gmsh_mesh(sizing, &mesher->patches, cells, mesher->folder, err);
         if (!mesh && err->code != ERROR_INVALID)
@@ -145,7 +145,7 @@ struct mesh *mesher_mesh(struct mesher *mesher, int cells, int most, struct erro
         frame_to_world(&mesher->frame, point, world);
         vector_copy(dim, mesh->nodes + n * dim, world);
     }
-    if (labels_apply(&mesher->frame.job->mesh, mesh, err) == 0)
+    if (shape_groups_apply(&mesher->frame.job->mesh, mesh, err) == 0)
         return mesh;
     mesh_destroy(mesh);
     return NULL;

@@ -8,7 +8,7 @@
 static const double WELL_RADII = 10 / 0.6;
 
 /* Gmsh loses cells that are smaller than this. */
-static const double LEAST_SIZE = 1e-7 * FRAME_SPAN;
+static const double MIN_SIZE = 1e-7 * FRAME_SPAN;
 
 /* The length that a feature gives is max(core, d^(2/3) D^(1/3)), with the distances to the nearer
  * and the farther of two segments. They are one and the same except for a stretched circle or
@@ -82,9 +82,9 @@ static void add_round(struct sizing *sizing, const struct shape *round, bool dri
     feature->reach += sizing->frame->zoom * round->radius;
 }
 
-/* The velocity is singular where the rock turns around a corner. `rock_side` is 1 if the rock is
+/* The velocity is singular where the rock turns around a corner. `inner_side` is 1 if the rock is
  * inside the polygon, -1 if outside, and 0 if on both sides. */
-static void add_corners(struct sizing *sizing, const struct shape *polygon, int rock_side,
+static void add_corners(struct sizing *sizing, const struct shape *polygon, int inner_side,
                         double sharpness)
 {
     int count = polygon->point_count, winding = polygon_area(polygon) > 0 ? 1 : -1;
@@ -95,7 +95,7 @@ static void add_corners(struct sizing *sizing, const struct shape *polygon, int 
         const double out[3] = {next[0] - at[0], next[1] - at[1]};
         double turn = atan2(in[0] * out[1] - in[1] * out[0], dot(2, in, out));
         double edge = min(stretched_length(sizing, at, last), stretched_length(sizing, at, next));
-        if (turn != 0 && turn * winding * rock_side <= 0)
+        if (turn != 0 && turn * winding * inner_side <= 0)
             add_segment(sizing, at, at, edge / (fabs(turn) + sharpness * turn * turn));
     }
 }
@@ -123,13 +123,13 @@ static void add_box(struct sizing *sizing, struct extent box, double share)
         }
 }
 
-static void add_shape(struct sizing *sizing, const struct shape *shape, int rock_side, bool drives)
+static void add_shape(struct sizing *sizing, const struct shape *shape, int inner_side, bool drives)
 {
     if (shape->kind == SHAPE_POLYGON)
-        add_corners(sizing, shape, rock_side, drives ? 2 : 0);
+        add_corners(sizing, shape, inner_side, drives ? 2 : 0);
     else if (shape->kind != SHAPE_BOX)
         add_round(sizing, shape, drives);
-    else if (rock_side <= 0)
+    else if (inner_side <= 0)
         add_box(sizing, shape_extent(shape), drives ? 0.5 : 4);
 }
 
@@ -203,7 +203,7 @@ static double feature_distance(const struct frame *frame, const struct feature *
 
 double sizing_at(const struct sizing *sizing, const double point[3])
 {
-    double least = LEAST_SIZE,
+    double least = MIN_SIZE,
            size = sizing->fineness * (sizing->seeds
                                           ? seeds_size_at(sizing->seeds, sizing->seed_count, point)
                                           : sizing->length);

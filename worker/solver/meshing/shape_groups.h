@@ -6,4 +6,4 @@
 
 /* Replaces the numbered pieces of a mesh in world coordinates by named regions and boundaries. A
  * cell is in the last region that covers it. Fails, naming it, if a shape has left no trace. */
-int labels_apply(const struct job_mesh *shapes, struct mesh *mesh, struct error *err);
+int shape_groups_apply(const struct job_mesh *shapes, struct mesh *mesh, struct error *err);

@@ -1,5 +1,5 @@
 /* Names are found from the geometry, since Gmsh renumbers what it cuts. */
-#include "meshing/labels.h"
+#include "meshing/shape_groups.h"
 
 #include "base/memory.h"
 #include "mesh/faces.h"
@@ -12,18 +12,18 @@
 enum { VOTERS = 200 };
 
 /* The outline, then the holes or the regions. */
-struct roster {
+struct shape_list {
     const struct shape *outline, *others;
     int count; /* With the outline. */
 };
 
-static const struct shape *roster_shape(const struct roster *roster, int index)
+static const struct shape *shape_list_at(const struct shape_list *shape_list, int index)
 {
-    return index ? &roster->others[index - 1] : roster->outline;
+    return index ? &shape_list->others[index - 1] : shape_list->outline;
 }
 
 /* By a vote, because a cell at a curved rim can have its centroid on the wrong side. */
-static int region_of(const struct roster *regions, const struct mesh *mesh,
+static int region_of(const struct shape_list *regions, const struct mesh *mesh,
                      const struct mesh_group *piece)
 {
     for (int r = regions->count - 1; r > 0; r--) {
@@ -32,7 +32,7 @@ static int region_of(const struct roster *regions, const struct mesh *mesh,
             double centroid[3];
             simplex_centroid(mesh, piece->members[m], centroid);
             vote += copysign(simplex_get(mesh, piece->members[m]).volume,
-                             -shape_distance(roster_shape(regions, r), centroid));
+                             -shape_distance(shape_list_at(regions, r), centroid));
         }
         if (vote > 0)
             return r;
@@ -41,7 +41,7 @@ static int region_of(const struct roster *regions, const struct mesh *mesh,
 }
 
 /* The shape on whose rim all of the face's nodes lie. */
-static int boundary_of(const struct roster *rims, const struct mesh *mesh, const int nodes[],
+static int boundary_of(const struct shape_list *rims, const struct mesh *mesh, const int nodes[],
                        int likely)
 {
     int dim = mesh->dimension, best = 0;
@@ -52,7 +52,7 @@ static int boundary_of(const struct roster *rims, const struct mesh *mesh, const
         for (int k = 0; k < dim && farthest < nearest; k++) {
             double point[3] = {0};
             vector_copy(dim, point, mesh->nodes + (size_t)nodes[k] * dim);
-            farthest = max(farthest, fabs(shape_distance(roster_shape(rims, rim), point)));
+            farthest = max(farthest, fabs(shape_distance(shape_list_at(rims, rim), point)));
         }
         if (farthest < nearest) {
             nearest = farthest;
@@ -64,16 +64,16 @@ static int boundary_of(const struct roster *rims, const struct mesh *mesh, const
 
 /* Adds a group for each name. Item i belongs to shape owners[i], and has `width` of `members`.
  * Returns the first hole or region that owns nothing, or 0. */
-static int add_groups(struct mesh *mesh, const struct roster *roster, int dimension, int count,
-                      const int owners[], const int members[])
+static int add_groups(struct mesh *mesh, const struct shape_list *shape_list, int dimension,
+                      int count, const int owners[], const int members[])
 {
     size_t width = dimension < mesh->dimension ? mesh->dimension : 1;
-    int *owned = NEW(int, roster->count), *group_of = NEW(int, roster->count), missing = 0;
+    int *owned = NEW(int, shape_list->count), *group_of = NEW(int, shape_list->count), missing = 0;
     for (int i = 0; i < count; i++)
         owned[owners[i]]++;
     int first = mesh->group_count;
-    for (int s = 0; s < roster->count; s++) {
-        const char *name = roster_shape(roster, s)->name;
+    for (int s = 0; s < shape_list->count; s++) {
+        const char *name = shape_list_at(shape_list, s)->name;
         int g = first;
         while (g < mesh->group_count && strcmp(mesh->groups[g].name, name) != 0)
             g++;
@@ -106,7 +106,7 @@ static int refuse_missing(const char *list, int index, const struct shape *shape
 
 static int label_regions(const struct job_mesh *shapes, struct mesh *mesh, struct error *err)
 {
-    struct roster regions = {&shapes->outline, shapes->regions, shapes->region_count + 1};
+    struct shape_list regions = {&shapes->outline, shapes->regions, shapes->region_count + 1};
     int *owners = NEW(int, mesh->cell_count), *cells = NEW(int, mesh->cell_count);
     for (struct mesh_group *piece = mesh->groups; piece < mesh->groups + mesh->group_count;
          piece++) {
@@ -124,7 +124,7 @@ static int label_regions(const struct job_mesh *shapes, struct mesh *mesh, struc
     int missing = add_groups(mesh, &regions, mesh->dimension, mesh->cell_count, owners, cells);
     free(owners);
     free(cells);
-    return missing ? refuse_missing("regions", missing - 1, roster_shape(&regions, missing),
+    return missing ? refuse_missing("regions", missing - 1, shape_list_at(&regions, missing),
                                     "holds no rock: it lies outside the outline, in a hole, or "
                                     "under later regions. Move it, or list it after those.",
                                     err)
@@ -136,7 +136,7 @@ static int label_boundaries(const struct job_mesh *shapes, struct mesh *mesh, st
     int *twins = faces_match(mesh, err), dim = mesh->dimension;
     if (!twins)
         return -1;
-    struct roster rims = {&shapes->outline, shapes->holes, shapes->hole_count + 1};
+    struct shape_list rims = {&shapes->outline, shapes->holes, shapes->hole_count + 1};
     struct boundary_index boundary = faces_index_boundary(mesh, twins);
     int *owners = NEW(int, boundary.count), *faces = NEW(int, (size_t)dim *boundary.count);
     for (int f = 0; f < boundary.count; f++) {
@@ -148,14 +148,14 @@ static int label_boundaries(const struct job_mesh *shapes, struct mesh *mesh, st
     free(boundary.sides);
     free(owners);
     free(faces);
-    return missing ? refuse_missing("holes", missing - 1, roster_shape(&rims, missing),
+    return missing ? refuse_missing("holes", missing - 1, shape_list_at(&rims, missing),
                                     "cuts no rock: it lies outside the outline, or within other "
                                     "holes. Move it or remove it.",
                                     err)
                    : 0;
 }
 
-int labels_apply(const struct job_mesh *shapes, struct mesh *mesh, struct error *err)
+int shape_groups_apply(const struct job_mesh *shapes, struct mesh *mesh, struct error *err)
 {
     return label_regions(shapes, mesh, err) < 0 ? -1 : label_boundaries(shapes, mesh, err);
 }
