@@ -4,7 +4,13 @@
 
 #include "base/error.h"
 
-enum file_role { FILE_MESH, FILE_PERMEABILITY, FILE_INCLUDE };
+enum file_role {
+    FILE_MESH,
+    FILE_PERMEABILITY, /* Or a conductivity. */
+    FILE_INCLUDE,
+    FILE_DECK,
+    FILE_PROPERTY /* Porosity, thickness or specific storage. */
+};
 
 struct file_mention {
     enum file_role role;

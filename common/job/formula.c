@@ -1,4 +1,4 @@
-/* Formulas in x, y and z: muParser's byte code, without its assignments, strings and lists. */
+/* Formulas in x, y, z and t: muParser's byte code, without its assignments, strings and lists. */
 #include "job/formula.h"
 
 #include "base/memory.h"
@@ -17,14 +17,21 @@ enum { DEEPEST_BRACKETS = 200 };
 struct formula {
     muParserHandle_t parser;
     double at[3];
+    double time;
     char *text;
-    bool is_constant;
+    bool uses_position, uses_time;
 };
+
+double formula_at_time(struct formula *formula, const double world[3], double time)
+{
+    memcpy(formula->at, world, sizeof formula->at);
+    formula->time = time;
+    return mupEval(formula->parser);
+}
 
 double formula_at(struct formula *formula, const double world[3])
 {
-    memcpy(formula->at, world, sizeof formula->at);
-    return mupEval(formula->parser);
+    return formula_at_time(formula, world, 0);
 }
 
 const char *formula_text(const struct formula *formula)
@@ -32,9 +39,19 @@ const char *formula_text(const struct formula *formula)
     return formula->text;
 }
 
+bool formula_uses_position(const struct formula *formula)
+{
+    return formula->uses_position;
+}
+
+bool formula_uses_time(const struct formula *formula)
+{
+    return formula->uses_time;
+}
+
 bool formula_is_constant(const struct formula *formula)
 {
-    return formula->is_constant;
+    return !formula->uses_position && !formula->uses_time;
 }
 
 void formula_destroy(struct formula *formula)
@@ -83,6 +100,7 @@ static void define_names(struct formula *formula)
     mupDefineVar(parser, "x", &formula->at[0]);
     mupDefineVar(parser, "y", &formula->at[1]);
     mupDefineVar(parser, "z", &formula->at[2]);
+    mupDefineVar(parser, "t", &formula->time);
     mupClearConst(parser); /* Its own _pi has only 13 digits. */
     mupDefineConst(parser, "pi", M_PI);
     mupDefineConst(parser, "e", M_E);
@@ -105,10 +123,11 @@ static int explain(const struct formula *formula, struct error *err)
     const char *rest = place >= 0 && (size_t)place < strlen(text) ? text + place : "";
     int name = (int)strspn(rest, "abcdefghijklmnopqrstuvwxyz_0123456789");
     if (code == UNKNOWN_TOKEN && isalpha((unsigned char)*rest))
-        return error_set(err, ERROR_INVALID, "",
-                         "The formula \"%.200s\" cannot use \"%.*s\" there. It knows x, y, z, pi, "
-                         "e and functions such as sin(x), exp(x), log(x), sqrt(x) and abs(x).",
-                         text, name < 64 ? name : 64, rest);
+        return error_set(
+            err, ERROR_INVALID, "",
+            "The formula \"%.200s\" cannot use \"%.*s\" there. It knows x, y, z, t, pi, "
+            "e and functions such as sin(x), exp(x), log(x), sqrt(x) and abs(x).",
+            text, name < 64 ? name : 64, rest);
     const char *cause = code == OPEN_BRACKET                  ? "lacks a closing bracket"
                         : code == TOO_MANY || code == TOO_FEW ? "gives a function the wrong number "
                                                                 "of arguments"
@@ -120,6 +139,19 @@ static int explain(const struct formula *formula, struct error *err)
                      "The formula \"%.200s\" goes wrong near \"%.20s\". Check its operators; a "
                      "product needs its *, as in 2*x.",
                      text, rest);
+}
+
+/* Whether t stands alone as a name. muParser's own list of names is in a buffer that all threads
+ * share. */
+static bool names_time(const char *text)
+{
+    for (const char *at = strchr(text, 't'); at; at = strchr(at + 1, 't')) {
+        bool starts_name = at == text || !isalpha((unsigned char)at[-1]);
+        bool ends_name = !isalnum((unsigned char)at[1]);
+        if (starts_name && ends_name)
+            return true;
+    }
+    return false;
 }
 
 static int compile(struct formula *formula, struct error *err)
@@ -141,7 +173,9 @@ static int compile(struct formula *formula, struct error *err)
     mupEval(formula->parser);
     if (mupError(formula->parser))
         return explain(formula, err);
-    formula->is_constant = mupGetExprVarNum(formula->parser) == 0;
+    formula->uses_time = names_time(formula->text);
+    int variable_count = mupGetExprVarNum(formula->parser);
+    formula->uses_position = variable_count > (formula->uses_time ? 1 : 0);
     return 0;
 }
 

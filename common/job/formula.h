@@ -15,5 +15,11 @@ void formula_destroy(struct formula *formula);
 /* As it was compiled: in lower case, with ASCII operators. */
 const char *formula_text(const struct formula *formula);
 
-/* Whether it names none of x, y and z. */
+/* As formula_at, at a time in seconds. */
+double formula_at_time(struct formula *formula, const double world[3], double time);
+
+bool formula_uses_position(const struct formula *formula);
+bool formula_uses_time(const struct formula *formula);
+
+/* Whether it names none of x, y, z and t. */
 bool formula_is_constant(const struct formula *formula);

@@ -190,6 +190,9 @@ struct job *job_read(const json_t *document, struct findings *findings)
     struct findings own = {0};
     struct node root = {document, &own};
     struct job *job = job_new();
+    json_t *copy = json_deep_copy(document);
+    job_keep_json(job, copy);
+    job->document = copy;
     if (json_is_object(document)) {
         node_keys(root,
                   WORDS("name", "description", "formulation", "mesh", "fluid", "permeability",
@@ -207,4 +210,15 @@ struct job *job_read(const json_t *document, struct findings *findings)
     }
     findings_move(findings, &own);
     return job;
+}
+
+bool job_gives(const struct job *job, const char *key)
+{
+    return node_member((struct node){job->document}, key).value != NULL;
+}
+
+const char *formulation_name(enum formulation formulation)
+{
+    static const char *const names[FORMULATION_COUNT] = {"rt0", "vms", "tpfa", "mimetic"};
+    return names[formulation];
 }

@@ -36,6 +36,7 @@ static void read_boundary(struct job *job, struct node node, struct boundary *bo
     boundary->name = name ? name : groups;
     boundary->faces.where = read_formula(job, node_member(node, "where"));
     boundary->is_pressure = node_either(node, "pressure", "flux") != 1;
+    boundary->kind = boundary->is_pressure ? BOUNDARY_PRESSURE : BOUNDARY_FLUX;
     read_field(job, node_member(node, "pressure"), QUANTITY_PRESSURE, &boundary->value);
     read_field(job, node_member(node, "flux"), QUANTITY_VELOCITY, &boundary->value);
 }
@@ -55,6 +56,7 @@ static void read_source(struct job *job, struct node node, struct source *source
     read_groups(job, node_member(node, "in"), &source->cells);
     source->cells.where = read_formula(job, node_member(node, "where"));
     source->is_total = node_either(node, "value", "rate") == 1;
+    source->kind = source->is_total ? SOURCE_RATE : SOURCE_VALUE;
     read_field(job, node_member(node, "value"), QUANTITY_PER_TIME, &source->value);
     read_rate(job, node_member(node, "rate"), &source->value.value);
 }
@@ -93,6 +95,8 @@ static void read_well(struct job *job, struct node node, struct well *well)
     well->is_pressure = node_either(node, "rate", "pressure") != 0;
     read_rate(job, node_member(node, "rate"), &well->value);
     read_quantity(node_member(node, "pressure"), QUANTITY_PRESSURE, &well->value);
+    well->control.value = well->value;
+    well->crossflow = true;
 }
 
 void read_wells(struct job *job, struct node list)

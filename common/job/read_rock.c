@@ -172,6 +172,8 @@ static void read_from_mesh(struct job *job, struct node node)
 void read_permeability(struct job *job, struct node node)
 {
     struct permeability *rock = &job->permeability;
+    rock->is_given = node.value != NULL;
+    rock->scale = 1;
     if (!node.value || node_member(node, "array").value) {
         read_from_mesh(job, node);
     } else if (node_member(node, "file").value) {

@@ -91,6 +91,8 @@ struct formula *read_formula(struct job *job, struct node node)
     struct formula *formula = job_compile(job, json_string_value(node.value), &err);
     if (!formula)
         refuse_with(node, &err);
+    else if (formula_uses_time(formula))
+        node_refuse(node, "This formula cannot use the time t.");
     return formula;
 }
 
