@@ -37,7 +37,7 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 
 const struct argp client_argp = {option_table, parse_option};
 
-static const char *variable(const char *name)
+static const char *nonempty_variable(const char *name)
 {
     const char *value = getenv(name);
     return value && *value ? value : NULL;
@@ -46,7 +46,7 @@ static const char *variable(const char *name)
 /* NULL unless the server still runs: after it, anyone could listen on its port. */
 static json_t *load_record(void)
 {
-    const char *state = variable("XDG_STATE_HOME"), *home = variable("HOME");
+    const char *state = nonempty_variable("XDG_STATE_HOME"), *home = nonempty_variable("HOME");
     if (!state && !home)
         return NULL;
     char *path = state ? memory_format("%s/porebound/server.json", state)
@@ -140,7 +140,7 @@ static int set_token(struct address *address, const char *text, const char *sour
 static int find_token(struct address *address, const char *path, const json_t *record,
                       struct error *err)
 {
-    const char *given = variable("POREBOUND_TOKEN");
+    const char *given = nonempty_variable("POREBOUND_TOKEN");
     if (!path && given)
         return set_token(address, given, "POREBOUND_TOKEN", err);
     if (!path && !(path = json_get_text(record, "token_file", NULL)))
@@ -158,14 +158,15 @@ int address_find(struct address *address, const struct client_options *options, 
     *address = (struct address){.own_certificate = options->own_certificate};
     json_t *record = load_record();
     const char *recorded = json_get_text(record, "url", NULL);
-    const char *given = options->server ? options->server : variable("POREBOUND_SERVER");
+    const char *given = options->server ? options->server : nonempty_variable("POREBOUND_SERVER");
     int status = set_url(address, given ? given : recorded, err);
     /* The local server's token goes to no other server. */
     const json_t *own =
         status == 0 && recorded && same_server(address->url, recorded) ? record : NULL;
     if (status == 0)
         status = find_token(address, options->token_file, own, err);
-    const char *ca_file = options->ca_file ? options->ca_file : variable("POREBOUND_CA_FILE");
+    const char *ca_file =
+        options->ca_file ? options->ca_file : nonempty_variable("POREBOUND_CA_FILE");
     if (!ca_file && (ca_file = json_get_text(own, "ca_file", NULL)))
         address->own_certificate = true;
     address->ca_file = ca_file ? memory_copy_text(ca_file) : NULL;

@@ -13,7 +13,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-static const double default_patience = 120;
+static const double default_stall_timeout = 120;
 
 struct client {
     struct address address;
@@ -31,11 +31,11 @@ struct transfer {
     size_t length, capacity;
     double last_activity;
     bool ended_by_handler;
-    struct error local_fault; /* Its code is 0 while there is none. */
+    struct error local_error; /* Its code is 0 while there is none. */
     char reason[CURL_ERROR_SIZE];
 };
 
-static struct client *client_at(struct address address)
+static struct client *client_new(struct address address)
 {
     struct client *client = NEW(struct client, 1);
     *client = (struct client){.address = address, .multi = curl_multi_init()};
@@ -47,14 +47,14 @@ struct client *client_create(const struct client_options *options, struct error 
     curl_global_init(CURL_GLOBAL_DEFAULT);
     struct address address;
     if (address_find(&address, options, err) == 0)
-        return client_at(address);
+        return client_new(address);
     address_clear(&address);
     return NULL;
 }
 
 struct client *client_copy(const struct client *client)
 {
-    return client_at(address_copy(&client->address));
+    return client_new(address_copy(&client->address));
 }
 
 void client_destroy(struct client *client)
@@ -85,7 +85,7 @@ static int status_of(const struct transfer *transfer)
     return status >= 200 ? (int)status : 0;
 }
 
-static size_t receive(char *bytes, size_t size, size_t count, void *context)
+static size_t receive_body(char *bytes, size_t size, size_t count, void *context)
 {
     struct transfer *transfer = context;
     const struct client_request *request = transfer->request;
@@ -100,7 +100,7 @@ static size_t receive(char *bytes, size_t size, size_t count, void *context)
     if (success && stream) {
         if (fwrite(bytes, 1, count, stream) == count)
             return count;
-        error_fill_system(&transfer->local_fault, "Cannot write %s",
+        error_fill_system(&transfer->local_error, "Cannot write %s",
                           request->download_path ? request->download_path : "the output");
         return 0;
     }
@@ -111,19 +111,19 @@ static size_t receive(char *bytes, size_t size, size_t count, void *context)
     return count;
 }
 
-static size_t supply(char *bytes, size_t size, size_t count, void *context)
+static size_t read_upload(char *bytes, size_t size, size_t count, void *context)
 {
     struct transfer *transfer = context;
     transfer->last_activity = clock_seconds();
     size_t length = fread(bytes, 1, size * count, transfer->upload);
     if (!ferror(transfer->upload))
         return length;
-    error_fill_system(&transfer->local_fault, "Cannot read %s", transfer->request->upload_path);
+    error_fill_system(&transfer->local_error, "Cannot read %s", transfer->request->upload_path);
     return CURL_READFUNC_ABORT;
 }
 
 /* libcurl starts again by itself when a connection that it kept turns out to be closed. */
-static int seek(void *context, curl_off_t offset, int origin)
+static int seek_upload(void *context, curl_off_t offset, int origin)
 {
     return fseeko(context, offset, origin) == 0 ? CURL_SEEKFUNC_OK : CURL_SEEKFUNC_FAIL;
 }
@@ -144,9 +144,9 @@ static int prepare_upload(struct transfer *transfer, const char *path, struct er
         return error_system(err, "Cannot open %s", path);
     curl_easy_setopt(transfer->easy, CURLOPT_UPLOAD, 1L);
     curl_easy_setopt(transfer->easy, CURLOPT_INFILESIZE_LARGE, (curl_off_t)status.st_size);
-    curl_easy_setopt(transfer->easy, CURLOPT_READFUNCTION, supply);
+    curl_easy_setopt(transfer->easy, CURLOPT_READFUNCTION, read_upload);
     curl_easy_setopt(transfer->easy, CURLOPT_READDATA, transfer);
-    curl_easy_setopt(transfer->easy, CURLOPT_SEEKFUNCTION, seek);
+    curl_easy_setopt(transfer->easy, CURLOPT_SEEKFUNCTION, seek_upload);
     curl_easy_setopt(transfer->easy, CURLOPT_SEEKDATA, transfer->upload);
     add_header(transfer, "Content-Type: application/octet-stream");
     return 0;
@@ -182,7 +182,7 @@ static void prepare_connection(struct transfer *transfer, const struct address *
     curl_easy_setopt(easy, CURLOPT_CONNECTTIMEOUT, 15L);
     curl_easy_setopt(easy, CURLOPT_TCP_KEEPALIVE, 1L);
     curl_easy_setopt(easy, CURLOPT_ERRORBUFFER, transfer->reason);
-    curl_easy_setopt(easy, CURLOPT_WRITEFUNCTION, receive);
+    curl_easy_setopt(easy, CURLOPT_WRITEFUNCTION, receive_body);
     curl_easy_setopt(easy, CURLOPT_WRITEDATA, transfer);
     if (address->loopback)
         curl_easy_setopt(easy, CURLOPT_PROXY, ""); /* Whatever http_proxy says. */
@@ -212,16 +212,16 @@ static int prepare(struct transfer *transfer, const struct address *address, str
 static CURLcode perform(CURLM *multi, struct transfer *transfer)
 {
     const struct client_request *request = transfer->request;
-    double patience = request->patience > 0 ? request->patience
-                      : request->on_event   ? INFINITY
-                                            : default_patience;
+    double stall_timeout = request->stall_timeout > 0 ? request->stall_timeout
+                           : request->on_event        ? INFINITY
+                                                      : default_stall_timeout;
     struct curl_waitfd stop = {request->stop_descriptor, CURL_WAIT_POLLIN};
     transfer->last_activity = clock_seconds();
     for (int running; curl_multi_perform(multi, &running) == CURLM_OK;) {
         const CURLMsg *message = curl_multi_info_read(multi, &running);
         if (message)
             return message->data.result;
-        double left = transfer->last_activity + patience - clock_seconds();
+        double left = transfer->last_activity + stall_timeout - clock_seconds();
         if (left <= 0)
             return CURLE_OPERATION_TIMEDOUT;
         if (stop.revents)
@@ -247,12 +247,12 @@ static int explain_refusal(const struct client_reply *reply, const char *url, st
     return -1;
 }
 
-static int conclude(struct transfer *transfer, CURLcode code, const char *url,
-                    struct client_reply *reply, struct error *err)
+static int read_reply(struct transfer *transfer, CURLcode code, const char *url,
+                      struct client_reply *reply, struct error *err)
 {
     const char *reason = *transfer->reason ? transfer->reason : curl_easy_strerror(code);
-    if (transfer->local_fault.code) {
-        *err = transfer->local_fault;
+    if (transfer->local_error.code) {
+        *err = transfer->local_error;
         return -1;
     }
     if (code == CURLE_PEER_FAILED_VERIFICATION || code == CURLE_SSL_CACERT_BADFILE)
@@ -282,7 +282,7 @@ int client_send(struct client *client, const struct client_request *request,
     if (status == 0) {
         curl_multi_add_handle(client->multi, transfer.easy);
         CURLcode code = perform(client->multi, &transfer);
-        status = conclude(&transfer, code, client->address.url, &answer, err);
+        status = read_reply(&transfer, code, client->address.url, &answer, err);
         curl_multi_remove_handle(client->multi, transfer.easy);
     }
     curl_easy_cleanup(transfer.easy);

@@ -58,7 +58,7 @@ struct client_request {
 
     /* Seconds without a byte either way before giving up; it must exceed any `wait` in the query.
      * 0 means 120, or no limit with on_event. */
-    double patience;
+    double stall_timeout;
     int stop_descriptor; /* Gives up when this becomes readable; it is never read. 0 for none. */
 };
 

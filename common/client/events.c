@@ -23,7 +23,7 @@ static bool dispatch(struct events *events)
     return status == 0;
 }
 
-static bool take_line(struct events *events, char *line)
+static bool parse_line(struct events *events, char *line)
 {
     if (!*line)
         return dispatch(events);
@@ -47,7 +47,7 @@ bool events_feed(struct events *events, const char *bytes, size_t count)
         if (bytes[i] == '\n') {
             events->line[events->length] = '\0';
             events->length = 0;
-            if (!take_line(events, events->line))
+            if (!parse_line(events, events->line))
                 return false;
         } else if (bytes[i] != '\r') {
             events->line[events->length++] = bytes[i];

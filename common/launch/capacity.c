@@ -10,13 +10,13 @@
 #include <unistd.h>
 
 /* INFINITY unless the text starts with a positive number; "max" and -1 mean no limit. */
-static double limit_in(const char *text)
+static double parse_limit(const char *text)
 {
     double value = text ? strtod(text, NULL) : 0;
     return value > 0 ? value : INFINITY;
 }
 
-static double limit_in_file(const char *folder, const char *name, int field)
+static double read_limit(const char *folder, const char *name, int field)
 {
     char *path = memory_format("%s/%s", folder, name), text[64] = "";
     FILE *stream = fopen(path, "re");
@@ -25,33 +25,33 @@ static double limit_in_file(const char *folder, const char *name, int field)
         return INFINITY;
     const char *line = fgets(text, sizeof text, stream);
     fclose(stream);
-    return limit_in(field == 0 ? line : strchr(text, ' '));
+    return parse_limit(field == 0 ? line : strchr(text, ' '));
 }
 
 /* Each of these tries the files of both versions of control groups. */
-static double cores_of_group(const char *folder)
+static double cgroup_cores(const char *folder)
 {
-    double quota = limit_in_file(folder, "cpu.max", 0);
+    double quota = read_limit(folder, "cpu.max", 0);
     if (isfinite(quota))
-        return quota / limit_in_file(folder, "cpu.max", 1);
-    quota = limit_in_file(folder, "cpu.cfs_quota_us", 0);
-    return isfinite(quota) ? quota / limit_in_file(folder, "cpu.cfs_period_us", 0) : quota;
+        return quota / read_limit(folder, "cpu.max", 1);
+    quota = read_limit(folder, "cpu.cfs_quota_us", 0);
+    return isfinite(quota) ? quota / read_limit(folder, "cpu.cfs_period_us", 0) : quota;
 }
 
-static double memory_of_group(const char *folder)
+static double cgroup_memory(const char *folder)
 {
-    return fmin(limit_in_file(folder, "memory.max", 0),
-                limit_in_file(folder, "memory.limit_in_bytes", 0));
+    return fmin(read_limit(folder, "memory.max", 0),
+                read_limit(folder, "memory.limit_in_bytes", 0));
 }
 
 /* The least limit over this process's control groups and their ancestors. */
-static double limit_of_groups(double (*limit_of)(const char *folder))
+static double smallest_cgroup_limit(double (*limit_of)(const char *folder))
 {
     static const char root[] = "/sys/fs/cgroup";
-    double least = INFINITY;
+    double smallest = INFINITY;
     FILE *stream = fopen("/proc/self/cgroup", "re");
     if (!stream)
-        return least;
+        return smallest;
     for (char line[1024]; fgets(line, sizeof line, stream);) {
         char *path = line;
         strsep(&path, ":");
@@ -61,16 +61,16 @@ static double limit_of_groups(double (*limit_of)(const char *folder))
         char *folder =
             memory_format("%s/%s%.*s", root, controllers, (int)strcspn(path, "\n"), path);
         for (; strlen(folder) >= sizeof root; *strrchr(folder, '/') = '\0')
-            least = fmin(least, limit_of(folder));
+            smallest = fmin(smallest, limit_of(folder));
         free(folder);
     }
     fclose(stream);
-    return least;
+    return smallest;
 }
 
 static double allocated_nodes(void)
 {
-    double nodes = limit_in(getenv("SLURM_JOB_NUM_NODES"));
+    double nodes = parse_limit(getenv("SLURM_JOB_NUM_NODES"));
     return isfinite(nodes) ? nodes : 1;
 }
 
@@ -95,27 +95,27 @@ enum launch_method launch_method_resolve(enum launch_method method)
 int launch_cores(enum launch_method method)
 {
     if (launch_method_resolve(method) == LAUNCH_SRUN && allocated_cores() > 0)
-        return (int)fmin(allocated_cores(), limit_in(getenv("SLURM_NTASKS")));
+        return (int)fmin(allocated_cores(), parse_limit(getenv("SLURM_NTASKS")));
     cpu_set_t allowed;
     double cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0
                        ? CPU_COUNT(&allowed)
                        : sysconf(_SC_NPROCESSORS_ONLN);
-    cores = fmin(cores, limit_in(getenv("SLURM_CPUS_ON_NODE")));
-    return (int)fmax(1, fmin(cores, limit_of_groups(cores_of_group)));
+    cores = fmin(cores, parse_limit(getenv("SLURM_CPUS_ON_NODE")));
+    return (int)fmax(1, fmin(cores, smallest_cgroup_limit(cgroup_cores)));
 }
 
 /* A node whose RealMemory is not configured has 1 MB in Slurm's books, which is no real limit. */
 static double allocated_memory(void)
 {
     double mebibytes =
-        fmin(limit_in(getenv("SLURM_MEM_PER_NODE")),
-             limit_in(getenv("SLURM_MEM_PER_CPU")) * limit_in(getenv("SLURM_CPUS_ON_NODE")));
+        fmin(parse_limit(getenv("SLURM_MEM_PER_NODE")),
+             parse_limit(getenv("SLURM_MEM_PER_CPU")) * parse_limit(getenv("SLURM_CPUS_ON_NODE")));
     return mebibytes > 1 ? mebibytes * 0x1p20 : INFINITY;
 }
 
 double launch_memory(enum launch_method method)
 {
     double bytes = (double)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
-    bytes = fmin(fmin(bytes, limit_of_groups(memory_of_group)), allocated_memory());
+    bytes = fmin(fmin(bytes, smallest_cgroup_limit(cgroup_memory)), allocated_memory());
     return launch_method_resolve(method) == LAUNCH_SRUN ? bytes * allocated_nodes() : bytes;
 }

@@ -32,17 +32,17 @@ static const char *const hidden_always[] = {"OMP_NUM_THREADS=",
 /* With these in sight, mpiexec would spread the ranks over the hosts of a batch job. */
 static const char *const hidden_local[] = {"SLURM_", "PBS_", "LSB_", "PE_HOSTFILE=", NULL};
 
-static void add_owned(struct command_words *list, char *word)
+static void add_owned(struct string_list *list, char *item)
 {
-    list->words = memory_reserve(list->words, &list->capacity, list->count + 2, sizeof(char *));
-    list->words[list->count++] = word;
-    list->words[list->count] = NULL;
+    list->items = memory_reserve(list->items, &list->capacity, list->count + 2, sizeof(char *));
+    list->items[list->count++] = item;
+    list->items[list->count] = NULL;
 }
 
-static void add_all(struct command_words *list, const char *const *words)
+static void add_all(struct string_list *list, const char *const *items)
 {
-    for (; *words; words++)
-        add_owned(list, memory_copy_text(*words));
+    for (; *items; items++)
+        add_owned(list, memory_copy_text(*items));
 }
 
 #define ADD(list, ...) add_all(list, (const char *const[]){__VA_ARGS__, NULL})
@@ -55,7 +55,7 @@ static bool starts_with_any(const char *text, const char *const *prefixes)
     return false;
 }
 
-static void build_environment(struct command_words *list, bool local)
+static void build_environment(struct string_list *list, bool local)
 {
     add_all(list, settings_always);
     for (char **entry = environ; *entry; entry++)
@@ -71,7 +71,7 @@ static void build_environment(struct command_words *list, bool local)
 }
 
 /* --exact and --mem=0 leave the rest of the allocation to other steps. */
-static void add_srun(struct command_words *list, const json_t *mpi, int ranks)
+static void add_srun(struct string_list *list, const json_t *mpi, int ranks)
 {
     const char *text = getenv("SLURM_JOB_NUM_NODES");
     long nodes = text ? strtol(text, NULL, 10) : 1;
@@ -83,7 +83,7 @@ static void add_srun(struct command_words *list, const json_t *mpi, int ranks)
 }
 
 /* Ranks are not bound to cores, since other jobs of the pool would be bound to the same ones. */
-static void add_mpiexec(struct command_words *list, const json_t *mpi, int ranks)
+static void add_mpiexec(struct string_list *list, const json_t *mpi, int ranks)
 {
     ADD(list, json_get_text(mpi, "launcher", ""));
     if (strcmp(json_get_text(mpi, "name", ""), "openmpi") == 0)
@@ -94,7 +94,7 @@ static void add_mpiexec(struct command_words *list, const json_t *mpi, int ranks
     add_owned(list, memory_format("%d", ranks));
 }
 
-static int add_launcher(struct command_words *list, bool local, int ranks, struct error *err)
+static int add_launcher(struct string_list *list, bool local, int ranks, struct error *err)
 {
     char *path = file_installed("share/porebound/mpi.json");
     json_error_t fault;
@@ -110,7 +110,7 @@ static int add_launcher(struct command_words *list, bool local, int ranks, struc
 }
 
 /* A path that the solver cannot take for an option. */
-static void add_path(struct command_words *list, const char *path)
+static void add_path(struct string_list *list, const char *path)
 {
     add_owned(list, memory_format("%s%s", *path == '-' ? "./" : "", path));
 }
@@ -119,7 +119,7 @@ int command_build(struct command *command, const struct launch *launch, struct e
 {
     bool local = launch_method_resolve(launch->method) == LAUNCH_MPIEXEC;
     *command = (struct command){.has_launcher = !local || launch->ranks > 1};
-    struct command_words *list = &command->arguments;
+    struct string_list *list = &command->arguments;
     if (command->has_launcher && add_launcher(list, local, launch->ranks, err) < 0)
         return -1;
     add_owned(list, file_installed("libexec/porebound/porebound-solver"));
@@ -133,16 +133,16 @@ int command_build(struct command *command, const struct launch *launch, struct e
     return 0;
 }
 
-static void clear_words(struct command_words *list)
+static void clear_list(struct string_list *list)
 {
     for (size_t i = 0; i < list->count; i++)
-        free(list->words[i]);
-    free(list->words);
+        free(list->items[i]);
+    free(list->items);
 }
 
 void command_clear(struct command *command)
 {
-    clear_words(&command->arguments);
-    clear_words(&command->environment);
+    clear_list(&command->arguments);
+    clear_list(&command->environment);
     *command = (struct command){0};
 }

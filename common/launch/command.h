@@ -4,13 +4,13 @@
 #include "launch/launch.h"
 
 /* Ends with NULL, and owns its texts. */
-struct command_words {
-    char **words;
+struct string_list {
+    char **items;
     size_t count, capacity;
 };
 
 struct command {
-    struct command_words arguments, environment;
+    struct string_list arguments, environment;
     bool has_launcher; /* mpiexec or srun comes first. */
 };
 

@@ -1,12 +1,12 @@
-/* Follows a run of the solver, and judges it by the files that it leaves: after a signal, a
- * launcher's exit status can be 0. */
+/* Monitors a run of the solver. The outcome is read from the files that it leaves, because a
+ * launcher's exit status can be 0 after a signal. */
 #include "launch/launch.h"
 
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/memory.h"
-#include "launch/keeper.h"
 #include "launch/process.h"
+#include "launch/supervisor.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -27,15 +27,15 @@ struct stream {
 
 struct run {
     const struct launch *launch;
-    struct keeper keeper;
+    struct supervisor supervisor;
     struct stream streams[2];
     double deadline, next_measurement; /* INFINITY for none. */
     double memory;
     enum { RUNNING, STOPPED, OUT_OF_TIME, OUT_OF_MEMORY } state;
-    char last_words[400]; /* The latest line on standard error. */
+    char last_error_line[400]; /* The latest line on standard error. */
 };
 
-static void pass_line(struct run *run, const struct stream *stream, const char *line)
+static void forward_line(struct run *run, const struct stream *stream, const char *line)
 {
     if (!line[strspn(line, " \t\r=-")])
         return;
@@ -44,7 +44,8 @@ static void pass_line(struct run *run, const struct stream *stream, const char *
         json_decref(event);
         event = json_pack("{ss so}", "event", "log", "message", json_text(line));
         if (stream == &run->streams[1])
-            snprintf(run->last_words, sizeof run->last_words, " Its last output was: %s", line);
+            snprintf(run->last_error_line, sizeof run->last_error_line, " Its last output was: %s",
+                     line);
     }
     if (run->launch->on_event)
         run->launch->on_event(run->launch->context, event);
@@ -63,14 +64,14 @@ static void read_stream(struct run *run, struct stream *stream)
         char *line = stream->text, *end = line + stream->length + (count > 0 ? count : 0);
         for (char *newline; (newline = memchr(line, '\n', end - line)); line = newline + 1) {
             *newline = '\0';
-            pass_line(run, stream, line);
+            forward_line(run, stream, line);
         }
         stream->length = end - line;
         memmove(stream->text, line, stream->length);
         if (count <= 0 || stream->length == room) {
             stream->text[stream->length] = '\0';
             stream->length = 0;
-            pass_line(run, stream, stream->text);
+            forward_line(run, stream, stream->text);
         }
         if (count <= 0) {
             close(stream->descriptor);
@@ -85,7 +86,7 @@ static void check_limits(struct run *run, bool asked_to_stop)
     double now = clock_seconds();
     if (now >= run->next_measurement) {
         bool srun = launch_method_resolve(launch->method) == LAUNCH_SRUN;
-        run->memory = process_memory(run->keeper.id, srun ? launch->job_path : NULL);
+        run->memory = process_memory(run->supervisor.id, srun ? launch->job_path : NULL);
         run->next_measurement = now + fmax(memory_interval, 20 * (clock_seconds() - now));
     }
     if (asked_to_stop)
@@ -95,18 +96,18 @@ static void check_limits(struct run *run, bool asked_to_stop)
     else if (run->memory > launch->memory_limit)
         run->state = OUT_OF_MEMORY;
     if (run->state != RUNNING)
-        keeper_stop(&run->keeper);
+        supervisor_stop(&run->supervisor);
 }
 
 /* Returns the command's wait status. */
-static int follow(struct run *run)
+static int monitor(struct run *run)
 {
     for (bool ended = false; !ended;) {
         bool running = run->state == RUNNING;
         int stop = run->launch->stop_descriptor;
         struct pollfd watched[] = {{run->streams[0].descriptor, POLLIN},
                                    {run->streams[1].descriptor, POLLIN},
-                                   {run->keeper.line, POLLIN},
+                                   {run->supervisor.control, POLLIN},
                                    {running && stop > 0 ? stop : -1, POLLIN}};
         double seconds = fmin(run->deadline, run->next_measurement) - clock_seconds();
         poll(watched, COUNT_OF(watched),
@@ -119,7 +120,7 @@ static int follow(struct run *run)
     }
     close(run->streams[0].descriptor);
     close(run->streams[1].descriptor);
-    return keeper_finish(&run->keeper);
+    return supervisor_finish(&run->supervisor);
 }
 
 static json_t *load_output(const struct launch *launch, const char *name)
@@ -157,8 +158,8 @@ static enum launch_outcome explain_stop(const struct run *run, struct error *err
 /* For a solver that left neither a result nor an error. */
 static enum launch_outcome explain_status(const struct run *run, int status, struct error *err)
 {
-    int code = status != KEEPER_LOST && WIFEXITED(status) ? WEXITSTATUS(status) : -1;
-    int number = status == KEEPER_LOST ? SIGKILL : WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+    int code = status != SUPERVISOR_LOST && WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+    int number = status == SUPERVISOR_LOST ? SIGKILL : WIFSIGNALED(status) ? WTERMSIG(status) : 0;
     if (code == EXIT_OUT_OF_MEMORY) {
         error_fill(err, ERROR_MEMORY_LIMIT, "/resources/memory",
                    "The solver ran out of memory. Use a coarser mesh or a larger machine.");
@@ -167,7 +168,7 @@ static enum launch_outcome explain_status(const struct run *run, int status, str
     if (number == SIGSEGV || number == SIGABRT || number == SIGFPE) {
         error_fill(err, ERROR_INTERNAL, "",
                    "The solver crashed (%s). Please report this, with the job.%s",
-                   sigdescr_np(number), run->last_words);
+                   sigdescr_np(number), run->last_error_line);
         return LAUNCH_FAILED;
     }
     if (number)
@@ -177,12 +178,13 @@ static enum launch_outcome explain_status(const struct run *run, int status, str
         error_fill(err, ERROR_UNAVAILABLE, "",
                    "The solver ended with status %d and no result: a rank was killed or could "
                    "not start.%s",
-                   code, run->last_words);
+                   code, run->last_error_line);
     return LAUNCH_BROKEN;
 }
 
 /* Leaves *document NULL where the solver wrote none that counts. */
-static enum launch_outcome judge(struct run *run, int status, json_t **document, struct error *err)
+static enum launch_outcome read_outcome(struct run *run, int status, json_t **document,
+                                        struct error *err)
 {
     const struct launch *launch = run->launch;
     json_t *result = load_output(launch, "result.json");
@@ -213,14 +215,14 @@ static int start(struct run *run, struct error *err)
     struct command command;
     int status = command_build(&command, launch, err);
     if (status == 0)
-        status = keeper_start(&run->keeper, &command, launch->scratch_folder, err);
+        status = supervisor_start(&run->supervisor, &command, launch->scratch_folder, err);
     command_clear(&command);
     if (status < 0)
         return -1;
-    run->streams[0].descriptor = run->keeper.output;
-    run->streams[1].descriptor = run->keeper.errors;
-    fcntl(run->keeper.output, F_SETFL, O_NONBLOCK);
-    fcntl(run->keeper.errors, F_SETFL, O_NONBLOCK);
+    run->streams[0].descriptor = run->supervisor.output;
+    run->streams[1].descriptor = run->supervisor.errors;
+    fcntl(run->supervisor.output, F_SETFL, O_NONBLOCK);
+    fcntl(run->supervisor.errors, F_SETFL, O_NONBLOCK);
     double now = clock_seconds();
     run->deadline = launch->time_limit > 0 ? now + launch->time_limit : INFINITY;
     run->next_measurement = launch->memory_limit > 0 ? now + memory_interval : INFINITY;
@@ -233,7 +235,7 @@ enum launch_outcome launch_run(const struct launch *launch, json_t **document, s
     enum launch_outcome outcome = LAUNCH_BROKEN;
     *document = NULL;
     if (start(&run, err) == 0)
-        outcome = judge(&run, follow(&run), document, err);
+        outcome = read_outcome(&run, monitor(&run), document, err);
     if (!*document)
         *document = error_to_json(err);
     if (outcome != LAUNCH_SUCCEEDED && !json_object_get(*document, "errors"))

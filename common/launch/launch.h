@@ -1,4 +1,4 @@
-/* One run of the solver: start it, pass on its events, hold it to its limits, leave no rank behind.
+/* One run of the solver: starts it, forwards its events, enforces its limits and ends its ranks.
  *
  * Any number of threads may each run a launch at once. No signal handler is installed. If the
  * calling process dies, even by SIGKILL, the ranks end too.

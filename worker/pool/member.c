@@ -63,7 +63,7 @@ static json_t *long_poll(struct member *member, struct client *client, const cha
     struct client_request request = {.method = "POST",
                                      .path = path,
                                      .body = body,
-                                     .patience = wait + slack,
+                                     .stall_timeout = wait + slack,
                                      .stop_descriptor = stop};
     struct client_reply reply;
     struct error err;
@@ -246,7 +246,7 @@ static enum member_end leave(struct member *member, struct error *err)
                                           : MEMBER_REFUSED;
     }
     /* If this fails, the lease runs out to the same effect. */
-    struct client_request request = {.method = "DELETE", .path = member->path, .patience = 2};
+    struct client_request request = {.method = "DELETE", .path = member->path, .stall_timeout = 2};
     client_send(member->pool->client, &request, NULL, err);
     return member->end;
 }

@@ -63,7 +63,7 @@ static int join(struct pool *pool, json_t **terms, struct error *err)
         struct client_request request = {.method = "POST",
                                          .path = "/v1/workers",
                                          .body = body,
-                                         .patience = 20,
+                                         .stall_timeout = 20,
                                          .stop_descriptor = pool->signals};
         struct client_reply reply;
         int status = client_send(pool->client, &request, &reply, err);
