@@ -14,9 +14,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { MOST_ARGUMENTS = 16, GRACE_SECONDS = 10 };
+enum { MAX_ARGUMENTS = 16, GRACE_SECONDS = 10 };
 
-static const double shortest_pause = 0.1, longest_pause = 10;
+static const double min_pause = 0.1, max_pause = 10;
 
 /* The token goes by the environment, which unlike a command line is private. */
 static char **environment_with(char *token_entry)
@@ -66,7 +66,7 @@ static int start(struct local_pool *pool, struct error *err)
         return -1;
     char *program = file_installed("libexec/porebound/porebound-pool"), ranks[16];
     snprintf(ranks, sizeof ranks, "%d", options->local_ranks);
-    const char *arguments[MOST_ARGUMENTS] = {program, "--local"};
+    const char *arguments[MAX_ARGUMENTS] = {program, "--local"};
     const char *const valued[][2] = {{"--name", "local"},
                                      {"--server", pool->url},
                                      {"--ranks", options->local_ranks > 0 ? ranks : NULL},
@@ -84,7 +84,7 @@ static int start(struct local_pool *pool, struct error *err)
     return status;
 }
 
-double local_pool_tend(struct local_pool *pool)
+double local_pool_update(struct local_pool *pool)
 {
     int status;
     if (pool->child && waitpid(pool->child, &status, WNOHANG) == pool->child) {
@@ -97,12 +97,11 @@ double local_pool_tend(struct local_pool *pool)
     }
     double now = clock_seconds();
     if (pool->child || pool->options->local_ranks == 0)
-        return longest_pause;
+        return max_pause;
     if (now < pool->next_start)
         return pool->next_start - now;
-    bool ran_long = now > pool->next_start + longest_pause;
-    pool->pause =
-        ran_long ? shortest_pause : fmin(fmax(2 * pool->pause, shortest_pause), longest_pause);
+    bool ran_long = now > pool->next_start + max_pause;
+    pool->pause = ran_long ? min_pause : fmin(fmax(2 * pool->pause, min_pause), max_pause);
     pool->next_start = now + pool->pause;
     struct error err;
     if (start(pool, &err) < 0)

@@ -17,7 +17,7 @@ struct local_pool {
 
 /* Starts the pool if it should run and does not. Returns the seconds after which to call again; so
  * must each SIGCHLD. */
-double local_pool_tend(struct local_pool *pool);
+double local_pool_update(struct local_pool *pool);
 
 /* Ends the pool, if there is one. The jobs that it or an earlier server's pool held are queued
  * again, and that does not count against them. */

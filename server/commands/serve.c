@@ -13,12 +13,12 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { MOST_TOKEN_BYTES = 4096, MALLOC_ARENAS = 4 };
+enum { MAX_TOKEN_BYTES = 4096, MALLOC_ARENAS = 4 };
 
 static char *read_admin_token(struct store *store, const char *path)
 {
     struct error ignored;
-    char *secret = file_read(path, MOST_TOKEN_BYTES, NULL, &ignored);
+    char *secret = file_read(path, MAX_TOKEN_BYTES, NULL, &ignored);
     if (!secret)
         return NULL;
     secret[strcspn(secret, " \r\n")] = '\0';
@@ -83,7 +83,7 @@ static void announce(const char *listening, const char *url, const char *secret)
 static void wait_for_stop(struct local_pool *pool, const sigset_t *signals)
 {
     for (;;) {
-        double seconds = local_pool_tend(pool);
+        double seconds = local_pool_update(pool);
         struct timespec timeout = {(time_t)seconds, (long)(1e9 * (seconds - floor(seconds)))};
         int number = sigtimedwait(signals, NULL, &timeout);
         if (number > 0 && number != SIGCHLD)

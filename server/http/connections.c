@@ -1,4 +1,4 @@
-/* The count of connections, and the strangers among them in order of age. */
+/* The count of connections, and those without a token in order of age. */
 #include "http/connections.h"
 
 #include "base/memory.h"
@@ -7,24 +7,25 @@
 #include <stdbool.h>
 #include <sys/queue.h>
 
-struct visitor {
+struct peer {
     int socket;
-    bool is_stranger;
-    TAILQ_ENTRY(visitor) order;
+    bool is_anonymous;
+    TAILQ_ENTRY(peer) order;
 };
 
 struct connections {
     pthread_mutex_t lock;
-    int count, crowded;
-    TAILQ_HEAD(, visitor) strangers;
+    int count, eviction_threshold;
+    TAILQ_HEAD(, peer) anonymous;
 };
 
 struct connections *connections_create(int limit)
 {
     struct connections *connections = NEW(struct connections, 1);
     pthread_mutex_init(&connections->lock, NULL);
-    connections->crowded = limit - limit / 4; /* A closed connection takes a moment to go. */
-    TAILQ_INIT(&connections->strangers);
+    connections->eviction_threshold =
+        limit - limit / 4; /* A closed connection takes a moment to go. */
+    TAILQ_INIT(&connections->anonymous);
     return connections;
 }
 
@@ -38,24 +39,24 @@ int connections_socket(struct MHD_Connection *connection)
     return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
 }
 
-static void drop_stranger(struct connections *connections, struct visitor *visitor)
+static void remove_anonymous(struct connections *connections, struct peer *peer)
 {
-    if (visitor->is_stranger)
-        TAILQ_REMOVE(&connections->strangers, visitor, order);
-    visitor->is_stranger = false;
+    if (peer->is_anonymous)
+        TAILQ_REMOVE(&connections->anonymous, peer, order);
+    peer->is_anonymous = false;
 }
 
-static struct visitor *welcome(struct connections *connections, int socket)
+static struct peer *add_peer(struct connections *connections, int socket)
 {
-    struct visitor *oldest = TAILQ_FIRST(&connections->strangers);
-    if (++connections->count > connections->crowded && oldest) {
+    struct peer *oldest = TAILQ_FIRST(&connections->anonymous);
+    if (++connections->count > connections->eviction_threshold && oldest) {
         shutdown(oldest->socket, SHUT_RDWR);
-        drop_stranger(connections, oldest);
+        remove_anonymous(connections, oldest);
     }
-    struct visitor *visitor = NEW(struct visitor, 1);
-    *visitor = (struct visitor){socket, true};
-    TAILQ_INSERT_TAIL(&connections->strangers, visitor, order);
-    return visitor;
+    struct peer *peer = NEW(struct peer, 1);
+    *peer = (struct peer){socket, true};
+    TAILQ_INSERT_TAIL(&connections->anonymous, peer, order);
+    return peer;
 }
 
 void connections_notify(void *context, struct MHD_Connection *connection, void **state,
@@ -64,10 +65,10 @@ void connections_notify(void *context, struct MHD_Connection *connection, void *
     struct connections *connections = context;
     pthread_mutex_lock(&connections->lock);
     if (event == MHD_CONNECTION_NOTIFY_STARTED) {
-        *state = welcome(connections, connections_socket(connection));
+        *state = add_peer(connections, connections_socket(connection));
     } else if (*state) {
         connections->count--;
-        drop_stranger(connections, *state);
+        remove_anonymous(connections, *state);
         free(*state);
         *state = NULL;
     }
@@ -76,9 +77,9 @@ void connections_notify(void *context, struct MHD_Connection *connection, void *
 
 void connections_trust(struct connections *connections, struct MHD_Connection *connection)
 {
-    struct visitor *visitor =
+    struct peer *peer =
         MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
     pthread_mutex_lock(&connections->lock);
-    drop_stranger(connections, visitor);
+    remove_anonymous(connections, peer);
     pthread_mutex_unlock(&connections->lock);
 }

@@ -1,4 +1,4 @@
-/* Keeps strangers from filling the server's connections. Private to this layer.
+/* Keeps clients without a token from filling the server's connections. Private to this layer.
  *
  * When the connections near their limit, the oldest that has never shown a token is closed. The
  * idle timeout alone would not do: a client can send its headers a byte at a time for ever.

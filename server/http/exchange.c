@@ -17,14 +17,19 @@
 #include <string.h>
 #include <sys/socket.h>
 
-enum { SMALL_BODY = 64 << 10, TURNS_AT_ONCE = 2, MOST_BUFFERED = 256 << 20, LINGER_SECONDS = 10 };
+enum {
+    SMALL_BODY = 64 << 10,
+    LARGE_REQUEST_SLOTS = 2,
+    MAX_BUFFERED = 256 << 20,
+    LINGER_SECONDS = 10
+};
 
-enum { MOST_VALUES = 1000000 };
+enum { MAX_VALUES = 1000000 };
 
-static const double most_artifact_bytes = 256e9;
+static const double max_artifact_bytes = 256e9;
 
 struct exchange {
-    struct site *site;
+    struct http_context *http_context;
     struct request request;
     char allowed[ALLOWED_SIZE];
     double received, limit;
@@ -35,11 +40,12 @@ struct exchange {
     struct error failure;
 };
 
-void exchange_prepare(struct site *site, struct queue *queue, struct connections *connections)
+void exchange_prepare(struct http_context *http_context, struct queue *queue,
+                      struct connections *connections)
 {
-    site->queue = queue;
-    site->connections = connections;
-    sem_init(&site->turns, 0, TURNS_AT_ONCE);
+    http_context->queue = queue;
+    http_context->connections = connections;
+    sem_init(&http_context->slots, 0, LARGE_REQUEST_SLOTS);
 }
 
 /* A token comes in this header alone. A browser never adds it by itself, so no other site's page
@@ -64,7 +70,7 @@ static int authorise(struct exchange *exchange, struct error *err)
         request->status = err->code == ERROR_DENIED ? MHD_HTTP_UNAUTHORIZED : 0;
         return -1;
     }
-    connections_trust(exchange->site->connections, request->connection);
+    connections_trust(exchange->http_context->connections, request->connection);
     if (!(request->route->access & 1 << request->call.caller.role))
         return error_set(err, ERROR_DENIED, "", "This route needs a %s's or an admin's token.",
                          request->route->access == WORKERS ? "worker" : "user");
@@ -77,8 +83,8 @@ static double limit_of_body(const struct request *request)
         return fmin(queue_settings(request->call.queue)->max_upload,
                     fmax(queue_storage_left(&request->call), 0));
     if (request->route->body == BODY_ARTIFACT)
-        return most_artifact_bytes;
-    return request->route->body == BODY_JSON ? REQUEST_MOST_BODY : SMALL_BODY;
+        return max_artifact_bytes;
+    return request->route->body == BODY_JSON ? REQUEST_MAX_BODY : SMALL_BODY;
 }
 
 static int check_size(const struct exchange *exchange, double size, struct error *err)
@@ -134,7 +140,7 @@ static int receive(struct exchange *exchange, const char *bytes, size_t size, st
         return blob_append(&request->blob, bytes, size, err);
     if (request->route->body != BODY_JSON)
         return 0;
-    if (exchange->received > SMALL_BODY && exchange->site->buffered > MOST_BUFFERED)
+    if (exchange->received > SMALL_BODY && exchange->http_context->buffered > MAX_BUFFERED)
         return error_set(err, ERROR_UNAVAILABLE, "",
                          "Many large requests are arriving. Try again.");
     exchange->text =
@@ -142,7 +148,7 @@ static int receive(struct exchange *exchange, const char *bytes, size_t size, st
     memcpy(exchange->text + exchange->length, bytes, size);
     exchange->length += size;
     exchange->text[exchange->length] = '\0';
-    exchange->site->buffered += size;
+    exchange->http_context->buffered += size;
     return 0;
 }
 
@@ -152,11 +158,11 @@ static int parse_body(struct exchange *exchange, struct error *err)
     size_t values = 0;
     for (size_t i = 0; i < exchange->length; i++)
         values += exchange->text[i] == ',' || exchange->text[i] == '{' || exchange->text[i] == '[';
-    if (values > MOST_VALUES)
+    if (values > MAX_VALUES)
         return error_set(err, ERROR_TOO_LARGE, "",
                          "The limit for a body is %d values. Split a study, and send values for "
                          "each cell to POST /v1/files.",
-                         MOST_VALUES);
+                         MAX_VALUES);
     struct request *request = &exchange->request;
     request->document = job_parse(exchange->text ? exchange->text : "", exchange->length, err);
     if (!request->document && err->code == ERROR_INVALID)
@@ -184,11 +190,11 @@ static int run_handler(struct exchange *exchange, struct error *err)
 static int handle(struct exchange *exchange, struct error *err)
 {
     if (exchange->length > SMALL_BODY)
-        request_take_turn(&exchange->request);
+        request_acquire_slot(&exchange->request);
     int status = run_handler(exchange, err);
     json_decref(exchange->request.document);
     blob_release(&exchange->request.blob);
-    request_end_turn(&exchange->request);
+    request_release_slot(&exchange->request);
     return status;
 }
 
@@ -232,13 +238,13 @@ enum MHD_Result exchange_proceed(void *context, struct MHD_Connection *connectio
     (void)version;
     struct exchange *exchange = *state;
     if (!exchange) {
-        struct site *site = context;
+        struct http_context *http_context = context;
         *state = exchange = NEW(struct exchange, 1);
-        exchange->site = site;
+        exchange->http_context = http_context;
         exchange->request.connection = connection;
         exchange->request.call =
-            (struct call){site->queue, .socket = connections_socket(connection)};
-        exchange->request.turns = &site->turns;
+            (struct call){http_context->queue, .socket = connections_socket(connection)};
+        exchange->request.slots = &http_context->slots;
         exchange->request.path = memory_copy_text(url);
         return begin(exchange, method);
     }
@@ -276,7 +282,7 @@ void exchange_end(void *context, struct MHD_Connection *connection, void **state
         return;
     if (exchange->refused_early && reason == MHD_REQUEST_TERMINATED_COMPLETED_OK)
         linger(exchange->request.call.socket);
-    exchange->site->buffered -= exchange->length;
+    exchange->http_context->buffered -= exchange->length;
     blob_release(&exchange->request.blob);
     findings_clear(&exchange->request.findings);
     free(exchange->request.path);

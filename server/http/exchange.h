@@ -8,14 +8,15 @@
 #include <stdatomic.h>
 
 /* The context of both callbacks. */
-struct site {
+struct http_context {
     struct queue *queue;
     struct connections *connections;
     atomic_size_t buffered; /* Bytes of JSON bodies in memory. */
-    sem_t turns;            /* See request_take_turn. */
+    sem_t slots;            /* See request_acquire_slot. */
 };
 
-void exchange_prepare(struct site *site, struct queue *queue, struct connections *connections);
+void exchange_prepare(struct http_context *http_context, struct queue *queue,
+                      struct connections *connections);
 
 /* An MHD_AccessHandlerCallback. */
 enum MHD_Result exchange_proceed(void *context, struct MHD_Connection *connection, const char *url,

@@ -12,16 +12,16 @@
 #include <unistd.h>
 
 enum {
-    MOST_PEM_BYTES = 1 << 20,
-    CONNECTION_MEMORY = 64 << 10, /* Bounds a request's headers, and is the block of an upload. */
-    THREAD_STACK = 4 << 20,       /* Enough for jansson's deepest nesting. */
-    DESCRIPTORS_A_CONNECTION = 2, /* Its socket, and a file that it sends or receives. */
+    MAX_PEM_BYTES = 1 << 20,
+    CONNECTION_MEMORY = 64 << 10,   /* Bounds a request's headers, and is the block of an upload. */
+    THREAD_STACK = 4 << 20,         /* Enough for jansson's deepest nesting. */
+    DESCRIPTORS_PER_CONNECTION = 2, /* Its socket, and a file that it sends or receives. */
     OWN_DESCRIPTORS = 100
 };
 
 struct http {
     struct MHD_Daemon *daemon;
-    struct site site;
+    struct http_context http_context;
     char *url, *certificate, *key;
 };
 
@@ -77,16 +77,16 @@ static char *make_url(int listener, const struct http_options *options)
 }
 
 /* Raises the limit on descriptors, and returns the connections that it then allows. */
-static int afford_connections(int wanted)
+static int raise_descriptor_limit(int wanted)
 {
     struct rlimit limit;
-    rlim_t needed = (rlim_t)wanted * DESCRIPTORS_A_CONNECTION + OWN_DESCRIPTORS;
+    rlim_t needed = (rlim_t)wanted * DESCRIPTORS_PER_CONNECTION + OWN_DESCRIPTORS;
     if (getrlimit(RLIMIT_NOFILE, &limit) < 0 || limit.rlim_cur >= needed)
         return wanted;
     limit.rlim_cur = limit.rlim_max < needed ? limit.rlim_max : needed;
     setrlimit(RLIMIT_NOFILE, &limit);
-    int afforded = ((int)limit.rlim_cur - OWN_DESCRIPTORS) / DESCRIPTORS_A_CONNECTION;
-    return afforded > 16 ? afforded : 16;
+    int allowed = ((int)limit.rlim_cur - OWN_DESCRIPTORS) / DESCRIPTORS_PER_CONNECTION;
+    return allowed > 16 ? allowed : 16;
 }
 
 static struct MHD_Daemon *start_daemon(struct http *http, int listener, int connection_limit,
@@ -98,8 +98,9 @@ static struct MHD_Daemon *start_daemon(struct http *http, int listener, int conn
         {MHD_OPTION_CONNECTION_TIMEOUT, options->idle_seconds},
         {MHD_OPTION_CONNECTION_MEMORY_LIMIT, CONNECTION_MEMORY},
         {MHD_OPTION_THREAD_STACK_SIZE, THREAD_STACK},
-        {MHD_OPTION_NOTIFY_COMPLETED, (intptr_t)exchange_end, &http->site},
-        {MHD_OPTION_NOTIFY_CONNECTION, (intptr_t)connections_notify, http->site.connections},
+        {MHD_OPTION_NOTIFY_COMPLETED, (intptr_t)exchange_end, &http->http_context},
+        {MHD_OPTION_NOTIFY_CONNECTION, (intptr_t)connections_notify,
+         http->http_context.connections},
         {http->key ? MHD_OPTION_HTTPS_MEM_KEY : MHD_OPTION_END, 0, http->key},
         {MHD_OPTION_HTTPS_MEM_CERT, 0, http->certificate},
         {MHD_OPTION_HTTPS_PRIORITIES, 0, "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1"},
@@ -108,16 +109,16 @@ static struct MHD_Daemon *start_daemon(struct http *http, int listener, int conn
     /* Without MHD_USE_ERROR_LOG, since its messages can quote a request. */
     unsigned flags = MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC |
                      (http->key ? MHD_USE_TLS : 0);
-    return MHD_start_daemon(flags, 0, NULL, NULL, exchange_proceed, &http->site, MHD_OPTION_ARRAY,
-                            settings, MHD_OPTION_END);
+    return MHD_start_daemon(flags, 0, NULL, NULL, exchange_proceed, &http->http_context,
+                            MHD_OPTION_ARRAY, settings, MHD_OPTION_END);
 }
 
-static int open_site(struct http *http, int connection_limit, const struct http_options *options,
-                     struct error *err)
+static int start_listening(struct http *http, int connection_limit,
+                           const struct http_options *options, struct error *err)
 {
     if (options->certificate &&
-        (!(http->certificate = file_read(options->certificate, MOST_PEM_BYTES, NULL, err)) ||
-         !(http->key = file_read(options->key, MOST_PEM_BYTES, NULL, err))))
+        (!(http->certificate = file_read(options->certificate, MAX_PEM_BYTES, NULL, err)) ||
+         !(http->key = file_read(options->key, MAX_PEM_BYTES, NULL, err))))
         return -1;
     int listener = open_listener(options, err);
     if (listener < 0)
@@ -137,9 +138,9 @@ static int open_site(struct http *http, int connection_limit, const struct http_
 struct http *http_start(struct queue *queue, const struct http_options *options, struct error *err)
 {
     struct http *http = NEW(struct http, 1);
-    int connection_limit = afford_connections(options->max_connections);
-    exchange_prepare(&http->site, queue, connections_create(connection_limit));
-    if (open_site(http, connection_limit, options, err) == 0)
+    int connection_limit = raise_descriptor_limit(options->max_connections);
+    exchange_prepare(&http->http_context, queue, connections_create(connection_limit));
+    if (start_listening(http, connection_limit, options, err) == 0)
         return http;
     http_stop(http);
     return NULL;
@@ -156,7 +157,7 @@ void http_stop(struct http *http)
         return;
     if (http->daemon)
         MHD_stop_daemon(http->daemon);
-    connections_destroy(http->site.connections);
+    connections_destroy(http->http_context.connections);
     free(http->url);
     free(http->certificate);
     free(http->key);

@@ -5,21 +5,21 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_WAIT_SECONDS = 3600, DEFAULT_PAGE = 50, MOST_PAGE = 1000, MOST_KEY_BYTES = 255 };
+enum { MAX_WAIT_SECONDS = 3600, DEFAULT_PAGE = 50, MAX_PAGE = 1000, MAX_KEY_BYTES = 255 };
 
-void request_take_turn(struct request *request)
+void request_acquire_slot(struct request *request)
 {
-    while (!request->has_turn)
-        request->has_turn = sem_wait(request->turns) == 0;
+    while (!request->has_slot)
+        request->has_slot = sem_wait(request->slots) == 0;
 }
 
-void request_end_turn(struct request *request)
+void request_release_slot(struct request *request)
 {
-    if (!request->has_turn)
+    if (!request->has_slot)
         return;
     malloc_trim(0);
-    sem_post(request->turns);
-    request->has_turn = false;
+    sem_post(request->slots);
+    request->has_slot = false;
 }
 
 static const char *look_up(const struct request *request, enum MHD_ValueKind kind, const char *name)
@@ -56,7 +56,7 @@ int request_wait(struct request *request, double *seconds, struct error *err)
 {
     *seconds = 0;
     int status = read_number(request, "wait", 0, "a number of seconds", seconds, err);
-    *seconds = fmin(*seconds, MOST_WAIT_SECONDS);
+    *seconds = fmin(*seconds, MAX_WAIT_SECONDS);
     return status;
 }
 
@@ -67,7 +67,7 @@ int request_page(struct request *request, struct page *page, struct error *err)
     if (read_number(request, "limit", 1, "a count of at least 1", &limit, err) < 0 ||
         read_number(request, "cursor", 0, "the \"next\" of the page before", &before, err) < 0)
         return -1;
-    *page = (struct page){(int64_t)fmin(before, beyond_all), (int)fmin(limit, MOST_PAGE)};
+    *page = (struct page){(int64_t)fmin(before, beyond_all), (int)fmin(limit, MAX_PAGE)};
     return 0;
 }
 
@@ -89,9 +89,9 @@ int request_submission(struct request *request, struct submission *submission, s
         (struct submission){request->document, request_header(request, "Idempotency-Key")};
     if (!submission->key)
         return 0;
-    if (strlen(submission->key) > MOST_KEY_BYTES)
+    if (strlen(submission->key) > MAX_KEY_BYTES)
         return request_refuse(request, MHD_HTTP_BAD_REQUEST, err, ERROR_INVALID,
-                              "An Idempotency-Key has at most %d bytes.", MOST_KEY_BYTES);
+                              "An Idempotency-Key has at most %d bytes.", MAX_KEY_BYTES);
     char *text = encode_json(request->document, JSON_COMPACT);
     encode_hash(text, strlen(text), submission->hash);
     free(text);

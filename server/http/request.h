@@ -8,16 +8,16 @@
 #include <microhttpd.h>
 #include <semaphore.h>
 
-enum { REQUEST_MOST_BODY = 8 << 20, REQUEST_MOST_ARGUMENTS = 3 };
+enum { REQUEST_MAX_BODY = 8 << 20, REQUEST_MAX_ARGUMENTS = 3 };
 
 struct request {
     struct MHD_Connection *connection;
     struct call call;
-    sem_t *turns; /* Of the server, for request_take_turn. */
-    bool has_turn;
+    sem_t *slots; /* Of the server, for request_acquire_slot. */
+    bool has_slot;
     const struct route *route;
-    char *path;                                    /* Owned, and cut up by `arguments`. */
-    const char *arguments[REQUEST_MOST_ARGUMENTS]; /* What the route's braces matched, in order. */
+    char *path;                                   /* Owned, and cut up by `arguments`. */
+    const char *arguments[REQUEST_MAX_ARGUMENTS]; /* What the route's braces matched, in order. */
 
     json_t *document; /* The body of a route that takes JSON. */
     struct blob blob; /* The body of one that takes a file. */
@@ -30,10 +30,10 @@ struct request {
 /* Sets the reply and returns 0, or fills err and returns -1. */
 typedef int route_handler(struct request *request, struct error *err);
 
-/* For work that takes much memory, of which only a little is done at once. The turn ends when the
+/* Waits for one of the few slots for requests that take much memory. The slot is released when the
  * handler has returned. */
-void request_take_turn(struct request *request);
-void request_end_turn(struct request *request);
+void request_acquire_slot(struct request *request);
+void request_release_slot(struct request *request);
 
 /* NULL if it is absent or empty. */
 const char *request_header(const struct request *request, const char *name);

@@ -3,14 +3,14 @@
 
 #include "base/json.h"
 #include "base/memory.h"
-#include "queue/news.h"
+#include "queue/notify.h"
 
 #include <math.h>
 #include <string.h>
 
 enum { BATCH = 200, KEEP_ALIVE_SECONDS = 15 };
 
-struct feed {
+struct event_stream {
     struct call call;
     char *job;
     bool is_live, is_over;
@@ -43,66 +43,66 @@ static void write_message(FILE *out, const char *name, const json_t *data)
     free(text);
 }
 
-static void write_event(struct feed *feed, FILE *out, const json_t *row)
+static void write_event(struct event_stream *stream, FILE *out, const json_t *row)
 {
     const json_t *event = json_object_get(row, "body");
-    feed->last_event = json_integer_value(json_object_get(row, "number"));
-    if (!feed->is_live) {
+    stream->last_event = json_integer_value(json_object_get(row, "number"));
+    if (!stream->is_live) {
         write_log_line(out, event);
         return;
     }
-    fprintf(out, "id: %lld\n", (long long)feed->last_event);
+    fprintf(out, "id: %lld\n", (long long)stream->last_event);
     write_message(out, strcmp(json_get_text(event, "event", ""), "log") == 0 ? "log" : "progress",
                   event);
 }
 
-static void write_state(struct feed *feed, FILE *out, const json_t *job)
+static void write_state(struct event_stream *stream, FILE *out, const json_t *job)
 {
     char *state = memory_format("%s %.0f %s", json_get_text(job, "state", ""),
                                 json_get_number(job, "attempts", 0),
                                 json_get_text(json_object_get(job, "waiting"), "detail", ""));
-    if (feed->is_live && (!feed->last_state || strcmp(state, feed->last_state) != 0))
+    if (stream->is_live && (!stream->last_state || strcmp(state, stream->last_state) != 0))
         write_message(out, "state", job);
-    free(feed->last_state);
-    feed->last_state = state;
+    free(stream->last_state);
+    stream->last_state = state;
 }
 
 /* The state that ends a job comes after all its events; any other comes first. */
-static int write_batch(struct feed *feed, FILE *out)
+static int write_batch(struct event_stream *stream, FILE *out)
 {
     struct error err;
-    json_t *batch = jobs_events(&feed->call, feed->job, feed->last_event, BATCH, &err);
+    json_t *batch = jobs_events(&stream->call, stream->job, stream->last_event, BATCH, &err);
     if (!batch) {
-        feed->is_over = true;
+        stream->is_over = true;
         return err.code == ERROR_NOT_FOUND ? 0 : -1;
     }
     const json_t *job = json_object_get(batch, "job"), *events = json_object_get(batch, "events");
     if (!jobs_has_ended(job))
-        write_state(feed, out, job);
+        write_state(stream, out, job);
     for (size_t i = 0; i < json_array_size(events); i++)
-        write_event(feed, out, json_array_get(events, i));
-    feed->is_over = json_array_size(events) < BATCH && (jobs_has_ended(job) || !feed->is_live);
-    if (feed->is_over)
-        write_state(feed, out, job);
+        write_event(stream, out, json_array_get(events, i));
+    stream->is_over = json_array_size(events) < BATCH && (jobs_has_ended(job) || !stream->is_live);
+    if (stream->is_over)
+        write_state(stream, out, job);
     json_decref(batch);
     return 0;
 }
 
 /* Waits until there is something to send. A comment now and then keeps the connection open. */
-static int refill(struct feed *feed)
+static int refill(struct event_stream *stream)
 {
-    free(feed->text);
-    feed->text = NULL;
-    feed->sent = 0;
-    FILE *out = open_memstream(&feed->text, &feed->size);
+    free(stream->text);
+    stream->text = NULL;
+    stream->sent = 0;
+    FILE *out = open_memstream(&stream->text, &stream->size);
     if (!out)
         return -1;
-    struct watch watch = news_watch(&feed->call, feed->job, KEEP_ALIVE_SECONDS);
+    struct watch watch = notify_watch(&stream->call, stream->job, KEEP_ALIVE_SECONDS);
     int status;
-    while ((status = write_batch(feed, out)) == 0 && !feed->is_over && ftell(out) == 0) {
-        if (!news_wait(&watch)) {
+    while ((status = write_batch(stream, out)) == 0 && !stream->is_over && ftell(out) == 0) {
+        if (!notify_wait(&watch)) {
             fputs(": waiting\n\n", out);
-            status = news_is_abandoned(&feed->call) ? -1 : 0;
+            status = notify_is_abandoned(&stream->call) ? -1 : 0;
             break;
         }
     }
@@ -111,51 +111,51 @@ static int refill(struct feed *feed)
 }
 
 /* It may block, since the connection has its own thread. */
-static ssize_t read_feed(void *context, uint64_t position, char *buffer, size_t room)
+static ssize_t read_stream(void *context, uint64_t position, char *buffer, size_t room)
 {
     (void)position;
-    struct feed *feed = context;
-    while (feed->sent == feed->size) {
-        if (feed->is_over)
+    struct event_stream *stream = context;
+    while (stream->sent == stream->size) {
+        if (stream->is_over)
             return MHD_CONTENT_READER_END_OF_STREAM;
-        if (refill(feed) < 0)
+        if (refill(stream) < 0)
             return MHD_CONTENT_READER_END_WITH_ERROR;
     }
-    size_t count = feed->size - feed->sent < room ? feed->size - feed->sent : room;
-    memcpy(buffer, feed->text + feed->sent, count);
-    feed->sent += count;
+    size_t count = stream->size - stream->sent < room ? stream->size - stream->sent : room;
+    memcpy(buffer, stream->text + stream->sent, count);
+    stream->sent += count;
     return (ssize_t)count;
 }
 
-static void release_feed(void *context)
+static void release_stream(void *context)
 {
-    struct feed *feed = context;
-    free(feed->job);
-    free(feed->last_state);
-    free(feed->text);
-    free(feed);
+    struct event_stream *stream = context;
+    free(stream->job);
+    free(stream->last_state);
+    free(stream->text);
+    free(stream);
 }
 
-static int start_feed(struct request *request, bool is_live, struct error *err)
+static int start_stream(struct request *request, bool is_live, struct error *err)
 {
     json_t *job = jobs_get(&request->call, request->arguments[0], 0, err);
     if (!job)
         return -1;
     json_decref(job);
     const char *last = is_live ? request_header(request, "Last-Event-ID") : NULL;
-    struct feed *feed = NEW(struct feed, 1);
-    *feed = (struct feed){request->call, memory_copy_text(request->arguments[0]), is_live,
-                          .last_event = last ? strtoll(last, NULL, 10) : 0};
-    return reply_stream(request, is_live ? "text/event-stream" : TYPE_TEXT, read_feed, feed,
-                        release_feed);
+    struct event_stream *stream = NEW(struct event_stream, 1);
+    *stream = (struct event_stream){request->call, memory_copy_text(request->arguments[0]), is_live,
+                                    .last_event = last ? strtoll(last, NULL, 10) : 0};
+    return reply_stream(request, is_live ? "text/event-stream" : TYPE_TEXT, read_stream, stream,
+                        release_stream);
 }
 
 int get_log(struct request *request, struct error *err)
 {
-    return start_feed(request, false, err);
+    return start_stream(request, false, err);
 }
 
 int follow_job(struct request *request, struct error *err)
 {
-    return start_feed(request, true, err);
+    return start_stream(request, true, err);
 }

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { MOST_NAME_BYTES = 255 };
+enum { MAX_NAME_BYTES = 255 };
 
 /* It is a label, and never part of a path. */
 static const char *file_name(const struct request *request)
@@ -21,9 +21,9 @@ int check_upload(struct request *request, struct error *err)
         return request_refuse(request, MHD_HTTP_BAD_REQUEST, err, ERROR_INVALID,
                               "Send the file itself as the body, not a form: with curl, use "
                               "--data-binary @FILE in place of -F.");
-    if (strlen(file_name(request)) > MOST_NAME_BYTES)
+    if (strlen(file_name(request)) > MAX_NAME_BYTES)
         return request_refuse(request, MHD_HTTP_BAD_REQUEST, err, ERROR_INVALID,
-                              "A file's name has at most %d bytes.", MOST_NAME_BYTES);
+                              "A file's name has at most %d bytes.", MAX_NAME_BYTES);
     return 0;
 }
 

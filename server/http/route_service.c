@@ -15,7 +15,7 @@ int get_me(struct request *request, struct error *err)
     json_object_set_new(me, "limits",
                         json_pack("{si sI sI si}", "queued", settings->max_queued, "storage",
                                   (json_int_t)settings->max_storage, "upload",
-                                  (json_int_t)settings->max_upload, "body", REQUEST_MOST_BODY));
+                                  (json_int_t)settings->max_upload, "body", REQUEST_MAX_BODY));
     return reply_json(request, MHD_HTTP_OK, me);
 }
 

@@ -30,7 +30,7 @@ static json_t *report_on(struct request *request, json_t *study, struct error *e
     if (!study)
         return NULL;
     if (json_get_number(study, "total", 0) > MANY_RUNS)
-        request_take_turn(request);
+        request_acquire_slot(request);
     json_decref(study);
     return studies_report(&request->call, request->arguments[0], err);
 }

@@ -66,7 +66,7 @@ static const struct route routes[] = {
 // clang-format on
 
 /* Braces match one segment, whose start goes to `starts`. Returns how many, or -1 for no match. */
-static int match(const char *pattern, char *path, char *starts[REQUEST_MOST_ARGUMENTS])
+static int match(const char *pattern, char *path, char *starts[REQUEST_MAX_ARGUMENTS])
 {
     int count = 0;
     while (*pattern) {
@@ -87,7 +87,7 @@ int routes_find(struct request *request, const char *method, char allowed[ALLOWE
     const char *wanted = strcmp(method, "HEAD") == 0 ? "GET" : method;
     int length = 0;
     for (const struct route *route = routes; route < routes + COUNT_OF(routes); route++) {
-        char *starts[REQUEST_MOST_ARGUMENTS];
+        char *starts[REQUEST_MAX_ARGUMENTS];
         int count = match(route->pattern, request->path, starts);
         if (count < 0)
             continue;

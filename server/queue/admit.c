@@ -142,7 +142,7 @@ struct job_size admit_check(const struct admission *admission, const struct job 
                              ? json_object_get(admission->files, job->mesh.file.reference)
                              : NULL;
     const json_t *summary = json_object_get(file, "summary");
-    if (says(summary, "kind", "csv") || says(summary, "kind", "unknown"))
+    if (text_equals(summary, "kind", "csv") || text_equals(summary, "kind", "unknown"))
         findings_refuse(findings, "/mesh/file",
                         "The upload \"%s\" is not a mesh. Give a Gmsh, VTU or GRDECL file.",
                         text_of(file, "name"));
@@ -176,14 +176,14 @@ void admit_warn_of_size(const struct admission *admission, const struct needs *n
     json_t *job = json_pack("{ss si sf sf}", "id", "-", "least_ranks", needs->least_ranks, "memory",
                             needs->memory, "time_limit", needs->time_limit);
     json_t *waiting = schedule_explain(queue, pools, job);
-    if (says(waiting, "code", "pool_too_small"))
+    if (text_equals(waiting, "code", "pool_too_small"))
         findings_warn(admission->findings, "pool_too_small", "%s", text_of(waiting, "detail"));
     json_decref(waiting);
     json_decref(job);
     json_decref(pools);
 }
 
-int admit_verdict(const struct findings *findings, struct error *err)
+int admit_first_error(const struct findings *findings, struct error *err)
 {
     if (!findings_failed(findings))
         return 0;
@@ -224,7 +224,7 @@ int admit_find_repeat(const struct call *call, struct transaction *tx,
     json_t *first = submission->key ? store_key_find(tx, call->caller.name, submission->key) : NULL;
     if (!first)
         return 0;
-    bool is_same = says(first, "hash", submission->hash) && *text_of(first, kind);
+    bool is_same = text_equals(first, "hash", submission->hash) && *text_of(first, kind);
     snprintf(id, ID_SIZE, "%s", text_of(first, kind));
     json_decref(first);
     return is_same ? 1

@@ -28,7 +28,7 @@ struct needs admit_needs(const struct job *job, const struct job_size *size);
 void admit_warn_of_size(const struct admission *admission, const struct needs *needs);
 
 /* Fills err from the first mistake, if there is one. */
-int admit_verdict(const struct findings *findings, struct error *err);
+int admit_first_error(const struct findings *findings, struct error *err);
 
 /* Stores a job and ties it to its files. */
 int admit_store(const struct admission *admission, struct transaction *tx,

@@ -7,7 +7,7 @@
 
 #include <ctype.h>
 
-enum { MOST_EVENTS = 20000, MOST_EVENT_BYTES = 8192, MOST_ARTIFACTS = 32, MOST_NAME_BYTES = 100 };
+enum { MAX_EVENTS = 20000, MAX_EVENT_BYTES = 8192, MAX_ARTIFACTS = 32, MAX_NAME_BYTES = 100 };
 
 /* The attempt's record, if it is the caller's. */
 static json_t *find_own(const struct call *call, struct transaction *tx, struct attempt attempt,
@@ -25,7 +25,7 @@ static int check_running(const json_t *record, struct error *err)
 {
     if (!record)
         return -1;
-    if (says(record, "outcome", "running"))
+    if (text_equals(record, "outcome", "running"))
         return 0;
     return error_set(err, ERROR_CONFLICT, "", "This attempt is over (%s). Stop it.",
                      text_of(record, "outcome"));
@@ -41,9 +41,9 @@ static void add_note(struct transaction *tx, struct attempt attempt, json_t *mes
 
 static bool is_event(const json_t *event)
 {
-    return (says(event, "event", "stage") || says(event, "event", "iteration") ||
-            says(event, "event", "log")) &&
-           json_dumpb(event, NULL, 0, JSON_COMPACT) <= MOST_EVENT_BYTES;
+    return (text_equals(event, "event", "stage") || text_equals(event, "event", "iteration") ||
+            text_equals(event, "event", "log")) &&
+           json_dumpb(event, NULL, 0, JSON_COMPACT) <= MAX_EVENT_BYTES;
 }
 
 /* Skips those that have been sent before. */
@@ -57,14 +57,14 @@ static void record_events(struct transaction *tx, struct attempt attempt, const 
         json_t *event = json_array_get(events, i);
         if (offset + (double)i < integer_of(record, "events"))
             continue;
-        if (++count == MOST_EVENTS)
-            add_note(tx, attempt, json_sprintf("The log is cut after %d lines.", MOST_EVENTS));
+        if (++count == MAX_EVENTS)
+            add_note(tx, attempt, json_sprintf("The log is cut after %d lines.", MAX_EVENTS));
         if (!is_event(event))
             continue;
         json_object_set_new(event, "attempt", json_integer(attempt.number));
-        if (count < MOST_EVENTS)
+        if (count < MAX_EVENTS)
             store_event_add(tx, attempt.job, event);
-        if (!says(event, "event", "log"))
+        if (!text_equals(event, "event", "log"))
             progress = event;
     }
     if (progress)
@@ -86,7 +86,7 @@ int attempts_add_events(const struct call *call, struct attempt attempt, const j
     json_decref(record);
     if (store_end(tx, status, err) < 0)
         return -1;
-    news_tell(call->queue->news, attempt.job);
+    notify_topic(call->queue->notifier, attempt.job);
     return 0;
 }
 
@@ -95,7 +95,7 @@ static bool is_artifact_name(const char *name)
     for (const char *at = name; *at; at++)
         if (!isalnum((unsigned char)*at) && (at == name || !strchr("._-", *at)))
             return false;
-    return *name && strlen(name) <= MOST_NAME_BYTES && strcmp(name, "result.json") != 0;
+    return *name && strlen(name) <= MAX_NAME_BYTES && strcmp(name, "result.json") != 0;
 }
 
 static int check_artifact(const struct call *call, struct transaction *tx, struct attempt attempt,
@@ -108,9 +108,9 @@ static int check_artifact(const struct call *call, struct transaction *tx, struc
         status = error_set(err, ERROR_INVALID, "",
                            "An artifact's name has letters, digits and . _ - only, and is not "
                            "result.json, which comes with the finishing request.");
-    if (status == 0 && json_array_size(artifacts) >= MOST_ARTIFACTS)
+    if (status == 0 && json_array_size(artifacts) >= MAX_ARTIFACTS)
         status =
-            error_set(err, ERROR_TOO_LARGE, "", "A job has at most %d artifacts.", MOST_ARTIFACTS);
+            error_set(err, ERROR_TOO_LARGE, "", "A job has at most %d artifacts.", MAX_ARTIFACTS);
     json_decref(record);
     json_decref(artifacts);
     return status;
@@ -137,8 +137,8 @@ json_t *attempts_add_artifact(const struct call *call, struct attempt attempt, c
                      blob->sha256);
 }
 
-static void end(struct transaction *tx, struct attempt attempt, const json_t *record,
-                const struct ending *ending, json_t *changes)
+static void end_attempt(struct transaction *tx, struct attempt attempt, const json_t *record,
+                        const struct ending *ending, json_t *changes)
 {
     store_attempt_end(tx, attempt, ending);
     store_artifacts_discard(tx, attempt.job);
@@ -153,8 +153,8 @@ static void end(struct transaction *tx, struct attempt attempt, const json_t *re
                                     ending->detail ? ending->detail : ""));
 }
 
-static void cut_short(struct queue *queue, struct transaction *tx, struct attempt attempt,
-                      const json_t *record, const struct loss *loss, json_t *changes)
+static void interrupt_attempt(struct queue *queue, struct transaction *tx, struct attempt attempt,
+                              const json_t *record, const struct loss *loss, json_t *changes)
 {
     struct ending ending = {loss->outcome, loss->detail, "queued",
                             loss->counts && !queue->is_stopping};
@@ -168,7 +168,7 @@ static void cut_short(struct queue *queue, struct transaction *tx, struct attemp
                          "pools, then retry it. The last time: %s",
                          losses, loss->detail));
     }
-    end(tx, attempt, record, &ending, changes);
+    end_attempt(tx, attempt, record, &ending, changes);
     json_decref(error);
 }
 
@@ -178,8 +178,8 @@ void attempts_lose(struct queue *queue, struct transaction *tx, const json_t *le
     struct attempt attempt = {text_of(lease, "id"), integer_of(lease, "attempt")};
     json_t *record = store_attempt_get(tx, attempt);
     store_lease_end(tx, attempt, 0);
-    if (says(record, "outcome", "running"))
-        cut_short(queue, tx, attempt, record, loss, changes);
+    if (text_equals(record, "outcome", "running"))
+        interrupt_attempt(queue, tx, attempt, record, loss, changes);
     json_decref(record);
 }
 
@@ -189,18 +189,19 @@ void attempts_announce(struct queue *queue, const json_t *changes)
         const json_t *change = json_array_get(changes, i);
         char event[32];
         snprintf(event, sizeof event, "job.%s",
-                 says(change, "state", "queued") ? "requeued" : text_of(change, "state"));
+                 text_equals(change, "state", "queued") ? "requeued" : text_of(change, "state"));
         log_event(event, text_of(change, "job"), "attempt=%d outcome=%s %s",
                   integer_of(change, "attempt"), text_of(change, "outcome"),
                   text_of(change, "detail"));
-        if (says(change, "outcome", "lost") || says(change, "outcome", "interrupted")) {
+        if (text_equals(change, "outcome", "lost") ||
+            text_equals(change, "outcome", "interrupted")) {
             queue->losses++;
-            news_tell(queue->news, TOPIC_STOP);
+            notify_topic(queue->notifier, TOPIC_STOP);
         }
-        news_tell(queue->news, text_of(change, "job"));
-        news_tell(queue->news, text_of(change, "study"));
+        notify_topic(queue->notifier, text_of(change, "job"));
+        notify_topic(queue->notifier, text_of(change, "study"));
     }
-    queue_stir(queue);
+    queue_wake(queue);
 }
 
 static json_t *summarise(const json_t *result)
@@ -231,13 +232,14 @@ static json_t *summarise(const json_t *result)
 static int check_report(const json_t *report, struct error *err)
 {
     const json_t *error = json_object_get(report, "error");
-    if (says(report, "outcome", "succeeded") && !json_is_object(json_object_get(report, "result")))
+    if (text_equals(report, "outcome", "succeeded") &&
+        !json_is_object(json_object_get(report, "result")))
         return error_set(err, ERROR_INVALID, "/result", "A success needs its result.");
-    if (says(report, "outcome", "failed") &&
+    if (text_equals(report, "outcome", "failed") &&
         !(*text_of(error, "code") && *text_of(error, "detail")))
         return error_set(err, ERROR_INVALID, "/error", "A failure needs a code and a detail.");
-    if (says(report, "outcome", "succeeded") || says(report, "outcome", "failed") ||
-        says(report, "outcome", "interrupted"))
+    if (text_equals(report, "outcome", "succeeded") || text_equals(report, "outcome", "failed") ||
+        text_equals(report, "outcome", "interrupted"))
         return 0;
     return error_set(err, ERROR_INVALID, "/outcome", "Give succeeded, failed or interrupted.");
 }
@@ -250,21 +252,21 @@ static void apply_report(struct queue *queue, struct transaction *tx, struct att
     struct ending ending = {.outcome = outcome, .state = outcome};
     json_t *summary = NULL;
     record_events(tx, attempt, record, report);
-    if (says(report, "outcome", "interrupted")) {
+    if (text_equals(report, "outcome", "interrupted")) {
         /* A pool whose disk is full pauses, so that is no reason to give up on the job. */
         struct loss loss = {outcome, json_get_text(error, "detail", "Its pool stopped it."),
-                            !says(error, "code", error_code_name(ERROR_STORAGE))};
-        cut_short(queue, tx, attempt, record, &loss, changes);
+                            !text_equals(error, "code", error_code_name(ERROR_STORAGE))};
+        interrupt_attempt(queue, tx, attempt, record, &loss, changes);
         return;
     }
-    if (says(report, "outcome", "failed")) {
+    if (text_equals(report, "outcome", "failed")) {
         ending.error = error;
         ending.detail = text_of(error, "detail");
     } else {
         ending.result = json_object_get(report, "result");
         ending.summary = summary = summarise(ending.result);
     }
-    end(tx, attempt, record, &ending, changes);
+    end_attempt(tx, attempt, record, &ending, changes);
     json_decref(summary);
 }
 
@@ -275,7 +277,7 @@ int attempts_finish(const struct call *call, struct attempt attempt, const json_
     struct transaction *tx = store_write(call->queue->store);
     json_t *record = find_own(call, tx, attempt, err);
     bool is_malformed = record && check_report(report, err) < 0;
-    bool is_repeat = record && says(record, "outcome", text_of(report, "outcome"));
+    bool is_repeat = record && text_equals(record, "outcome", text_of(report, "outcome"));
     int status = is_malformed ? -1 : is_repeat ? 0 : check_running(record, err);
     if (status == 0 && !is_repeat)
         apply_report(call->queue, tx, attempt, record, report, changes);

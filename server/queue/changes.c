@@ -2,7 +2,7 @@
 #include "queue/changes.h"
 
 #include "queue/internal.h"
-#include "queue/janitor.h"
+#include "queue/maintenance.h"
 #include "store/files.h"
 #include "store/jobs.h"
 
@@ -44,16 +44,16 @@ static void announce(const struct call *call, const json_t *target, enum change 
     snprintf(event, sizeof event, "%s.%s", is_job ? "job" : "study", names[change]);
     if (is_job) {
         log_event(event, id, "by=%s", call->caller.name);
-        news_tell(queue->news, id);
-        news_tell(queue->news, text_of(target, "study"));
-        news_tell(queue->news, TOPIC_STOP);
+        notify_topic(queue->notifier, id);
+        notify_topic(queue->notifier, text_of(target, "study"));
+        notify_topic(queue->notifier, TOPIC_STOP);
     } else {
         log_event(event, NULL, "study=%s runs=%d by=%s", id, count, call->caller.name);
-        news_tell(queue->news, NULL);
+        notify_topic(queue->notifier, NULL);
     }
-    queue_stir(queue);
+    queue_wake(queue);
     if (change == CHANGE_DELETE)
-        janitor_tidy(queue->janitor);
+        maintenance_reclaim_space(queue->maintenance);
 }
 
 int changes_apply(const struct call *call, struct transaction *tx, json_t *target,

@@ -8,12 +8,12 @@
 static bool has_work(void *context, const struct slurm_capacity *capacity)
 {
     struct queue *queue = context;
-    struct room room = schedule_room_of_allocation(capacity);
+    struct resources resources = schedule_allocation_resources(capacity);
     struct transaction *tx = store_read(queue->store);
     json_t *users = store_users_active(tx, NULL);
     bool found = false;
     for (size_t i = 0; !found && i < json_array_size(users); i++) {
-        json_t *job = store_job_next(tx, text_of(json_array_get(users, i), "name"), &room);
+        json_t *job = store_job_next(tx, text_of(json_array_get(users, i), "name"), &resources);
         found = job != NULL;
         json_decref(job);
     }
@@ -33,7 +33,7 @@ static bool has_joined(void *context, const char *name)
     json_t *pools = store_pool_list(tx);
     bool found = false;
     for (size_t i = 0; i < json_array_size(pools); i++)
-        found |= says(json_array_get(pools, i), "token_name", name);
+        found |= text_equals(json_array_get(pools, i), "token_name", name);
     json_decref(pools);
     struct error ignored;
     return store_end(tx, 0, &ignored) == 0 && found;
@@ -61,7 +61,7 @@ static void present_pool(const struct call *call, struct transaction *tx, json_t
     json_t *leases = store_lease_list(tx, id), *jobs = json_array();
     for (size_t i = 0; i < json_array_size(leases); i++) {
         const json_t *lease = json_array_get(leases, i);
-        if (!viewer || says(lease, "owner", viewer))
+        if (!viewer || text_equals(lease, "owner", viewer))
             json_array_append_new(jobs, json_pack("{ss si}", "id", text_of(lease, "id"), "attempt",
                                                   integer_of(lease, "attempt")));
     }
@@ -69,7 +69,7 @@ static void present_pool(const struct call *call, struct transaction *tx, json_t
                         : json_array_size(leases)    ? "busy"
                                                      : "idle";
     char seen[CLOCK_TEXT_SIZE];
-    clock_format(clock_wall() - presence_silence(call->queue->presence, id, 0), seen);
+    clock_format(clock_wall() - heartbeats_age(call->queue->heartbeats, id, 0), seen);
     json_object_update_new(pool,
                            json_pack("{ss ss so}", "state", state, "seen", seen, "jobs", jobs));
     for (size_t i = 0; i < COUNT_OF(hidden); i++)

@@ -15,10 +15,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { MOST_SECONDS = 300, NICENESS = 5, MOST_ARGUMENTS = 8 };
+enum { MAX_SECONDS = 300, NICENESS = 5, MAX_ARGUMENTS = 8 };
 
 /* A third of the machine, which the inspections that may run at once could then just fill. */
-static double most_bytes(void)
+static double max_bytes(void)
 {
     return fmin((double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE) / 3, 32e9);
 }
@@ -45,10 +45,10 @@ int inspect_main(int argc, char **argv)
 {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + NICENESS);
-    lower_limit(RLIMIT_CPU, MOST_SECONDS);
+    lower_limit(RLIMIT_CPU, MAX_SECONDS);
     lower_limit(RLIMIT_CORE, 0);
 #ifndef __SANITIZE_ADDRESS__ /* It reserves terabytes. */
-    lower_limit(RLIMIT_DATA, most_bytes());
+    lower_limit(RLIMIT_DATA, max_bytes());
 #endif
     struct error err;
     json_t *answer = NULL;
@@ -68,7 +68,7 @@ int inspect_main(int argc, char **argv)
 /* Returns the child's standard output. */
 static FILE *start_child(const char *const arguments[], pid_t *child, struct error *err)
 {
-    const char *argv[MOST_ARGUMENTS] = {"porebound-server", INSPECT_COMMAND};
+    const char *argv[MAX_ARGUMENTS] = {"porebound-server", INSPECT_COMMAND};
     for (int i = 0; arguments[i]; i++)
         argv[i + 2] = arguments[i];
     int ends[2];
@@ -97,12 +97,12 @@ static void explain_death(int status, struct error *err)
             err, ERROR_TOO_LARGE, "",
             "Reading this file takes more than the %.3g GB of memory that the server allows. "
             "Use a smaller mesh, or solve it with `porebound run`.",
-            most_bytes() / 1e9);
+            max_bytes() / 1e9);
     else if (WIFSIGNALED(status) && WTERMSIG(status) == SIGXCPU)
         error_fill(err, ERROR_TOO_LARGE, "",
                    "Reading this file takes more than the %d s that the server allows. Use a "
                    "smaller mesh, or solve it with `porebound run`.",
-                   MOST_SECONDS);
+                   MAX_SECONDS);
     else
         error_fill(err, ERROR_INTERNAL, "", "The reader of this file ended abnormally (status %d).",
                    status);

@@ -4,8 +4,8 @@
 #include "base/json.h"
 #include "base/log.h"
 #include "base/memory.h"
-#include "queue/news.h"
-#include "queue/presence.h"
+#include "queue/heartbeats.h"
+#include "queue/notify.h"
 #include "queue/queue.h"
 #include "store/pools.h"
 
@@ -18,9 +18,9 @@
 struct queue {
     struct store *store;
     struct queue_settings settings;
-    struct news *news;
-    struct presence *presence;
-    struct janitor *janitor;
+    struct notifier *notifier;
+    struct heartbeats *heartbeats;
+    struct maintenance *maintenance;
     struct slurm *_Atomic slurm; /* NULL without Slurm. */
     struct slurm_host slurm_host;
     sem_t inspections; /* How many more uploads may be read at once. */
@@ -40,13 +40,13 @@ static inline int integer_of(const json_t *row, const char *key)
     return (int)json_get_number(row, key, 0);
 }
 
-static inline bool says(const json_t *row, const char *key, const char *text)
+static inline bool text_equals(const json_t *row, const char *key, const char *text)
 {
     return strcmp(text_of(row, key), text) == 0;
 }
 
 /* Wakes the pools and Slurm: a job was queued, or room was freed. */
-void queue_stir(struct queue *queue);
+void queue_wake(struct queue *queue);
 
 /* Turns rows, which it takes, into {key: rows, "next": cursor}. The store must have been asked for
  * queue_page_ahead(page): one row more, which tells whether there is a next page. */

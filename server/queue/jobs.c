@@ -10,7 +10,7 @@
 
 bool jobs_has_ended(const json_t *job)
 {
-    return !says(job, "state", "queued") && !says(job, "state", "running");
+    return !text_equals(job, "state", "queued") && !text_equals(job, "state", "running");
 }
 
 static json_t *find(const struct call *call, struct transaction *tx, const char *id,
@@ -26,7 +26,7 @@ static json_t *find(const struct call *call, struct transaction *tx, const char 
 /* *pools is fetched when it is first needed, and is the caller's to release. */
 static void present(struct queue *queue, struct transaction *tx, json_t *job, json_t **pools)
 {
-    bool is_queued = says(job, "state", "queued");
+    bool is_queued = text_equals(job, "state", "queued");
     if (is_queued && !*pools)
         *pools = store_pool_list(tx);
     json_object_set_new(job, "waiting",
@@ -53,7 +53,7 @@ static struct job *check(const struct admission *admission, const json_t *docume
     struct job *job = job_read(document, admission->findings);
     if (job)
         *size = admit_check(admission, job, admission->findings);
-    if (admit_verdict(admission->findings, err) < 0 || !job) {
+    if (admit_first_error(admission->findings, err) < 0 || !job) {
         job_destroy(job);
         return NULL;
     }
@@ -99,7 +99,7 @@ static json_t *enqueue(const struct admission *admission, const struct submissio
     if (answer && is_new) {
         call->queue->submitted++;
         log_event("job.submitted", id, "owner=%s", owner);
-        queue_stir(call->queue);
+        queue_wake(call->queue);
     }
     return answer;
 }
@@ -119,11 +119,11 @@ json_t *jobs_submit(const struct call *call, const struct submission *submission
 
 json_t *jobs_get(const struct call *call, const char *id, double wait, struct error *err)
 {
-    struct watch watch = news_watch(call, id, wait);
+    struct watch watch = notify_watch(call, id, wait);
     for (;;) {
         struct transaction *tx = store_read(call->queue->store);
         json_t *job = store_end_with(tx, describe(call, tx, id, err), err);
-        if (!job || jobs_has_ended(job) || !news_wait(&watch))
+        if (!job || jobs_has_ended(job) || !notify_wait(&watch))
             return job;
         json_decref(job);
     }
@@ -161,7 +161,7 @@ static json_t *read_spec(struct transaction *tx, const json_t *job, struct error
 
 static json_t *read_result(struct transaction *tx, const json_t *job, struct error *err)
 {
-    if (says(job, "state", "succeeded"))
+    if (text_equals(job, "state", "succeeded"))
         return store_job_result(tx, text_of(job, "id"));
     error_fill(err, ERROR_CONFLICT, "", "The job has no result: its state is %s. %s",
                text_of(job, "state"),
@@ -180,8 +180,8 @@ static json_t *read_attempts(struct transaction *tx, const json_t *job, struct e
 static json_t *read_artifacts(struct transaction *tx, const json_t *job, struct error *err)
 {
     (void)err;
-    return says(job, "state", "succeeded") ? store_artifact_list(tx, text_of(job, "id"))
-                                           : json_array();
+    return text_equals(job, "state", "succeeded") ? store_artifact_list(tx, text_of(job, "id"))
+                                                  : json_array();
 }
 
 json_t *jobs_spec(const struct call *call, const char *id, struct error *err)
@@ -221,7 +221,8 @@ static int check_change(const json_t *job, enum change change, struct error *err
         return error_set(err, ERROR_CONFLICT, "",
                          "This job is a run of the study %s. Delete the study instead.",
                          text_of(job, "study"));
-    if (change == CHANGE_RETRY && !says(job, "state", "failed") && !says(job, "state", "cancelled"))
+    if (change == CHANGE_RETRY && !text_equals(job, "state", "failed") &&
+        !text_equals(job, "state", "cancelled"))
         return error_set(err, ERROR_CONFLICT, "",
                          "Only a failed or cancelled job can be retried; this one's state is %s.",
                          text_of(job, "state"));

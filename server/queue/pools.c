@@ -8,14 +8,14 @@
 
 #include <math.h>
 
-enum { HEARTBEATS_IN_A_LEASE = 4, MOST_RANKS = 1000000, MOST_OFFER_BYTES = 4096 };
+enum { HEARTBEATS_PER_LEASE = 4, MAX_RANKS = 1000000, MAX_OFFER_BYTES = 4096 };
 
 /* A pool's own count of its time may differ by this much before it is worth a write. */
 static const double time_left_slack = 5;
 
 static double heartbeat_seconds(const struct queue *queue)
 {
-    return queue->settings.lease / HEARTBEATS_IN_A_LEASE;
+    return queue->settings.lease / HEARTBEATS_PER_LEASE;
 }
 
 static json_t *find_own(const struct call *call, struct transaction *tx, const char *id,
@@ -33,9 +33,9 @@ json_t *pools_join(const struct call *call, const json_t *offer, struct error *e
 {
     struct queue *queue = call->queue;
     double ranks = json_get_number(offer, "ranks", 0);
-    if (ranks < 1 || ranks > MOST_RANKS || json_dumpb(offer, NULL, 0, 0) > MOST_OFFER_BYTES) {
+    if (ranks < 1 || ranks > MAX_RANKS || json_dumpb(offer, NULL, 0, 0) > MAX_OFFER_BYTES) {
         error_fill(err, ERROR_INVALID, "/ranks", "Offer from 1 to %d ranks, with short names.",
-                   MOST_RANKS);
+                   MAX_RANKS);
         return NULL;
     }
     char id[ID_SIZE];
@@ -78,8 +78,8 @@ static json_t *try_claim(const struct call *call, const char *id, bool *draining
         queue->starts++;
         log_event("job.started", text_of(answer, "id"), "attempt=%d ranks=%d pool=%s",
                   integer_of(answer, "attempt"), placement.ranks, id);
-        news_tell(queue->news, text_of(answer, "id"));
-        news_tell(queue->news, TOPIC_WORK); /* Another pool may have been held for it. */
+        notify_topic(queue->notifier, text_of(answer, "id"));
+        notify_topic(queue->notifier, TOPIC_WORK); /* Another pool may have been held for it. */
     }
     json_decref(placement.job);
     json_decref(pool);
@@ -88,11 +88,11 @@ static json_t *try_claim(const struct call *call, const char *id, bool *draining
 
 json_t *pools_claim(const struct call *call, const char *id, double wait, struct error *err)
 {
-    struct watch watch = news_watch(call, TOPIC_WORK, wait);
+    struct watch watch = notify_watch(call, TOPIC_WORK, wait);
     for (;;) {
         bool draining;
         json_t *answer = try_claim(call, id, &draining, err);
-        if (!json_is_null(answer) || draining || !news_wait(&watch))
+        if (!json_is_null(answer) || draining || !notify_wait(&watch))
             return answer;
     }
 }
@@ -101,7 +101,7 @@ static const json_t *find_lease(const json_t *leases, const json_t *held)
 {
     for (size_t i = 0; i < json_array_size(leases); i++) {
         const json_t *lease = json_array_get(leases, i);
-        if (says(lease, "id", text_of(held, "id")) &&
+        if (text_equals(lease, "id", text_of(held, "id")) &&
             json_equal(json_object_get(lease, "attempt"), json_object_get(held, "attempt")))
             return lease;
     }
@@ -116,12 +116,12 @@ static json_t *renew(const struct call *call, const char *id, const json_t *repo
     json_t *pool = find_own(call, tx, id, err), *leases = store_lease_list(tx, id);
     json_t *stop = pool ? json_array() : NULL, *jobs = json_object_get(report, "jobs");
     if (pool)
-        presence_renew(call->queue->presence, id, 0);
+        heartbeats_renew(call->queue->heartbeats, id, 0);
     for (size_t i = 0; pool && i < json_array_size(jobs); i++) {
         const json_t *lease = find_lease(leases, json_array_get(jobs, i));
         if (lease)
-            presence_renew(call->queue->presence, text_of(lease, "id"),
-                           integer_of(lease, "attempt"));
+            heartbeats_renew(call->queue->heartbeats, text_of(lease, "id"),
+                             integer_of(lease, "attempt"));
         else
             json_array_append(stop, json_array_get(jobs, i));
     }
@@ -152,18 +152,18 @@ static void note_changes(const struct call *call, const char *id, const json_t *
         store_pool_update(tx, id, drains, time_left);
         if (store_end(tx, 0, &ignored) == 0 && drains)
             log_event("pool.draining", NULL, "pool=%s", id);
-        queue_stir(call->queue);
+        queue_wake(call->queue);
     }
     json_decref(pool);
 }
 
-static bool has_news(struct queue *queue, const json_t *stop)
+static bool has_new_stop(struct queue *queue, const json_t *stop)
 {
     bool found = false;
     for (size_t i = 0; i < json_array_size(stop); i++) {
         const json_t *held = json_array_get(stop, i);
-        found |= presence_is_first_stop(queue->presence, text_of(held, "id"),
-                                        integer_of(held, "attempt"));
+        found |= heartbeats_is_first_stop(queue->heartbeats, text_of(held, "id"),
+                                          integer_of(held, "attempt"));
     }
     return found;
 }
@@ -171,10 +171,10 @@ static bool has_news(struct queue *queue, const json_t *stop)
 json_t *pools_heartbeat(const struct call *call, const char *id, const json_t *report, double wait,
                         struct error *err)
 {
-    struct watch watch = news_watch(call, TOPIC_STOP, fmin(wait, heartbeat_seconds(call->queue)));
+    struct watch watch = notify_watch(call, TOPIC_STOP, fmin(wait, heartbeat_seconds(call->queue)));
     note_changes(call, id, report);
     json_t *stop = renew(call, id, report, err);
-    while (stop && !has_news(call->queue, stop) && news_wait(&watch)) {
+    while (stop && !has_new_stop(call->queue, stop) && notify_wait(&watch)) {
         json_decref(stop);
         stop = renew(call, id, report, err);
     }
@@ -182,52 +182,53 @@ json_t *pools_heartbeat(const struct call *call, const char *id, const json_t *r
 }
 
 /* Whether a pool, or one of its leases if that is not NULL, is to go. */
-typedef bool doomed_test(struct queue *queue, const json_t *pool, const json_t *lease,
-                         const char *key);
+typedef bool removal_test(struct queue *queue, const json_t *pool, const json_t *lease,
+                          const char *key);
 
 static void remove_from(struct queue *queue, struct transaction *tx, const json_t *pool,
-                        doomed_test *is_doomed, const char *key, const struct loss *loss,
-                        json_t *changes, json_t *gone)
+                        removal_test *should_remove, const char *key, const struct loss *loss,
+                        json_t *changes, json_t *removed)
 {
-    bool goes = is_doomed(queue, pool, NULL, key);
+    bool removes_pool = should_remove(queue, pool, NULL, key);
     json_t *leases = store_lease_list(tx, text_of(pool, "id"));
     for (size_t i = 0; i < json_array_size(leases); i++) {
         const json_t *lease = json_array_get(leases, i);
-        if (goes || is_doomed(queue, pool, lease, key))
+        if (removes_pool || should_remove(queue, pool, lease, key))
             attempts_lose(queue, tx, lease, loss, changes);
     }
     json_decref(leases);
-    if (goes) {
+    if (removes_pool) {
         store_pool_delete(tx, text_of(pool, "id"));
-        json_array_append(gone, json_object_get(pool, "id"));
+        json_array_append(removed, json_object_get(pool, "id"));
     }
 }
 
 /* Ends tx. */
-static int remove_doomed(struct queue *queue, struct transaction *tx, doomed_test *is_doomed,
-                         const char *key, const struct loss *loss, struct error *err)
+static int remove_matching(struct queue *queue, struct transaction *tx, removal_test *should_remove,
+                           const char *key, const struct loss *loss, struct error *err)
 {
-    json_t *pools = store_pool_list(tx), *changes = json_array(), *gone = json_array();
+    json_t *pools = store_pool_list(tx), *changes = json_array(), *removed = json_array();
     for (size_t i = 0; i < json_array_size(pools); i++)
-        remove_from(queue, tx, json_array_get(pools, i), is_doomed, key, loss, changes, gone);
+        remove_from(queue, tx, json_array_get(pools, i), should_remove, key, loss, changes,
+                    removed);
     int status = store_end(tx, 0, err);
-    for (size_t i = 0; status == 0 && i < json_array_size(gone); i++)
-        log_event("pool.left", NULL, "pool=%s %s", json_string_value(json_array_get(gone, i)),
+    for (size_t i = 0; status == 0 && i < json_array_size(removed); i++)
+        log_event("pool.left", NULL, "pool=%s %s", json_string_value(json_array_get(removed, i)),
                   loss->detail);
     if (status == 0) {
         attempts_announce(queue, changes);
-        news_tell(queue->news, TOPIC_STOP);
+        notify_topic(queue->notifier, TOPIC_STOP);
     }
     json_decref(pools);
     json_decref(changes);
-    json_decref(gone);
+    json_decref(removed);
     return status;
 }
 
 static bool has_id(struct queue *queue, const json_t *pool, const json_t *lease, const char *id)
 {
     (void)queue, (void)lease;
-    return says(pool, "id", id);
+    return text_equals(pool, "id", id);
 }
 
 int pools_leave(const struct call *call, const char *id, struct error *err)
@@ -238,7 +239,7 @@ int pools_leave(const struct call *call, const char *id, struct error *err)
     if (!pool)
         return store_end(tx, -1, err);
     json_decref(pool);
-    return remove_doomed(call->queue, tx, has_id, id, &loss, err);
+    return remove_matching(call->queue, tx, has_id, id, &loss, err);
 }
 
 static bool has_lost_token(struct queue *queue, const json_t *pool, const json_t *lease,
@@ -253,14 +254,15 @@ int pools_release(struct queue *queue, const char *token_name, const struct loss
 {
     struct transaction *tx = store_write(queue->store);
     store_token_forget(tx, token_name);
-    return remove_doomed(queue, tx, has_lost_token, NULL, loss, err);
+    return remove_matching(queue, tx, has_lost_token, NULL, loss, err);
 }
 
-static bool is_silent(struct queue *queue, const json_t *pool, const json_t *lease, const char *key)
+static bool has_expired(struct queue *queue, const json_t *pool, const json_t *lease,
+                        const char *key)
 {
     (void)key;
     const char *id = text_of(lease ? lease : pool, "id");
-    return presence_silence(queue->presence, id, integer_of(lease, "attempt")) >
+    return heartbeats_age(queue->heartbeats, id, integer_of(lease, "attempt")) >
            queue->settings.lease;
 }
 
@@ -273,12 +275,12 @@ int pools_expire(struct queue *queue, struct error *err)
     int status = store_end(tx, 0, err);
     bool any = false;
     for (size_t i = 0; i < json_array_size(pools); i++)
-        any |= is_silent(queue, json_array_get(pools, i), NULL, NULL);
+        any |= has_expired(queue, json_array_get(pools, i), NULL, NULL);
     for (size_t i = 0; i < json_array_size(leases); i++)
-        any |= is_silent(queue, NULL, json_array_get(leases, i), NULL);
+        any |= has_expired(queue, NULL, json_array_get(leases, i), NULL);
     json_decref(pools);
     json_decref(leases);
     if (status < 0 || !any)
         return status;
-    return remove_doomed(queue, store_write(queue->store), is_silent, NULL, &loss, err);
+    return remove_matching(queue, store_write(queue->store), has_expired, NULL, &loss, err);
 }

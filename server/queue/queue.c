@@ -3,7 +3,7 @@
 
 #include "base/clock.h"
 #include "base/file.h"
-#include "queue/janitor.h"
+#include "queue/maintenance.h"
 #include "store/blobs.h"
 #include "store/jobs.h"
 
@@ -22,11 +22,11 @@ struct queue *queue_create(struct store *store, const struct queue_settings *set
     struct queue *queue = NEW(struct queue, 1);
     queue->store = store;
     queue->settings = *settings;
-    queue->news = news_create();
-    queue->presence = presence_create();
+    queue->notifier = notify_create();
+    queue->heartbeats = heartbeats_create();
     queue->started = clock_wall();
     sem_init(&queue->inspections, 0, INSPECTIONS_AT_ONCE);
-    queue->janitor = janitor_start(queue);
+    queue->maintenance = maintenance_start(queue);
     return queue;
 }
 
@@ -37,17 +37,17 @@ void queue_begin_stopping(struct queue *queue)
 
 void queue_interrupt(struct queue *queue)
 {
-    news_close(queue->news);
+    notify_close(queue->notifier);
 }
 
 void queue_destroy(struct queue *queue)
 {
     if (!queue)
         return;
-    janitor_stop(queue->janitor);
+    maintenance_stop(queue->maintenance);
     slurm_stop(atomic_exchange(&queue->slurm, NULL));
-    presence_destroy(queue->presence);
-    news_destroy(queue->news);
+    heartbeats_destroy(queue->heartbeats);
+    notify_destroy(queue->notifier);
     free(queue);
 }
 
@@ -61,9 +61,9 @@ const struct queue_settings *queue_settings(const struct queue *queue)
     return &queue->settings;
 }
 
-void queue_stir(struct queue *queue)
+void queue_wake(struct queue *queue)
 {
-    news_tell(queue->news, TOPIC_WORK);
+    notify_topic(queue->notifier, TOPIC_WORK);
     slurm_wake(queue->slurm);
 }
 

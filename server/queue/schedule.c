@@ -13,79 +13,80 @@
 
 #include <math.h>
 
-struct room schedule_room_in_all(const json_t *pool)
+struct resources schedule_total_resources(const json_t *pool)
 {
     double memory = json_get_number(pool, "memory", 0);
-    return (struct room){integer_of(pool, "ranks"), memory > 0 ? memory : INFINITY,
-                         json_get_number(pool, "time_left", INFINITY), true};
+    return (struct resources){integer_of(pool, "ranks"), memory > 0 ? memory : INFINITY,
+                              json_get_number(pool, "time_left", INFINITY), true};
 }
 
-struct room schedule_room_to_spare(const json_t *pool)
+struct resources schedule_free_resources(const json_t *pool)
 {
-    struct room room = schedule_room_in_all(pool);
-    room.ranks -= integer_of(pool, "ranks_used");
-    room.memory -= json_get_number(pool, "memory_used", 0);
-    room.is_empty = integer_of(pool, "ranks_used") == 0;
-    return room;
+    struct resources resources = schedule_total_resources(pool);
+    resources.ranks -= integer_of(pool, "ranks_used");
+    resources.memory -= json_get_number(pool, "memory_used", 0);
+    resources.is_empty = integer_of(pool, "ranks_used") == 0;
+    return resources;
 }
 
-struct room schedule_room_of_allocation(const struct slurm_capacity *capacity)
+struct resources schedule_allocation_resources(const struct slurm_capacity *capacity)
 {
-    return (struct room){capacity->ranks, capacity->memory > 0 ? capacity->memory : INFINITY,
-                         capacity->seconds > 0 ? capacity->seconds : INFINITY, true};
+    return (struct resources){capacity->ranks, capacity->memory > 0 ? capacity->memory : INFINITY,
+                              capacity->seconds > 0 ? capacity->seconds : INFINITY, true};
 }
 
-bool schedule_fits(const json_t *job, const struct room *room)
+bool schedule_fits(const json_t *job, const struct resources *resources)
 {
-    return integer_of(job, "least_ranks") <= room->ranks &&
-           json_get_number(job, "memory", 0) <= room->memory &&
-           json_get_number(job, "time_limit", 0) < room->seconds &&
-           (room->is_empty || !integer_of(job, "exclusive"));
+    return integer_of(job, "least_ranks") <= resources->ranks &&
+           json_get_number(job, "memory", 0) <= resources->memory &&
+           json_get_number(job, "time_limit", 0) < resources->seconds &&
+           (resources->is_empty || !integer_of(job, "exclusive"));
 }
 
 /* The next job of the user for whom the pool is held, if it is not too late for the held one. */
-static json_t *next_of_holder(struct transaction *tx, const json_t *pool, const struct room *all)
+static json_t *next_of_holder(struct transaction *tx, const json_t *pool,
+                              const struct resources *total)
 {
     if (!json_is_string(json_object_get(pool, "held_for")))
         return NULL;
     json_t *held = store_job_needs(tx, text_of(pool, "held_for"));
-    if (!schedule_fits(held, all)) {
+    if (!schedule_fits(held, total)) {
         store_pool_hold(tx, text_of(pool, "id"), NULL);
         json_decref(held);
         return NULL;
     }
-    json_t *next = store_job_next(tx, text_of(held, "owner"), all);
+    json_t *next = store_job_next(tx, text_of(held, "owner"), total);
     bool is_more_urgent = next && integer_of(next, "priority") > integer_of(held, "priority");
     json_decref(is_more_urgent ? held : next);
     return is_more_urgent ? next : held;
 }
 
 static json_t *choose_while_held(struct transaction *tx, const char *holder, double since,
-                                 const json_t *users, const struct room *spare)
+                                 const json_t *users, const struct resources *available)
 {
     json_t *job = NULL;
     for (size_t i = 0; !job && i < json_array_size(users); i++) {
         const json_t *user = json_array_get(users, i);
-        if (integer_of(user, "ranks") == 0 && !says(user, "name", holder) &&
+        if (integer_of(user, "ranks") == 0 && !text_equals(user, "name", holder) &&
             json_get_number(user, "last_start", 0) < since)
-            job = store_job_next(tx, text_of(user, "name"), spare);
+            job = store_job_next(tx, text_of(user, "name"), available);
     }
     return job;
 }
 
 static json_t *choose_in_turn(struct transaction *tx, const json_t *pool, const json_t *users,
-                              const struct room *all, const struct room *spare)
+                              const struct resources *total, const struct resources *available)
 {
     json_t *job = NULL;
     for (size_t i = 0; !job && i < json_array_size(users); i++) {
         const char *owner = text_of(json_array_get(users, i), "name");
-        job = store_job_next(tx, owner, all);
-        if (job && !schedule_fits(job, spare)) {
+        job = store_job_next(tx, owner, total);
+        if (job && !schedule_fits(job, available)) {
             bool is_held_here = store_pool_hold(tx, text_of(pool, "id"), text_of(job, "id"));
             json_decref(job);
             if (is_held_here)
-                return choose_while_held(tx, owner, INFINITY, users, spare);
-            job = store_job_next(tx, owner, spare);
+                return choose_while_held(tx, owner, INFINITY, users, available);
+            job = store_job_next(tx, owner, available);
         }
     }
     return job;
@@ -93,35 +94,36 @@ static json_t *choose_in_turn(struct transaction *tx, const json_t *pool, const 
 
 /* A job that leaves the choice open gets more ranks only from cores that no other job wants, since
  * separate jobs use cores better than the ranks of one. */
-static int choose_ranks(const json_t *job, const json_t *users, const struct room *spare)
+static int choose_ranks(const json_t *job, const json_t *users, const struct resources *available)
 {
     double queued = 0;
     for (size_t i = 0; i < json_array_size(users); i++)
         queued += integer_of(json_array_get(users, i), "queued");
-    double memory_share = json_get_number(job, "memory", 0) / spare->memory;
+    double memory_share = json_get_number(job, "memory", 0) / available->memory;
     double share = integer_of(job, "exclusive") ? 1 : fmax(1 / fmax(queued, 1), memory_share);
-    double ranks = fmin(floor(share * spare->ranks + 1e-9), integer_of(job, "most_ranks"));
+    double ranks = fmin(floor(share * available->ranks + 1e-9), integer_of(job, "most_ranks"));
     return (int)fmax(ranks, integer_of(job, "least_ranks"));
 }
 
 struct placement schedule_next(struct transaction *tx, const json_t *pool)
 {
-    struct room all = schedule_room_in_all(pool), spare = schedule_room_to_spare(pool);
+    struct resources total = schedule_total_resources(pool),
+                     available = schedule_free_resources(pool);
     struct placement placement = {0};
-    if (spare.ranks <= 0)
+    if (available.ranks <= 0)
         return placement;
     json_t *users = store_users_active(tx, NULL);
-    json_t *held = next_of_holder(tx, pool, &all);
+    json_t *held = next_of_holder(tx, pool, &total);
     if (!held)
-        placement.job = choose_in_turn(tx, pool, users, &all, &spare);
-    else if (schedule_fits(held, &spare))
+        placement.job = choose_in_turn(tx, pool, users, &total, &available);
+    else if (schedule_fits(held, &available))
         placement.job = json_incref(held);
     else
-        placement.job = choose_while_held(tx, text_of(held, "owner"),
-                                          json_get_number(pool, "held_since", 0), users, &spare);
+        placement.job = choose_while_held(
+            tx, text_of(held, "owner"), json_get_number(pool, "held_since", 0), users, &available);
     if (placement.job) {
-        placement.ranks = choose_ranks(placement.job, users, &spare);
-        placement.cores = integer_of(placement.job, "exclusive") ? all.ranks : placement.ranks;
+        placement.ranks = choose_ranks(placement.job, users, &available);
+        placement.cores = integer_of(placement.job, "exclusive") ? total.ranks : placement.ranks;
     }
     json_decref(held);
     json_decref(users);

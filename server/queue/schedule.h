@@ -9,14 +9,14 @@ struct placement {
     int ranks, cores;
 };
 
-/* What a pool, as the store gives it, offers when empty and now. */
-struct room schedule_room_in_all(const json_t *pool);
-struct room schedule_room_to_spare(const json_t *pool);
+/* What a pool, as the store gives it, offers in total, and has free now. */
+struct resources schedule_total_resources(const json_t *pool);
+struct resources schedule_free_resources(const json_t *pool);
 
-struct room schedule_room_of_allocation(const struct slurm_capacity *capacity);
+struct resources schedule_allocation_resources(const struct slurm_capacity *capacity);
 
 /* job has "least_ranks", "memory", "time_limit" and perhaps "exclusive". */
-bool schedule_fits(const json_t *job, const struct room *room);
+bool schedule_fits(const json_t *job, const struct resources *resources);
 
 /* May set the pool aside for a job that does not fit yet. */
 struct placement schedule_next(struct transaction *tx, const json_t *pool);

@@ -8,10 +8,10 @@
 #include "study/study.h"
 
 /* Each run is stored as a whole job. */
-static const double most_bytes_in_all = 512e6;
+static const double max_study_bytes = 512e6;
 
 /* A study that has passed its checks. */
-struct plan {
+struct checked_study {
     struct admission admission;
     struct study *study;
     struct needs *needs; /* Of each run. */
@@ -20,49 +20,52 @@ struct plan {
 
 static void check_run(int run, const struct job *job, void *context, struct findings *findings)
 {
-    struct plan *plan = context;
-    struct job_size size = admit_check(&plan->admission, job, findings);
-    plan->needs = memory_reserve(plan->needs, &plan->capacity, run + 1, sizeof *plan->needs);
-    plan->needs[run] = admit_needs(job, &size);
+    struct checked_study *checked = context;
+    struct job_size size = admit_check(&checked->admission, job, findings);
+    checked->needs =
+        memory_reserve(checked->needs, &checked->capacity, run + 1, sizeof *checked->needs);
+    checked->needs[run] = admit_needs(job, &size);
 }
 
-static void warn_of_largest(const struct plan *plan)
+static void warn_of_largest(const struct checked_study *checked)
 {
-    const struct needs *widest = plan->needs, *largest = plan->needs;
-    for (int run = 0; run < study_run_count(plan->study); run++) {
-        widest = plan->needs[run].least_ranks > widest->least_ranks ? &plan->needs[run] : widest;
-        largest = plan->needs[run].memory > largest->memory ? &plan->needs[run] : largest;
+    const struct needs *widest = checked->needs, *largest = checked->needs;
+    for (int run = 0; run < study_run_count(checked->study); run++) {
+        widest =
+            checked->needs[run].least_ranks > widest->least_ranks ? &checked->needs[run] : widest;
+        largest = checked->needs[run].memory > largest->memory ? &checked->needs[run] : largest;
     }
-    admit_warn_of_size(&plan->admission, widest);
-    admit_warn_of_size(&plan->admission, largest);
+    admit_warn_of_size(&checked->admission, widest);
+    admit_warn_of_size(&checked->admission, largest);
 }
 
-static int make_plan(struct plan *plan, const struct call *call, json_t *document,
-                     struct findings *findings, struct error *err)
+static int check_study(struct checked_study *checked, const struct call *call, json_t *document,
+                       struct findings *findings, struct error *err)
 {
-    *plan = (struct plan){.admission = admit_begin(call, document, findings)};
-    plan->study = study_read(document, check_run, plan, findings);
-    if (admit_verdict(findings, err) < 0)
+    *checked = (struct checked_study){.admission = admit_begin(call, document, findings)};
+    checked->study = study_read(document, check_run, checked, findings);
+    if (admit_first_error(findings, err) < 0)
         return -1;
-    warn_of_largest(plan);
+    warn_of_largest(checked);
     return 0;
 }
 
-static void release_plan(struct plan *plan)
+static void release_study(struct checked_study *checked)
 {
-    admit_end(&plan->admission);
-    study_destroy(plan->study);
-    free(plan->needs);
+    admit_end(&checked->admission);
+    study_destroy(checked->study);
+    free(checked->needs);
 }
 
 json_t *studies_validate(const struct call *call, json_t *document, struct findings *findings,
                          struct error *err)
 {
-    struct plan plan;
-    json_t *answer = make_plan(&plan, call, document, findings, err) < 0
-                         ? NULL
-                         : json_pack("{sb si}", "valid", true, "runs", study_run_count(plan.study));
-    release_plan(&plan);
+    struct checked_study checked;
+    json_t *answer =
+        check_study(&checked, call, document, findings, err) < 0
+            ? NULL
+            : json_pack("{sb si}", "valid", true, "runs", study_run_count(checked.study));
+    release_study(&checked);
     return admit_add_warnings(answer, findings);
 }
 
@@ -103,31 +106,31 @@ static json_t *find(const struct call *call, struct transaction *tx, const char 
     return study;
 }
 
-static int store_runs(const struct plan *plan, struct transaction *tx, const char *study,
-                      struct error *err)
+static int store_runs(const struct checked_study *checked, struct transaction *tx,
+                      const char *study, struct error *err)
 {
     double bytes = 0;
     int status = 0;
-    for (int run = 0; status == 0 && run < study_run_count(plan->study); run++) {
+    for (int run = 0; status == 0 && run < study_run_count(checked->study); run++) {
         char id[ID_SIZE];
-        json_t *spec = study_run_job(plan->study, run),
-               *values = study_run_values(plan->study, run);
-        const char *title = *study_name(plan->study) ? study_name(plan->study) : "study";
+        json_t *spec = study_run_job(checked->study, run),
+               *values = study_run_values(checked->study, run);
+        const char *title = *study_name(checked->study) ? study_name(checked->study) : "study";
         char *name = memory_format("%s #%d", title, run);
         struct new_job job = {encode_random(id, sizeof id),
-                              plan->admission.call->caller.name,
+                              checked->admission.call->caller.name,
                               name,
                               study,
                               values,
                               spec,
-                              plan->needs[run]};
-        job.needs.exclusive = study_is_exclusive(plan->study);
+                              checked->needs[run]};
+        job.needs.exclusive = study_is_exclusive(checked->study);
         bytes += (double)json_dumpb(spec, NULL, 0, JSON_COMPACT);
-        status = bytes > most_bytes_in_all
+        status = bytes > max_study_bytes
                      ? error_set(err, ERROR_TOO_LARGE, "",
                                  "The runs' jobs come to more than %.0f MB. Split the study.",
-                                 most_bytes_in_all / 1e6)
-                     : admit_store(&plan->admission, tx, &job, err);
+                                 max_study_bytes / 1e6)
+                     : admit_store(&checked->admission, tx, &job, err);
         free(name);
         json_decref(spec);
         json_decref(values);
@@ -135,28 +138,29 @@ static int store_runs(const struct plan *plan, struct transaction *tx, const cha
     return status;
 }
 
-static json_t *enqueue(const struct plan *plan, const struct submission *submission,
+static json_t *enqueue(const struct checked_study *checked, const struct submission *submission,
                        struct error *err)
 {
-    const struct call *call = plan->admission.call;
+    const struct call *call = checked->admission.call;
     const char *owner = call->caller.name;
     char id[ID_SIZE];
     struct transaction *tx = store_write(call->queue->store);
     int status = admit_find_repeat(call, tx, submission, "study", id, err);
     bool is_new = status == 0;
     if (is_new) {
-        store_study_add(tx, encode_random(id, sizeof id), owner, study_name(plan->study),
+        store_study_add(tx, encode_random(id, sizeof id), owner, study_name(checked->study),
                         submission->document);
-        status = store_runs(plan, tx, id, err) < 0 ? -1 : queue_check_limits(call, tx, owner, err);
+        status =
+            store_runs(checked, tx, id, err) < 0 ? -1 : queue_check_limits(call, tx, owner, err);
         if (submission->key)
             store_key_add(tx, owner, submission->key, submission->hash, NULL, id);
     }
     json_t *answer = store_end_with(tx, status < 0 ? NULL : find(call, tx, id, err), err);
     if (answer && is_new) {
-        call->queue->submitted += study_run_count(plan->study);
+        call->queue->submitted += study_run_count(checked->study);
         log_event("study.submitted", NULL, "study=%s runs=%d owner=%s", id,
-                  study_run_count(plan->study), owner);
-        queue_stir(call->queue);
+                  study_run_count(checked->study), owner);
+        queue_wake(call->queue);
     }
     return answer;
 }
@@ -164,21 +168,21 @@ static json_t *enqueue(const struct plan *plan, const struct submission *submiss
 json_t *studies_submit(const struct call *call, const struct submission *submission,
                        struct findings *findings, struct error *err)
 {
-    struct plan plan;
-    json_t *answer = make_plan(&plan, call, submission->document, findings, err) < 0
+    struct checked_study checked;
+    json_t *answer = check_study(&checked, call, submission->document, findings, err) < 0
                          ? NULL
-                         : enqueue(&plan, submission, err);
-    release_plan(&plan);
+                         : enqueue(&checked, submission, err);
+    release_study(&checked);
     return admit_add_warnings(answer, findings);
 }
 
 json_t *studies_get(const struct call *call, const char *id, double wait, struct error *err)
 {
-    struct watch watch = news_watch(call, id, wait);
+    struct watch watch = notify_watch(call, id, wait);
     for (;;) {
         struct transaction *tx = store_read(call->queue->store);
         json_t *study = store_end_with(tx, find(call, tx, id, err), err);
-        if (!study || jobs_has_ended(study) || !news_wait(&watch))
+        if (!study || jobs_has_ended(study) || !notify_wait(&watch))
             return study;
         json_decref(study);
     }

@@ -4,7 +4,7 @@
 #include "base/file.h"
 #include "queue/inspect.h"
 #include "queue/internal.h"
-#include "queue/janitor.h"
+#include "queue/maintenance.h"
 #include "store/files.h"
 
 #include <errno.h>
@@ -110,7 +110,7 @@ int uploads_delete(const struct call *call, const char *id, struct error *err)
     if (store_end(tx, status, err) < 0)
         return -1;
     log_event("file.deleted", NULL, "file=%s by=%s", id, call->caller.name);
-    janitor_tidy(call->queue->janitor);
+    maintenance_reclaim_space(call->queue->maintenance);
     return 0;
 }
 

@@ -6,40 +6,44 @@
 #include <math.h>
 
 /* What the pools, and Slurm's next allocation, could do for one job. */
-struct prospects {
+struct availability {
     int pool_count;
     bool fits_a_pool, is_next, has_slurm, fits_slurm;
-    struct room largest; /* The most of each resource that any offers. */
+    struct resources largest; /* The most of each resource that any offers. */
 };
 
-static bool consider(struct prospects *prospects, const json_t *job, struct room room)
+static bool add_resources(struct availability *availability, const json_t *job,
+                          struct resources resources)
 {
-    struct room *largest = &prospects->largest;
-    largest->ranks = room.ranks > largest->ranks ? room.ranks : largest->ranks;
-    largest->memory = fmax(largest->memory, room.memory);
-    largest->seconds = fmax(largest->seconds, room.seconds);
-    return schedule_fits(job, &room);
+    struct resources *largest = &availability->largest;
+    largest->ranks = resources.ranks > largest->ranks ? resources.ranks : largest->ranks;
+    largest->memory = fmax(largest->memory, resources.memory);
+    largest->seconds = fmax(largest->seconds, resources.seconds);
+    return schedule_fits(job, &resources);
 }
 
-static struct prospects survey(struct queue *queue, const json_t *pools, const json_t *job)
+static struct availability find_availability(struct queue *queue, const json_t *pools,
+                                             const json_t *job)
 {
-    struct prospects prospects = {0};
+    struct availability availability = {0};
     for (size_t i = 0; i < json_array_size(pools); i++) {
         const json_t *pool = json_array_get(pools, i);
         if (integer_of(pool, "draining"))
             continue;
-        prospects.pool_count++;
-        prospects.fits_a_pool |= consider(&prospects, job, schedule_room_in_all(pool));
-        prospects.is_next |= says(pool, "held_for", text_of(job, "id"));
+        availability.pool_count++;
+        availability.fits_a_pool |=
+            add_resources(&availability, job, schedule_total_resources(pool));
+        availability.is_next |= text_equals(pool, "held_for", text_of(job, "id"));
     }
     struct slurm_capacity capacity;
-    prospects.has_slurm = slurm_get_capacity(queue->slurm, &capacity);
-    if (prospects.has_slurm)
-        prospects.fits_slurm = consider(&prospects, job, schedule_room_of_allocation(&capacity));
-    return prospects;
+    availability.has_slurm = slurm_get_capacity(queue->slurm, &capacity);
+    if (availability.has_slurm)
+        availability.fits_slurm =
+            add_resources(&availability, job, schedule_allocation_resources(&capacity));
+    return availability;
 }
 
-static json_t *explain_size(const json_t *job, const struct room *largest)
+static json_t *explain_size(const json_t *job, const struct resources *largest)
 {
     int ranks = integer_of(job, "least_ranks");
     double memory = json_get_number(job, "memory", 0);
@@ -68,7 +72,7 @@ static json_t *explain_allocation(struct queue *queue)
     const char *problem = json_get_text(slurm, "problem", NULL), *reason = "";
     const json_t *allocations = json_object_get(slurm, "allocations");
     for (size_t i = 0; i < json_array_size(allocations); i++)
-        if (says(json_array_get(allocations, i), "state", "pending"))
+        if (text_equals(json_array_get(allocations, i), "state", "pending"))
             reason = text_of(json_array_get(allocations, i), "reason");
     json_t *detail =
         problem ? json_sprintf("It waits for a Slurm allocation. The last one failed: %s", problem)
@@ -85,15 +89,15 @@ static json_t *waiting(const char *code, json_t *detail)
 
 json_t *schedule_explain(struct queue *queue, const json_t *pools, const json_t *job)
 {
-    struct prospects prospects = survey(queue, pools, job);
-    if (prospects.is_next)
+    struct availability availability = find_availability(queue, pools, job);
+    if (availability.is_next)
         return waiting("busy", json_string("It is next: a pool is being emptied to make room."));
-    if (prospects.fits_a_pool)
+    if (availability.fits_a_pool)
         return waiting("busy", json_string("It waits for its turn: the pools are busy."));
-    if (prospects.fits_slurm)
+    if (availability.fits_slurm)
         return waiting("allocation", explain_allocation(queue));
-    if (prospects.pool_count == 0 && !prospects.has_slurm)
+    if (availability.pool_count == 0 && !availability.has_slurm)
         return waiting("no_pool", json_string("It waits because no pool is connected. Start one "
                                               "with `porebound worker`."));
-    return waiting("pool_too_small", explain_size(job, &prospects.largest));
+    return waiting("pool_too_small", explain_size(job, &availability.largest));
 }

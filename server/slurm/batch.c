@@ -205,7 +205,7 @@ void batch_find(const char *list, const char *name, struct batch_status *status)
                                              : state);
 }
 
-bool batch_is_hopeless(const char *reason)
+bool batch_can_never_start(const char *reason)
 {
     static const char *const parts[] = {"PartitionTimeLimit",
                                         "PartitionNodeLimit",
@@ -234,7 +234,7 @@ int batch_cancel(const struct batch *batch, const char *name, bool only_if_pendi
     return status;
 }
 
-char *batch_last_words(const struct batch *batch, const char *name)
+char *batch_log_tail(const struct batch *batch, const char *name)
 {
     char *path = memory_format("%s/%s.log", batch->folder, name);
     struct error ignored;

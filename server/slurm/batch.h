@@ -43,12 +43,12 @@ char *batch_list(const struct batch *batch, struct error *err);
 void batch_find(const char *list, const char *name, struct batch_status *status);
 
 /* Whether a job that is pending for this reason stays so until someone changes the request. */
-bool batch_is_hopeless(const char *reason);
+bool batch_can_never_start(const char *reason);
 
 int batch_cancel(const struct batch *batch, const char *name, bool only_if_pending,
                  struct error *err);
 
 /* The pool's last line of output, and where the rest is. The caller frees it. */
-char *batch_last_words(const struct batch *batch, const char *name);
+char *batch_log_tail(const struct batch *batch, const char *name);
 
 void batch_remove_files(const struct batch *batch, const char *name, bool keep_log);

@@ -1,21 +1,21 @@
-/* The thread that tends the allocations. Others see only a description that it publishes, so a slow
- * Slurm never holds up a request. */
+/* The thread that manages the allocations. Others see only a description that it publishes, so a
+ * slow Slurm never holds up a request. */
 #include "slurm/slurm.h"
 
 #include "base/clock.h"
 #include "base/flag.h"
 #include "base/log.h"
 #include "base/thread.h"
-#include "slurm/fleet.h"
+#include "slurm/autoscaler.h"
 
 #include <string.h>
 #include <unistd.h>
 
-static const double least_gap = 0.1; /* Seconds between rounds, however fast jobs arrive. */
+static const double min_round_gap = 0.1; /* Seconds between rounds, however fast jobs arrive. */
 
 struct slurm {
-    struct fleet fleet;
-    int news, stop; /* Flags. */
+    struct autoscaler autoscaler;
+    int wakeup, stop; /* Flags. */
     pthread_t thread;
     pthread_mutex_t lock; /* For the description. */
     json_t *description;
@@ -23,7 +23,7 @@ struct slurm {
 
 static void publish(struct slurm *slurm)
 {
-    json_t *description = fleet_describe(&slurm->fleet);
+    json_t *description = autoscaler_describe(&slurm->autoscaler);
     pthread_mutex_lock(&slurm->lock);
     json_decref(slurm->description);
     slurm->description = description;
@@ -33,24 +33,24 @@ static void publish(struct slurm *slurm)
 static void *run(void *context)
 {
     struct slurm *slurm = context;
-    for (double due = 0; !flag_wait_either(slurm->stop, slurm->news, due - clock_seconds());) {
-        flag_lower(slurm->news);
-        due = fleet_tend(&slurm->fleet);
+    for (double due = 0; !flag_wait_either(slurm->stop, slurm->wakeup, due - clock_seconds());) {
+        flag_lower(slurm->wakeup);
+        due = autoscaler_update(&slurm->autoscaler);
         publish(slurm);
-        flag_wait(slurm->stop, least_gap);
+        flag_wait(slurm->stop, min_round_gap);
     }
     flag_lower(slurm->stop);
-    fleet_cancel_pending(&slurm->fleet);
+    autoscaler_cancel_pending(&slurm->autoscaler);
     return NULL;
 }
 
-static void release(struct slurm *slurm)
+static void destroy(struct slurm *slurm)
 {
-    batch_clear(&slurm->fleet.batch);
-    free(slurm->fleet.record_path);
-    free(slurm->fleet.allocations);
+    batch_clear(&slurm->autoscaler.batch);
+    free(slurm->autoscaler.record_path);
+    free(slurm->autoscaler.allocations);
     json_decref(slurm->description);
-    close(slurm->news);
+    close(slurm->wakeup);
     close(slurm->stop);
     free(slurm);
 }
@@ -69,22 +69,23 @@ struct slurm *slurm_start(const struct slurm_options *options, const char *data_
                           struct error *err)
 {
     struct slurm *slurm = NEW(struct slurm, 1);
-    *slurm = (struct slurm){.fleet = {.host = *host,
+    *slurm =
+        (struct slurm){.autoscaler = {.host = *host,
                                       .capacity = capacity_of(options),
                                       .record_path = memory_format("%s/slurm.json", data_folder)},
-                            .news = flag_create(),
-                            .stop = flag_create(),
-                            .lock = PTHREAD_MUTEX_INITIALIZER};
-    struct fleet *fleet = &slurm->fleet;
-    if (batch_prepare(&fleet->batch, options, listening_url, slurm->stop, err) < 0 ||
-        fleet_load(fleet, err) < 0) {
-        release(slurm);
+                       .wakeup = flag_create(),
+                       .stop = flag_create(),
+                       .lock = PTHREAD_MUTEX_INITIALIZER};
+    struct autoscaler *autoscaler = &slurm->autoscaler;
+    if (batch_prepare(&autoscaler->batch, options, listening_url, slurm->stop, err) < 0 ||
+        autoscaler_load(autoscaler, err) < 0) {
+        destroy(slurm);
         return NULL;
     }
-    if (strstr(fleet->batch.url, "://127.0.0.1:"))
+    if (strstr(autoscaler->batch.url, "://127.0.0.1:"))
         log_event("slurm.loopback", NULL,
                   "Pools on other hosts cannot reach %s. Give --host, or --slurm-url.",
-                  fleet->batch.url);
+                  autoscaler->batch.url);
     publish(slurm);
     slurm->thread = thread_start(run, slurm);
     return slurm;
@@ -96,19 +97,19 @@ void slurm_stop(struct slurm *slurm)
         return;
     flag_raise(slurm->stop);
     pthread_join(slurm->thread, NULL);
-    release(slurm);
+    destroy(slurm);
 }
 
 void slurm_wake(struct slurm *slurm)
 {
     if (slurm)
-        flag_raise(slurm->news);
+        flag_raise(slurm->wakeup);
 }
 
 bool slurm_get_capacity(const struct slurm *slurm, struct slurm_capacity *capacity)
 {
     if (slurm)
-        *capacity = slurm->fleet.capacity;
+        *capacity = slurm->autoscaler.capacity;
     return slurm != NULL;
 }
 

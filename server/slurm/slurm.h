@@ -1,4 +1,4 @@
-/* Asks Slurm for allocations that run pools while jobs wait, and sees each one out.
+/* Asks Slurm for allocations that run pools while jobs wait, and cleans up after each one.
  *
  * It works on a thread of its own, keeps its records in DATA/slurm.json, and knows the queue only
  * through struct slurm_host. Each allocation has a name, "slurm-" and eight hex digits, which is

@@ -58,7 +58,7 @@ static const char *network_system(const char *folder)
     return system.f_type == FUSE_MAGIC ? network_fuse_type(folder) : NULL;
 }
 
-static bool holds(const char *folder, const char *name)
+static bool contains(const char *folder, const char *name)
 {
     char *path = memory_format("%s/%s", folder, name);
     struct stat status;
@@ -77,9 +77,9 @@ static int check_folder(const char *folder, bool create, struct error *err)
                          folder, system);
     if (access(folder, W_OK) < 0)
         return error_system(err, "Cannot write in the data folder %s", folder);
-    if (holds(folder, STORE_DATABASE))
+    if (contains(folder, STORE_DATABASE))
         return 0;
-    if (holds(folder, FOLDER_BLOBS))
+    if (contains(folder, FOLDER_BLOBS))
         return error_set(err, ERROR_INVALID, "",
                          "%s has " FOLDER_BLOBS "/ but its " STORE_DATABASE " is missing or empty. "
                          "Serve a backup, or give --data a new folder.",

@@ -65,14 +65,15 @@ void store_pool_delete(struct transaction *tx, const char *id)
     sql_run(tx, "DELETE FROM pools WHERE id = ?", "s", id);
 }
 
-json_t *store_job_next(struct transaction *tx, const char *owner, const struct room *room)
+json_t *store_job_next(struct transaction *tx, const char *owner, const struct resources *resources)
 {
     return sql_row(tx,
                    SELECT_NEEDS "FROM jobs INDEXED BY jobs_in_line "
                                 "WHERE state = 'queued' AND owner = ? AND least_ranks <= ?"
                                 "  AND memory <= ? AND time_limit < ? AND exclusive <= ? "
                                 "ORDER BY priority DESC, serial LIMIT 1",
-                   "siddi", owner, room->ranks, room->memory, room->seconds, room->is_empty);
+                   "siddi", owner, resources->ranks, resources->memory, resources->seconds,
+                   resources->is_empty);
 }
 
 json_t *store_job_needs(struct transaction *tx, const char *id)

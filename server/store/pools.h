@@ -3,8 +3,8 @@
 
 #include "store/store.h"
 
-/* What a pool has, in all or to spare. INFINITY stands for no limit on memory or time. */
-struct room {
+/* A pool's total or free resources. INFINITY stands for no limit on memory or time. */
+struct resources {
     int ranks;
     double memory, seconds;
     bool is_empty;
@@ -29,10 +29,11 @@ bool store_pool_hold(struct transaction *tx, const char *id, const char *job);
 /* It must have no leases. */
 void store_pool_delete(struct transaction *tx, const char *id);
 
-/* An owner's first queued job, by priority and then by age, that fits a room; or NULL.
+/* An owner's first queued job, by priority and then by age, that fits the resources; or NULL.
  * {"id", "owner", "priority", "least_ranks", "most_ranks", "exclusive", "memory", "memory_limit",
  * "time_limit"} */
-json_t *store_job_next(struct transaction *tx, const char *owner, const struct room *room);
+json_t *store_job_next(struct transaction *tx, const char *owner,
+                       const struct resources *resources);
 
 /* The same members for a given job. */
 json_t *store_job_needs(struct transaction *tx, const char *id);

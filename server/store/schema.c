@@ -93,16 +93,16 @@ static const char first_format[] =
     "CREATE TRIGGER job_removed AFTER DELETE ON jobs BEGIN"
     "  INSERT INTO tally VALUES (old.study, old.owner, old.state, -1); END;";
 
-static const char *const steps[] = {first_format};
+static const char *const migrations[] = {first_format};
 
 static int check_format(struct transaction *tx, const char *path, struct error *err)
 {
     int version = (int)sql_number(tx, "PRAGMA user_version", "");
-    if (version > (int)COUNT_OF(steps))
+    if (version > (int)COUNT_OF(migrations))
         return error_set(err, ERROR_INVALID, "",
                          "%s was written by a newer version of Porebound: its format is %d, and "
                          "version " POREBOUND_VERSION " knows up to %zu. Upgrade Porebound.",
-                         path, version, COUNT_OF(steps));
+                         path, version, COUNT_OF(migrations));
     if (version < 0 || (sql_number(tx, "SELECT count(*) FROM sqlite_schema", "") > 0 &&
                         sql_number(tx, "PRAGMA application_id", "") != APPLICATION_ID))
         return error_set(err, ERROR_INVALID, "",
@@ -110,13 +110,13 @@ static int check_format(struct transaction *tx, const char *path, struct error *
     return version;
 }
 
-static void take_steps(struct transaction *tx, int version)
+static void migrate(struct transaction *tx, int version)
 {
     sql_script(tx, "BEGIN IMMEDIATE");
-    for (size_t step = version; step < COUNT_OF(steps); step++)
-        sql_script(tx, steps[step]);
+    for (size_t step = version; step < COUNT_OF(migrations); step++)
+        sql_script(tx, migrations[step]);
     char *finish = memory_format("PRAGMA application_id = %d; PRAGMA user_version = %zu; COMMIT",
-                                 APPLICATION_ID, COUNT_OF(steps));
+                                 APPLICATION_ID, COUNT_OF(migrations));
     sql_script(tx, finish);
     free(finish);
 }
@@ -129,8 +129,8 @@ int schema_upgrade(struct transaction *tx, const char *path, struct error *err)
     if (version == 0)
         sql_script(tx, "PRAGMA auto_vacuum = INCREMENTAL");
     sql_script(tx, "PRAGMA journal_mode = WAL");
-    if (version < (int)COUNT_OF(steps))
-        take_steps(tx, version);
+    if (version < (int)COUNT_OF(migrations))
+        migrate(tx, version);
     return tx->failed ? error_set(err, tx->failure.code, "", "%s: %s", path, tx->failure.message)
                       : 0;
 }

@@ -11,14 +11,14 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-enum { READER_COUNT = 8, MOST_IN_GROUP = 64 };
+enum { READER_COUNT = 8, MAX_IN_GROUP = 64 };
 
 enum { CHECKPOINT_PAGES = 1000, LONG_LOG_PAGES = 4000, READER_MILLISECONDS = 1000 };
 
 /* A writer that has done its part and waits for the commit. It lives on that thread's stack. */
-struct member {
-    struct member *next;
-    bool settled, failed;
+struct pending_write {
+    struct pending_write *next;
+    bool is_done, failed;
     struct error failure;
 };
 
@@ -34,12 +34,12 @@ struct store {
     struct transaction readers[READER_COUNT], *idle_readers;
 
     pthread_mutex_t writer_lock;
-    pthread_cond_t group_settled;
+    pthread_cond_t group_committed;
     atomic_int writers_waiting;
     struct transaction writer;
-    struct member *group;
+    struct pending_write *group;
     int group_size;
-    int pages_excused; /* Of the log, which a long reader such as a backup has kept from going. */
+    int pinned_pages; /* Of the log, which a long reader such as a backup has kept from going. */
 };
 
 /* Tries afresh each time. A busy handler would wait on one lock, which new readers keep taking. */
@@ -60,11 +60,11 @@ static bool restart_log(sqlite3 *db, const char *name)
 static int checkpoint(void *context, sqlite3 *db, const char *name, int pages)
 {
     struct store *store = context;
-    if (pages < store->pages_excused)
-        store->pages_excused = 0;
-    if (pages >= LONG_LOG_PAGES + 2 * store->pages_excused) {
+    if (pages < store->pinned_pages)
+        store->pinned_pages = 0;
+    if (pages >= LONG_LOG_PAGES + 2 * store->pinned_pages) {
         if (!restart_log(db, name))
-            store->pages_excused = pages;
+            store->pinned_pages = pages;
     } else if (pages >= CHECKPOINT_PAGES) {
         sqlite3_wal_checkpoint(db, name);
     }
@@ -127,7 +127,7 @@ struct store *store_open(const char *folder, enum store_mode mode, struct error 
     pthread_mutex_init(&store->reader_lock, NULL);
     pthread_mutex_init(&store->writer_lock, NULL);
     pthread_cond_init(&store->reader_returned, NULL);
-    pthread_cond_init(&store->group_settled, NULL);
+    pthread_cond_init(&store->group_committed, NULL);
     if (open_folder(store, folder, mode, err) == 0)
         return store;
     store_close(store);
@@ -207,21 +207,21 @@ struct transaction *store_write(struct store *store)
 
 /* After a failure SQLite may already have rolled back the whole transaction, so the whole group
  * always shares it. */
-static void settle_group(struct store *store)
+static void commit_group(struct store *store)
 {
     struct transaction *tx = &store->writer;
     sql_run(tx, "COMMIT", "");
-    for (struct member *member = store->group; member; member = member->next) {
-        member->settled = true;
-        member->failed = tx->failed;
+    for (struct pending_write *pending = store->group; pending; pending = pending->next) {
+        pending->is_done = true;
+        pending->failed = tx->failed;
         if (tx->failed)
-            member->failure = tx->failure;
+            pending->failure = tx->failure;
     }
     roll_back(tx);
     flock(store->writer_guard, LOCK_UN);
     store->group = NULL;
     store->group_size = 0;
-    pthread_cond_broadcast(&store->group_settled);
+    pthread_cond_broadcast(&store->group_committed);
 }
 
 static int end_write(struct transaction *tx, int status, struct error *err)
@@ -230,16 +230,16 @@ static int end_write(struct transaction *tx, int status, struct error *err)
     if (status < 0)
         sql_run(tx, "ROLLBACK TO member", "");
     sql_run(tx, "RELEASE member", "");
-    struct member self = {.next = store->group};
+    struct pending_write self = {.next = store->group};
     store->group = &self;
-    if (++store->group_size == MOST_IN_GROUP || tx->failed || store->writers_waiting == 0)
-        settle_group(store);
-    while (!self.settled)
-        pthread_cond_wait(&store->group_settled, &store->writer_lock);
+    if (++store->group_size == MAX_IN_GROUP || tx->failed || store->writers_waiting == 0)
+        commit_group(store);
+    while (!self.is_done)
+        pthread_cond_wait(&store->group_committed, &store->writer_lock);
     pthread_mutex_unlock(&store->writer_lock);
     if (self.failed)
         *err = self.failure;
-    return self.failed ? -1 : status; // NOLINT(clang-analyzer-core.StackAddressEscape): settled.
+    return self.failed ? -1 : status; // NOLINT(clang-analyzer-core.StackAddressEscape): unlinked.
 }
 
 int store_end(struct transaction *tx, int status, struct error *err)

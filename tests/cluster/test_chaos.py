@@ -75,7 +75,7 @@ class User:
 
 
 def local_pool(cluster):
-    """Its keepers and its janitor are its own children, so the server has just this one."""
+    """Its supervisors and its cleaner are its own children, so the server has just this one."""
     for entry in os.listdir("/proc"):
         try:
             with open(f"/proc/{int(entry)}/stat") as stat:

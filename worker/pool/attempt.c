@@ -16,7 +16,8 @@
 static const char *const artifact_names[] = {"solution.vtu", "mesh.msh"};
 
 /* Sends the request until the server accepts or refuses it, or its stop descriptor is raised. */
-static int insist(struct attempt *attempt, const struct client_request *request, struct error *err)
+static int send_with_retries(struct attempt *attempt, const struct client_request *request,
+                             struct error *err)
 {
     for (int tries = 0;; tries++) {
         struct client_reply reply;
@@ -37,7 +38,7 @@ static int download(void *context, const char *id, const char *destination, stru
     char *path = memory_format("/v1/files/%s/content", id);
     struct client_request request = {
         .path = path, .download_path = destination, .stop_descriptor = attempt->stop};
-    int status = insist(attempt, &request, err);
+    int status = send_with_retries(attempt, &request, err);
     if (status == 0)
         log_event("file.fetched", attempt->job, "%s", id);
     free(path);
@@ -92,7 +93,7 @@ static int upload_artifacts(struct attempt *attempt, struct error *err)
         struct client_request request = {
             .method = "PUT", .path = path, .upload_path = file, .stop_descriptor = attempt->stop};
         if (i == 0 || access(file, F_OK) == 0) /* Only a shape has a mesh. */
-            status = insist(attempt, &request, err);
+            status = send_with_retries(attempt, &request, err);
         free(file);
         free(path);
     }
@@ -100,7 +101,7 @@ static int upload_artifacts(struct attempt *attempt, struct error *err)
 }
 
 /* Keeps the server from handing the job straight back to a pool that cannot run it. */
-static void hold_back(struct attempt *attempt, struct error *err)
+static void delay_requeue(struct attempt *attempt, struct error *err)
 {
     if (err->code == ERROR_STORAGE || scratch_check(&attempt->pool->scratch, err) < 0) {
         error_fill(err, ERROR_STORAGE, "",
@@ -128,7 +129,7 @@ static json_t *work(struct attempt *attempt, struct error *err)
         document = NULL;
     }
     if (outcome == LAUNCH_BROKEN)
-        hold_back(attempt, err);
+        delay_requeue(attempt, err);
     if (outcome == LAUNCH_BROKEN || !document) {
         json_decref(document);
         document = error_to_json(err);
@@ -148,7 +149,7 @@ static void report(struct attempt *attempt, const json_t *body)
     struct client_request request = {
         .method = "POST", .path = path, .body = body, .stop_descriptor = attempt->flags.over};
     struct error err;
-    if (insist(attempt, &request, &err) < 0)
+    if (send_with_retries(attempt, &request, &err) < 0)
         log_event("attempt.unreported", attempt->job, "%s", err.message);
     free(path);
 }

@@ -5,12 +5,12 @@
 
 #include <stdatomic.h>
 
-/* How attempts and the pool's membership of the server signal each other. Each is a flag. */
+/* How attempts and the pool's session signal each other. Each is a flag. */
 struct attempt_flags {
     int changed;    /* An attempt has ended, or has raised disk_fault. */
     int disk_fault; /* The pool cannot write, so it must take no more jobs for now. */
-    int closed;     /* From the membership: it takes no more jobs. */
-    int over;       /* From the membership: it has ended, so report nothing. */
+    int closed;     /* From the session: it takes no more jobs. */
+    int over;       /* From the session: it has ended, so report nothing. */
 };
 
 struct attempt {

@@ -61,7 +61,7 @@ static int check_hash(const char *path, const char *id, struct error *err)
     return error_set(err, ERROR_UNAVAILABLE, "", "The file %s arrived damaged.", id);
 }
 
-static bool take(const char *cached, const char *path)
+static bool link_file(const char *cached, const char *path)
 {
     if (link(cached, path) < 0)
         return false;
@@ -77,12 +77,12 @@ int cache_provide(struct cache *cache, const char *id, const char *folder, cache
         return -1;
     char *cached = inputs_path(&(struct inputs){cache->folder, true}, id, err);
     int status = 0;
-    if (!take(cached, path)) {
+    if (!link_file(cached, path)) {
         pthread_mutex_lock(&cache->fetching);
-        if (!take(cached, path) && (status = download(context, id, path, err)) == 0 &&
+        if (!link_file(cached, path) && (status = download(context, id, path, err)) == 0 &&
             (status = check_hash(path, id, err)) == 0) {
             mkdir(cache->folder, 0700);
-            take(path, cached);
+            link_file(path, cached);
             cache_trim(cache, cache->limit);
         }
         pthread_mutex_unlock(&cache->fetching);

@@ -1,4 +1,4 @@
-/* A pool's life outside its memberships: it waits for its disk and for the server, then joins. */
+/* A pool's life outside its sessions: it waits for its disk and for the server, then joins. */
 #include "pool/pool.h"
 
 #include "base/clock.h"
@@ -6,7 +6,7 @@
 #include "base/json.h"
 #include "base/log.h"
 #include "base/memory.h"
-#include "pool/member.h"
+#include "pool/session.h"
 
 #include <limits.h>
 #include <signal.h>
@@ -17,10 +17,10 @@
 #include <unistd.h>
 
 /* Seconds before a disk that could not hold a job, and has gained no room, is given another. */
-static const double disk_rest = 60;
+static const double disk_retry_interval = 60;
 
 /* Returns false if the pool should leave instead. */
-static bool rest(const struct pool *pool, double seconds)
+static bool sleep_unless_leaving(const struct pool *pool, double seconds)
 {
     double idle_exit = pool->options->idle_exit;
     double end = fmin(pool->end_time, idle_exit > 0 ? pool->last_busy + idle_exit : INFINITY);
@@ -30,7 +30,7 @@ static bool rest(const struct pool *pool, double seconds)
 static bool wait_for_disk(struct pool *pool)
 {
     cache_trim(&pool->cache, 0);
-    double room = scratch_free_bytes(&pool->scratch), retry = clock_seconds() + disk_rest;
+    double room = scratch_free_bytes(&pool->scratch), retry = clock_seconds() + disk_retry_interval;
     log_event("pool.paused", NULL, "It takes no jobs until there is room in %s.",
               pool->options->scratch);
     for (struct error err;;) {
@@ -38,7 +38,7 @@ static bool wait_for_disk(struct pool *pool)
             retry = 0;
         else if (clock_seconds() >= retry || scratch_free_bytes(&pool->scratch) > 1.1 * room)
             return true;
-        if (!rest(pool, 0.5))
+        if (!sleep_unless_leaving(pool, 0.5))
             return false;
     }
 }
@@ -56,7 +56,7 @@ static json_t *describe(const struct pool *pool)
 }
 
 /* Leaves *terms NULL, without failing, if the pool was told to leave first. */
-static int join(struct pool *pool, json_t **terms, struct error *err)
+static int join(struct pool *pool, json_t **registration, struct error *err)
 {
     for (int tries = 0;; tries++) {
         json_t *body = describe(pool);
@@ -68,7 +68,7 @@ static int join(struct pool *pool, json_t **terms, struct error *err)
         struct client_reply reply;
         int status = client_send(pool->client, &request, &reply, err);
         json_decref(body);
-        *terms = status == 0 ? reply.body : NULL;
+        *registration = status == 0 ? reply.body : NULL;
         if (status == 0)
             return 0;
         json_decref(reply.body);
@@ -76,32 +76,32 @@ static int join(struct pool *pool, json_t **terms, struct error *err)
             return -1;
         if (tries == 0)
             log_event("server.away", NULL, "%s The pool keeps trying.", err->message);
-        if (!rest(pool, fmin(ldexp(0.05, tries), 2)))
+        if (!sleep_unless_leaving(pool, fmin(ldexp(0.05, tries), 2)))
             return flag_wait(pool->signals, 0) ? 0 : -1;
     }
 }
 
 static int keep_joining(struct pool *pool, struct error *err)
 {
-    enum member_end end =
-        scratch_check(&pool->scratch, err) < 0 ? MEMBER_DISK_FAULT : MEMBER_FORGOTTEN;
-    while (end == MEMBER_FORGOTTEN || (end == MEMBER_DISK_FAULT && wait_for_disk(pool))) {
-        json_t *terms;
-        int status = join(pool, &terms, err);
-        if (!terms)
+    enum session_end end =
+        scratch_check(&pool->scratch, err) < 0 ? SESSION_DISK_FAULT : SESSION_FORGOTTEN;
+    while (end == SESSION_FORGOTTEN || (end == SESSION_DISK_FAULT && wait_for_disk(pool))) {
+        json_t *registration;
+        int status = join(pool, &registration, err);
+        if (!registration)
             return status;
         log_event("pool.joined", NULL, "server=%s name=%s ranks=%d memory=%.1fGB",
                   client_url(pool->client), pool->options->name, pool->options->ranks,
                   pool->options->memory / 1e9);
-        end = member_run(pool, terms, err);
-        json_decref(terms);
-        log_event(end == MEMBER_FORGOTTEN ? "pool.forgotten" : "pool.left", NULL, "name=%s",
+        end = session_run(pool, registration, err);
+        json_decref(registration);
+        log_event(end == SESSION_FORGOTTEN ? "pool.forgotten" : "pool.left", NULL, "name=%s",
                   pool->options->name);
     }
-    return end == MEMBER_REFUSED ? -1 : 0;
+    return end == SESSION_REFUSED ? -1 : 0;
 }
 
-static int take_signals(bool local)
+static int open_signals(bool local)
 {
     sigset_t leaving;
     sigemptyset(&leaving);
@@ -127,7 +127,7 @@ int pool_run(const struct pool_options *options, struct error *err)
         return error_set(err, ERROR_INTERNAL, "", "Cannot start libsodium.");
     umask(077); /* Scratch files are other people's work. */
     struct pool pool = {.options = options,
-                        .signals = take_signals(options->local),
+                        .signals = open_signals(options->local),
                         .client = client_create(&options->client, err),
                         .end_time = end_time(options->time_limit),
                         .last_busy = clock_seconds()};

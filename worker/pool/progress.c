@@ -15,7 +15,7 @@ static const double batch_interval = 0.1, retry_interval = 1; /* Seconds. */
 struct progress {
     struct client *client;
     const char *attempt_path;
-    int lost, news, ending; /* Flags. */
+    int lost, has_events, ending; /* Flags. */
     pthread_t thread;
     pthread_mutex_t lock; /* For what follows. */
     json_t *backlog;
@@ -43,7 +43,7 @@ static void forget(struct progress *progress, size_t count)
 /* Returns the seconds to wait before the next batch. */
 static double send_batch(struct progress *progress, const char *path)
 {
-    flag_lower(progress->news);
+    flag_lower(progress->has_events);
     json_t *batch = make_batch(progress);
     struct client_request request = {
         .method = "POST", .path = path, .body = batch, .stop_descriptor = progress->ending};
@@ -52,7 +52,7 @@ static double send_batch(struct progress *progress, const char *path)
     if (client_send(progress->client, &request, &reply, &err) == 0)
         forget(progress, json_array_size(json_object_get(batch, "events")));
     else
-        flag_raise(progress->news);
+        flag_raise(progress->has_events);
     if (reply.status == 404 || reply.status == 409)
         flag_raise(progress->lost);
     json_decref(reply.body);
@@ -65,7 +65,7 @@ static void *run_sender(void *context)
     struct progress *progress = context;
     char *path = memory_format("%s/progress", progress->attempt_path);
     for (double pause = 0; !flag_wait(progress->ending, pause) &&
-                           !flag_wait_either(progress->ending, progress->news, INFINITY);)
+                           !flag_wait_either(progress->ending, progress->has_events, INFINITY);)
         pause = send_batch(progress, path);
     free(path);
     return NULL;
@@ -77,7 +77,7 @@ struct progress *progress_start(const struct client *client, const char *attempt
     *progress = (struct progress){.client = client_copy(client),
                                   .attempt_path = attempt_path,
                                   .lost = lost,
-                                  .news = flag_create(),
+                                  .has_events = flag_create(),
                                   .ending = flag_create(),
                                   .lock = PTHREAD_MUTEX_INITIALIZER,
                                   .backlog = json_array()};
@@ -97,7 +97,7 @@ void progress_add(void *context, json_t *event)
                               json_pack("{ss ss}", "event", "log", "message",
                                         "Lines are missing here: the server did not keep up."));
     pthread_mutex_unlock(&progress->lock);
-    flag_raise(progress->news);
+    flag_raise(progress->has_events);
 }
 
 json_t *progress_finish(struct progress *progress)
@@ -107,7 +107,7 @@ json_t *progress_finish(struct progress *progress)
     json_t *batch = make_batch(progress);
     json_decref(progress->backlog);
     client_destroy(progress->client);
-    close(progress->news);
+    close(progress->has_events);
     close(progress->ending);
     free(progress);
     return batch;

@@ -1,4 +1,4 @@
-/* No scratch folder is left behind: a janitor removes it, or else the next pool does. */
+/* No scratch folder is left behind: a cleaner removes it, or else the next pool does. */
 #include "pool/scratch.h"
 
 #include "base/file.h"
@@ -66,13 +66,13 @@ static int take_lock(const char *folder)
     return lock;
 }
 
-static _Noreturn void run_janitor(const char *path, int lifeline)
+static _Noreturn void run_cleaner(const char *path, int lifeline)
 {
     sigset_t all;
     sigfillset(&all);
     sigprocmask(SIG_SETMASK, &all, NULL);
     setpgid(0, 0);
-    prctl(PR_SET_NAME, "porebound-tidy");
+    prctl(PR_SET_NAME, "porebound-clean");
     dup2(lifeline, STDIN_FILENO);
     closefrom(STDIN_FILENO + 1);
     poll(&(struct pollfd){STDIN_FILENO, POLLIN}, 1, -1);
@@ -95,17 +95,17 @@ int scratch_create(struct scratch *scratch, const char *parent, struct error *er
     sweep(absolute, prefix);
     char *path = memory_format("%s/%sXXXXXX", absolute, prefix);
     int ends[2];
-    pid_t janitor = -1;
-    if (!mkdtemp(path) || pipe2(ends, O_CLOEXEC) < 0 || (janitor = fork()) < 0) {
+    pid_t cleaner = -1;
+    if (!mkdtemp(path) || pipe2(ends, O_CLOEXEC) < 0 || (cleaner = fork()) < 0) {
         error_fill_system(err, "Cannot make a scratch folder in %s", parent);
         rmdir(path);
         free(path);
         return -1;
     }
-    if (janitor == 0)
-        run_janitor(path, ends[0]);
+    if (cleaner == 0)
+        run_cleaner(path, ends[0]);
     close(ends[0]);
-    *scratch = (struct scratch){path, take_lock(path), ends[1], janitor};
+    *scratch = (struct scratch){path, take_lock(path), ends[1], cleaner};
     return 0;
 }
 
@@ -115,7 +115,7 @@ void scratch_destroy(struct scratch *scratch)
     struct error ignored;
     file_remove_tree(scratch->path, &ignored);
     close(scratch->lifeline);
-    waitpid(scratch->janitor, NULL, 0);
+    waitpid(scratch->cleaner, NULL, 0);
     free(scratch->path);
 }
 

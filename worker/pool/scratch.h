@@ -8,11 +8,11 @@
 struct scratch {
     char *path;
     int lock;     /* Held for as long as the folder is in use. */
-    int lifeline; /* When this closes, however the pool ends, the janitor removes the folder. */
-    pid_t janitor;
+    int lifeline; /* When this closes, however the pool ends, the cleaner removes the folder. */
+    pid_t cleaner;
 };
 
-/* Also removes what pools on this host left in parent when they died with their janitors. Forks, so
+/* Also removes what pools on this host left in parent when they died with their cleaners. Forks, so
  * call it before starting any thread. */
 int scratch_create(struct scratch *scratch, const char *parent, struct error *err);
 

@@ -1,5 +1,5 @@
 /* Two threads, so that a long deletion cannot delay the expiry of a lease. */
-#include "queue/janitor.h"
+#include "queue/maintenance.h"
 
 #include "base/clock.h"
 #include "base/thread.h"
@@ -11,32 +11,32 @@
 
 #include <math.h>
 
-enum { LOOKS_IN_A_LEASE = 20, LEASES_REMEMBERED = 10, CHORE_COUNT = 2 };
+enum { CHECKS_PER_LEASE = 20, LEASES_REMEMBERED = 10, TASK_COUNT = 2 };
 
-static const double tidy_seconds = 2, most_seconds_between_expiries = 600;
+static const double reclaim_interval = 2, max_expiry_interval = 600;
 
-struct chore {
-    struct janitor *janitor;
-    void (*work)(struct janitor *janitor, double elapsed);
+struct task {
+    struct maintenance *maintenance;
+    void (*work)(struct maintenance *maintenance, double elapsed);
     double period;
-    sem_t bell;
+    sem_t wakeup;
     pthread_t thread;
 };
 
-struct janitor {
+struct maintenance {
     struct queue *queue;
     atomic_bool stopping;
-    struct chore chores[CHORE_COUNT];
+    struct task tasks[TASK_COUNT];
     double next_expiry;
 };
 
-static void watch_leases(struct janitor *janitor, double elapsed)
+static void expire_leases(struct maintenance *maintenance, double elapsed)
 {
-    struct queue *queue = janitor->queue;
+    struct queue *queue = maintenance->queue;
     double lease = queue->settings.lease;
     /* Time in which this process stood still is not the pools' silence. */
-    presence_advance(queue->presence, fmin(elapsed, 3 * lease / LOOKS_IN_A_LEASE),
-                     LEASES_REMEMBERED * lease);
+    heartbeats_advance(queue->heartbeats, fmin(elapsed, 3 * lease / CHECKS_PER_LEASE),
+                       LEASES_REMEMBERED * lease);
     struct error ignored; /* A full disk shows in the requests that it fails. */
     pools_expire(queue, &ignored);
 }
@@ -74,61 +74,60 @@ static bool expire_some(struct queue *queue)
     return more;
 }
 
-static void tidy(struct janitor *janitor, double elapsed)
+static void reclaim_space(struct maintenance *maintenance, double elapsed)
 {
     (void)elapsed;
-    struct queue *queue = janitor->queue;
+    struct queue *queue = maintenance->queue;
     double retention = queue->settings.retention;
-    if (retention > 0 && clock_seconds() >= janitor->next_expiry) {
-        while (expire_some(queue) && !janitor->stopping)
+    if (retention > 0 && clock_seconds() >= maintenance->next_expiry) {
+        while (expire_some(queue) && !maintenance->stopping)
             ;
-        janitor->next_expiry =
-            clock_seconds() + fmin(retention / 10, most_seconds_between_expiries);
+        maintenance->next_expiry = clock_seconds() + fmin(retention / 10, max_expiry_interval);
     }
     blobs_empty_trash(queue->store);
     blobs_keep_reserve(store_folder(queue->store));
 }
 
-static void *repeat_chore(void *argument)
+static void *run_periodically(void *argument)
 {
-    struct chore *chore = argument;
+    struct task *task = argument;
     double last = clock_seconds();
-    while (!chore->janitor->stopping) {
-        double now = clock_seconds(), next = now + chore->period;
-        chore->work(chore->janitor, now - last);
+    while (!task->maintenance->stopping) {
+        double now = clock_seconds(), next = now + task->period;
+        task->work(task->maintenance, now - last);
         last = now;
         struct timespec until = {(time_t)next, (long)(1e9 * (next - floor(next)))};
-        sem_clockwait(&chore->bell, CLOCK_MONOTONIC, &until);
+        sem_clockwait(&task->wakeup, CLOCK_MONOTONIC, &until);
     }
     return NULL;
 }
 
-struct janitor *janitor_start(struct queue *queue)
+struct maintenance *maintenance_start(struct queue *queue)
 {
-    struct janitor *janitor = NEW(struct janitor, 1);
-    *janitor = (struct janitor){
+    struct maintenance *maintenance = NEW(struct maintenance, 1);
+    *maintenance = (struct maintenance){
         .queue = queue,
-        .chores = {{janitor, tidy, tidy_seconds},
-                   {janitor, watch_leases, queue->settings.lease / LOOKS_IN_A_LEASE}},
+        .tasks = {{maintenance, reclaim_space, reclaim_interval},
+                  {maintenance, expire_leases, queue->settings.lease / CHECKS_PER_LEASE}},
     };
-    for (struct chore *chore = janitor->chores; chore < janitor->chores + CHORE_COUNT; chore++) {
-        sem_init(&chore->bell, 0, 0);
-        chore->thread = thread_start(repeat_chore, chore);
+    for (struct task *task = maintenance->tasks; task < maintenance->tasks + TASK_COUNT; task++) {
+        sem_init(&task->wakeup, 0, 0);
+        task->thread = thread_start(run_periodically, task);
     }
-    return janitor;
+    return maintenance;
 }
 
-void janitor_stop(struct janitor *janitor)
+void maintenance_stop(struct maintenance *maintenance)
 {
-    janitor->stopping = true;
-    for (int i = 0; i < CHORE_COUNT; i++) {
-        sem_post(&janitor->chores[i].bell);
-        pthread_join(janitor->chores[i].thread, NULL);
+    maintenance->stopping = true;
+    for (int i = 0; i < TASK_COUNT; i++) {
+        sem_post(&maintenance->tasks[i].wakeup);
+        pthread_join(maintenance->tasks[i].thread, NULL);
     }
-    free(janitor);
+    free(maintenance);
 }
 
-void janitor_tidy(struct janitor *janitor)
+void maintenance_reclaim_space(struct maintenance *maintenance)
 {
-    sem_post(&janitor->chores[0].bell);
+    sem_post(&maintenance->tasks[0].wakeup);
 }

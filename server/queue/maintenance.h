@@ -4,10 +4,10 @@
 
 #include "queue/queue.h"
 
-struct janitor;
+struct maintenance;
 
-struct janitor *janitor_start(struct queue *queue);
-void janitor_stop(struct janitor *janitor);
+struct maintenance *maintenance_start(struct queue *queue);
+void maintenance_stop(struct maintenance *maintenance);
 
 /* Frees the space of what was just deleted, without waiting for the next round. */
-void janitor_tidy(struct janitor *janitor);
+void maintenance_reclaim_space(struct maintenance *maintenance);

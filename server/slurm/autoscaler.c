@@ -1,0 +1,286 @@
+/* The rules follow HyperQueue's: one allocation is queued at a time, pools leave when idle, and
+ * failures in a row lead to ever longer pauses. */
+#include "slurm/autoscaler.h"
+
+#include "base/clock.h"
+#include "base/json.h"
+#include "base/log.h"
+#include "base/memory.h"
+
+#include <math.h>
+#include <string.h>
+#include <sys/random.h>
+#include <unistd.h>
+
+/* Seconds. */
+static const double settling_time =
+    0.5; /* For an idle pool to take a job before we ask for more. */
+static const double absence_limit = 300; /* For a running allocation to be without its pool. */
+static const double max_pause = 600;
+
+static int save(const struct autoscaler *autoscaler, struct error *err)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < autoscaler->count; i++)
+        json_array_append_new(list, json_pack("{ss sf}", "name", autoscaler->allocations[i].name,
+                                              "submitted", autoscaler->allocations[i].submitted));
+    json_t *record = json_pack("{so}", "allocations", list);
+    int status = json_save(record, autoscaler->record_path, err);
+    json_decref(record);
+    return status;
+}
+
+static struct allocation *add(struct autoscaler *autoscaler, const char *name, double submitted)
+{
+    autoscaler->allocations =
+        memory_reserve(autoscaler->allocations, &autoscaler->allocated, autoscaler->count + 1,
+                       sizeof *autoscaler->allocations);
+    struct allocation *allocation = &autoscaler->allocations[autoscaler->count++];
+    *allocation = (struct allocation){.submitted = submitted};
+    snprintf(allocation->name, sizeof allocation->name, "%s", name);
+    return allocation;
+}
+
+int autoscaler_load(struct autoscaler *autoscaler, struct error *err)
+{
+    autoscaler->wanted_since = INFINITY;
+    if (access(autoscaler->record_path, F_OK) < 0)
+        return 0;
+    json_error_t fault;
+    json_t *record = json_load_file(autoscaler->record_path, 0, &fault);
+    if (!record)
+        return error_set(err, ERROR_INVALID, "",
+                         "Cannot read %s: %s. Cancel the porebound-slurm-* jobs and remove it.",
+                         autoscaler->record_path, fault.text);
+    const json_t *list = json_object_get(record, "allocations");
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        const json_t *entry = json_array_get(list, i);
+        const char *name = json_get_text(entry, "name", NULL);
+        if (name) /* What it did before is unknown, so it is not blamed. */
+            add(autoscaler, name, json_get_number(entry, "submitted", 0))->was_useful = true;
+    }
+    json_decref(record);
+    return 0;
+}
+
+/* After a change, squeue is called soon, and then less and less often. */
+static void poll_soon(struct autoscaler *autoscaler)
+{
+    autoscaler->poll_gap = 0.5;
+    autoscaler->next_poll =
+        clock_seconds() + fmin(autoscaler->poll_gap, autoscaler->batch.options.interval);
+}
+
+static void note_failure(struct autoscaler *autoscaler, const char *event,
+                         const struct error *problem)
+{
+    double pause =
+        fmin(ldexp(autoscaler->batch.options.interval, autoscaler->failures++), max_pause);
+    autoscaler->paused_until = clock_seconds() + pause;
+    autoscaler->problem = *problem;
+    log_event(event, NULL, "%s The next try is in %g s.", problem->message, pause);
+}
+
+static void cancel_allocation(struct autoscaler *autoscaler, struct allocation *allocation,
+                              const char *why)
+{
+    struct error err;
+    if (batch_cancel(&autoscaler->batch, allocation->name, false, &err) < 0)
+        return; /* The next poll finds it as it was. */
+    allocation->cancelled = true;
+    poll_soon(autoscaler);
+    error_fill(&err, ERROR_UNAVAILABLE, "", "Slurm job %s was cancelled: %s",
+               allocation->status.job, why);
+    note_failure(autoscaler, "slurm.cancelled", &err);
+}
+
+static void review_live(struct autoscaler *autoscaler, struct allocation *allocation)
+{
+    const struct batch_status *status = &allocation->status;
+    double now = clock_seconds();
+    char why[256];
+    struct error err;
+    if (status->state == BATCH_RUNNING) {
+        if (allocation->started == 0)
+            allocation->started = allocation->last_seen = now;
+        if (now > allocation->last_seen + absence_limit)
+            cancel_allocation(autoscaler, allocation, "its pool is not in touch with the server.");
+    } else if (batch_can_never_start(status->reason)) {
+        snprintf(why, sizeof why, "it would never start (%s). Change the --slurm options.",
+                 status->reason);
+        cancel_allocation(autoscaler, allocation, why);
+    } else if (isinf(autoscaler->wanted_since) &&
+               batch_cancel(&autoscaler->batch, allocation->name, true, &err) == 0) {
+        log_event("slurm.withdrawn", NULL, "slurm_job=%s No job waits for it.", status->job);
+    }
+}
+
+/* A pool that leaves early while jobs have waited all along could not take them. */
+static void check_end(struct autoscaler *autoscaler, const struct allocation *allocation)
+{
+    const struct batch_status *status = &allocation->status;
+    bool early = allocation->started == 0 ||
+                 clock_seconds() - allocation->started < autoscaler->capacity.seconds;
+    bool futile = status->state == BATCH_COMPLETED && !allocation->was_useful && early &&
+                  isfinite(autoscaler->wanted_since);
+    if (!allocation->cancelled && (futile || status->state == BATCH_FAILED)) {
+        struct error err;
+        char *words = batch_log_tail(&autoscaler->batch, allocation->name);
+        error_fill(&err, ERROR_UNAVAILABLE, "", "The pool of Slurm job %s %s. %s", status->job,
+                   futile ? "could not take the waiting jobs; check --slurm-memory" : "failed",
+                   words);
+        free(words);
+        note_failure(autoscaler, "slurm.failed", &err);
+    } else if (status->state == BATCH_COMPLETED) {
+        autoscaler->failures = 0;
+    }
+}
+
+/* The record goes last, so that a server which dies here does all this again. */
+static void retire(struct autoscaler *autoscaler, struct allocation *allocation)
+{
+    struct error err;
+    if (autoscaler->host.release(autoscaler->host.context, allocation->name, &err) < 0) {
+        log_event("slurm.unreleased", NULL, "%s %s", allocation->name, err.message);
+        return;
+    }
+    const struct batch_status *status = &allocation->status;
+    if (*status->job)
+        log_event("slurm.ended", NULL, "slurm_job=%s name=%s %s", status->job, allocation->name,
+                  status->reason);
+    check_end(autoscaler, allocation);
+    batch_remove_files(&autoscaler->batch, allocation->name,
+                       status->state != BATCH_COMPLETED || !allocation->was_useful);
+    size_t later = autoscaler->allocations + --autoscaler->count - allocation;
+    memmove(allocation, allocation + 1, later * sizeof *allocation);
+    save(autoscaler, &err);
+}
+
+/* While Slurm does not answer, nothing is taken to have ended. */
+static void poll_slurm(struct autoscaler *autoscaler)
+{
+    autoscaler->poll_gap =
+        fmin(2 * fmax(autoscaler->poll_gap, 0.5), autoscaler->batch.options.interval);
+    autoscaler->next_poll = clock_seconds() + autoscaler->poll_gap;
+    struct error err;
+    char *list = batch_list(&autoscaler->batch, &err);
+    if (!list) {
+        log_event("slurm.away", NULL, "%s", err.message);
+        return;
+    }
+    for (size_t i = autoscaler->count; i-- > 0;) {
+        struct allocation *allocation = &autoscaler->allocations[i];
+        batch_find(list, allocation->name, &allocation->status);
+        if (allocation->status.state > BATCH_RUNNING)
+            retire(autoscaler, allocation);
+        else if (!allocation->cancelled)
+            review_live(autoscaler, allocation);
+    }
+    free(list);
+}
+
+/* The record comes first. If sbatch fails, the next poll finds out whether it made a job anyway. */
+static void submit(struct autoscaler *autoscaler)
+{
+    unsigned number = (unsigned)random();
+    getentropy(&number, sizeof number);
+    char name[sizeof autoscaler->allocations->name], *token = NULL;
+    snprintf(name, sizeof name, "slurm-%08x", number);
+    struct allocation *allocation = add(autoscaler, name, clock_wall());
+    struct error err;
+    if (save(autoscaler, &err) == 0 &&
+        (token = autoscaler->host.create_token(autoscaler->host.context, name, &err)) &&
+        batch_submit(&autoscaler->batch, name, token, &allocation->status, &err) == 0) {
+        log_event("slurm.submitted", NULL, "slurm_job=%s name=%s", allocation->status.job, name);
+        autoscaler->problem.code = 0;
+    } else {
+        error_fill(&err, err.code, "", "The request for an allocation failed: %s", err.message);
+        note_failure(autoscaler, "slurm.refused", &err);
+        if (!token || err.code != ERROR_UNAVAILABLE)
+            retire(autoscaler, allocation); /* sbatch never ran. */
+    }
+    free(token);
+    poll_soon(autoscaler);
+}
+
+static void read_demand(struct autoscaler *autoscaler)
+{
+    double now = clock_seconds();
+    bool wanted = autoscaler->host.has_work(autoscaler->host.context, &autoscaler->capacity);
+    if (!wanted && isfinite(autoscaler->wanted_since))
+        poll_soon(autoscaler);
+    autoscaler->wanted_since = wanted ? fmin(autoscaler->wanted_since, now) : INFINITY;
+    for (size_t i = 0; i < autoscaler->count; i++) {
+        struct allocation *allocation = &autoscaler->allocations[i];
+        bool is_connected = autoscaler->host.has_joined(autoscaler->host.context, allocation->name);
+        if (is_connected != allocation->is_connected) {
+            poll_soon(autoscaler);
+            autoscaler->wanted_since = wanted ? now : INFINITY;
+        }
+        allocation->is_connected = is_connected;
+        if (!is_connected)
+            continue;
+        allocation->status.state = BATCH_RUNNING;
+        allocation->last_seen = now;
+        allocation->started = allocation->started > 0 ? allocation->started : now;
+        allocation->was_useful |= !wanted;
+        autoscaler->failures = wanted ? autoscaler->failures : 0;
+    }
+}
+
+static double time_to_submit(const struct autoscaler *autoscaler)
+{
+    for (size_t i = 0; i < autoscaler->count; i++)
+        if (!autoscaler->allocations[i].is_connected)
+            return INFINITY; /* It is on its way in, or on its way out. */
+    if (autoscaler->count >= (size_t)autoscaler->batch.options.max_allocations)
+        return INFINITY;
+    return fmax(autoscaler->wanted_since + settling_time, autoscaler->paused_until);
+}
+
+double autoscaler_update(struct autoscaler *autoscaler)
+{
+    read_demand(autoscaler);
+    if (autoscaler->count > 0 && clock_seconds() >= autoscaler->next_poll)
+        poll_slurm(autoscaler);
+    if (clock_seconds() >= time_to_submit(autoscaler))
+        submit(autoscaler);
+    if (autoscaler->count == 0)
+        return time_to_submit(autoscaler);
+    /* Often enough to notice every spell in which a pool has nothing to do. */
+    double glance = clock_seconds() + autoscaler->batch.options.idle_exit / 3;
+    return fmin(time_to_submit(autoscaler), fmin(autoscaler->next_poll, glance));
+}
+
+void autoscaler_cancel_pending(struct autoscaler *autoscaler)
+{
+    struct error err;
+    for (size_t i = 0; i < autoscaler->count; i++)
+        if (autoscaler->allocations[i].status.state == BATCH_PENDING &&
+            batch_cancel(&autoscaler->batch, autoscaler->allocations[i].name, true, &err) < 0)
+            log_event("slurm.away", NULL, "%s", err.message);
+}
+
+json_t *autoscaler_describe(const struct autoscaler *autoscaler)
+{
+    char time[CLOCK_TEXT_SIZE];
+    json_t *list = json_array();
+    for (size_t i = 0; i < autoscaler->count; i++) {
+        const struct allocation *allocation = &autoscaler->allocations[i];
+        const struct batch_status *status = &allocation->status;
+        if (*status->job)
+            json_array_append_new(list,
+                                  json_pack("{ss so ss so ss}", "name", allocation->name,
+                                            "slurm_job", json_text(status->job), "state",
+                                            status->state == BATCH_PENDING ? "pending" : "running",
+                                            "reason", json_text(status->reason), "submitted",
+                                            clock_format(allocation->submitted, time)));
+    }
+    double pause = autoscaler->paused_until - clock_seconds();
+    return json_pack(
+        "{so si si so ss? so}", "partition", json_text(autoscaler->batch.options.partition),
+        "ranks", autoscaler->capacity.ranks, "max_allocations",
+        autoscaler->batch.options.max_allocations, "problem",
+        json_text(autoscaler->problem.code ? autoscaler->problem.message : NULL), "paused_until",
+        pause > 0 ? clock_format(clock_wall() + pause, time) : NULL, "allocations", list);
+}
