@@ -7,6 +7,7 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 
 include(deploy/cmake/Compiler.cmake)
+include(deploy/cmake/Features.cmake)
 include(deploy/cmake/Layers.cmake)
 include(CTest)
 find_package(PkgConfig REQUIRED)

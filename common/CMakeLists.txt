@@ -1,4 +1,4 @@
-pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET GLOBAL jansson)
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET GLOBAL jansson>=2.13)
 
 porebound_layer(base EXPORTS PkgConfig::JANSSON m)
 porebound_layer(algebra EXPORTS m)
@@ -11,5 +11,5 @@ porebound_layer(job USES base text LINKS PkgConfig::JOB_LIBRARIES pthread)
 porebound_layer(model USES algebra base text mesh job formats)
 porebound_layer(study USES job)
 porebound_layer(launch USES base)
-pkg_check_modules(CURL REQUIRED IMPORTED_TARGET GLOBAL libcurl)
+pkg_check_modules(CURL REQUIRED IMPORTED_TARGET GLOBAL libcurl>=7.62)
 porebound_layer(client USES base LINKS PkgConfig::CURL)

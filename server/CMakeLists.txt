@@ -3,8 +3,8 @@ if(NOT POREBOUND_SERVER)
   return()
 endif()
 
-pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET GLOBAL sqlite3>=3.38)
-pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET GLOBAL libmicrohttpd)
+pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET GLOBAL sqlite3>=3.35)
+pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET GLOBAL libmicrohttpd>=0.9.71)
 pkg_check_modules(STORE_SODIUM REQUIRED IMPORTED_TARGET GLOBAL libsodium)
 
 porebound_layer(store USES base LINKS PkgConfig::SQLITE pthread EXPORTS PkgConfig::STORE_SODIUM)

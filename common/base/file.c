@@ -9,6 +9,7 @@
 #include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 static char *read_open_file(int descriptor, const char *path, size_t limit, size_t *size,
@@ -64,7 +65,7 @@ static void release_draft(struct file_draft *draft)
 int file_draft_open(struct file_draft *draft, const char *path, struct error *err)
 {
     draft->path = memory_copy_text(path);
-    draft->temporary = memory_format("%s.%d.part", path, (int)gettid());
+    draft->temporary = memory_format("%s.%d.part", path, (int)syscall(SYS_gettid));
     draft->stream = fopen(draft->temporary, "we");
     if (draft->stream)
         return 0;

@@ -226,7 +226,7 @@ static CURLcode perform(CURLM *multi, struct transfer *transfer)
             return CURLE_OPERATION_TIMEDOUT;
         if (stop.revents)
             return CURLE_ABORTED_BY_CALLBACK;
-        curl_multi_poll(multi, &stop, stop.fd > 0, (int)ceil(1e3 * fmin(left, 60)), NULL);
+        curl_multi_wait(multi, &stop, stop.fd > 0, (int)ceil(1e3 * fmin(left, 60)), NULL);
     }
     return CURLE_FAILED_INIT;
 }

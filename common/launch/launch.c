@@ -168,7 +168,7 @@ static enum launch_outcome explain_status(const struct run *run, int status, str
     if (number == SIGSEGV || number == SIGABRT || number == SIGFPE) {
         error_fill(err, ERROR_INTERNAL, "",
                    "The solver crashed (%s). Please report this, with the job.%s",
-                   sigdescr_np(number), run->last_error_line);
+                   strsignal(number), run->last_error_line);
         return LAUNCH_FAILED;
     }
     if (number)

@@ -3,6 +3,7 @@
 #include "launch/supervisor.h"
 
 #include "base/clock.h"
+#include "base/descriptors.h"
 #include "base/file.h"
 #include "launch/process.h"
 
@@ -37,7 +38,7 @@ static _Noreturn void run_command(const struct command *command, pid_t superviso
     sigprocmask(SIG_SETMASK, &none, NULL);
     char **arguments = command->arguments.items;
     execvpe(arguments[0], arguments, command->environment.items);
-    dprintf(STDERR_FILENO, "Cannot start %s: %s.\n", arguments[0], strerrordesc_np(errno));
+    dprintf(STDERR_FILENO, "Cannot start %s: %s.\n", arguments[0], strerror(errno));
     _exit(SUPERVISOR_CANNOT_START);
 }
 
@@ -78,14 +79,14 @@ static void kill_descendants(void)
         }
 }
 
-/* Puts the given descriptors at 0 to LINE, and closes the rest: they are other threads'. */
+/* Puts the given descriptors at 0 to CONTROL, and closes the rest: they are other threads'. */
 static void keep_descriptors(int descriptors[CONTROL + 1])
 {
     for (int i = 0; i <= CONTROL; i++)
         descriptors[i] = fcntl(descriptors[i], F_DUPFD, CONTROL + 1);
     for (int i = 0; i <= CONTROL; i++)
         dup2(descriptors[i], i);
-    closefrom(CONTROL + 1);
+    descriptors_close_from(CONTROL + 1);
 }
 
 static _Noreturn void supervise(const struct command *command, const char *scratch_folder)

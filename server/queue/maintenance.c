@@ -2,6 +2,7 @@
 #include "queue/maintenance.h"
 
 #include "base/clock.h"
+#include "base/flag.h"
 #include "base/thread.h"
 #include "queue/internal.h"
 #include "queue/pools.h"
@@ -10,6 +11,7 @@
 #include "store/studies.h"
 
 #include <math.h>
+#include <unistd.h>
 
 enum { CHECKS_PER_LEASE = 20, LEASES_REMEMBERED = 10, TASK_COUNT = 2 };
 
@@ -19,7 +21,7 @@ struct task {
     struct maintenance *maintenance;
     void (*work)(struct maintenance *maintenance, double elapsed);
     double period;
-    sem_t wakeup;
+    int wakeup; /* A flag. */
     pthread_t thread;
 };
 
@@ -96,8 +98,8 @@ static void *run_periodically(void *argument)
         double now = clock_seconds(), next = now + task->period;
         task->work(task->maintenance, now - last);
         last = now;
-        struct timespec until = {(time_t)next, (long)(1e9 * (next - floor(next)))};
-        sem_clockwait(&task->wakeup, CLOCK_MONOTONIC, &until);
+        if (flag_wait(task->wakeup, next - clock_seconds()))
+            flag_lower(task->wakeup);
     }
     return NULL;
 }
@@ -111,7 +113,7 @@ struct maintenance *maintenance_start(struct queue *queue)
                   {maintenance, expire_leases, queue->settings.lease / CHECKS_PER_LEASE}},
     };
     for (struct task *task = maintenance->tasks; task < maintenance->tasks + TASK_COUNT; task++) {
-        sem_init(&task->wakeup, 0, 0);
+        task->wakeup = flag_create();
         task->thread = thread_start(run_periodically, task);
     }
     return maintenance;
@@ -121,13 +123,14 @@ void maintenance_stop(struct maintenance *maintenance)
 {
     maintenance->stopping = true;
     for (int i = 0; i < TASK_COUNT; i++) {
-        sem_post(&maintenance->tasks[i].wakeup);
+        flag_raise(maintenance->tasks[i].wakeup);
         pthread_join(maintenance->tasks[i].thread, NULL);
+        close(maintenance->tasks[i].wakeup);
     }
     free(maintenance);
 }
 
 void maintenance_reclaim_space(struct maintenance *maintenance)
 {
-    sem_post(&maintenance->tasks[0].wakeup);
+    flag_raise(maintenance->tasks[0].wakeup);
 }

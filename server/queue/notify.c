@@ -29,8 +29,12 @@ struct notifier *notify_create(void)
 {
     struct notifier *notifier = NEW(struct notifier, 1);
     pthread_mutex_init(&notifier->lock, NULL);
+    pthread_condattr_t monotonic;
+    pthread_condattr_init(&monotonic);
+    pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
     for (int i = 0; i < CHANNEL_COUNT; i++)
-        pthread_cond_init(&notifier->channels[i].changed, NULL);
+        pthread_cond_init(&notifier->channels[i].changed, &monotonic);
+    pthread_condattr_destroy(&monotonic);
     return notifier;
 }
 
@@ -90,7 +94,7 @@ static bool wait_until(struct notifier *notifier, struct watch *watch, double ti
     struct channel *channel = watch->channel;
     pthread_mutex_lock(&notifier->lock);
     while (channel->count == watch->seen && !notifier->closed &&
-           pthread_cond_clockwait(&channel->changed, &notifier->lock, CLOCK_MONOTONIC, &until) == 0)
+           pthread_cond_timedwait(&channel->changed, &notifier->lock, &until) == 0)
         ;
     bool changed = channel->count != watch->seen;
     watch->seen = channel->count;

@@ -53,7 +53,6 @@ static int spawn(pid_t *child, const json_t *arguments, int output, int errors)
     posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
     posix_spawn_file_actions_adddup2(&actions, errors, STDERR_FILENO);
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    posix_spawn_file_actions_addclosefrom_np(&actions, STDERR_FILENO + 1);
     sigset_t none;
     sigemptyset(&none);
     posix_spawnattr_t attributes;
@@ -115,7 +114,7 @@ char *tool_run(json_t *arguments, int stop, struct error *err)
     if (fault)
         error_fill(err, ERROR_NOT_FOUND, "",
                    "Cannot run %s: %s. Put Slurm's commands on the server's PATH.", name,
-                   strerrordesc_np(fault));
+                   strerror(fault));
     else if (status != 0)
         explain(name, status, errors, err);
     else

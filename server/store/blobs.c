@@ -140,7 +140,9 @@ static bool remove_some_trash(struct store *store)
     }
     if (status == 0 && (count > 0 || spare_pages)) {
         tx = store_write(store);
-        sql_run(tx, "DELETE FROM trash WHERE blob IN (SELECT value ->> 'blob' FROM json_each(?))",
+        sql_run(tx,
+                "DELETE FROM trash WHERE blob IN "
+                "(SELECT json_extract(value, '$.blob') FROM json_each(?))",
                 "j", rows);
         sql_script(tx, "PRAGMA incremental_vacuum(256)");
         status = store_end(tx, 0, &ignored);

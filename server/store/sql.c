@@ -9,6 +9,8 @@
 #include <assert.h>
 #include <string.h>
 
+enum { MAX_KEY_BYTES = 64 };
+
 struct statement {
     char *sql;
     sqlite3_stmt *prepared;
@@ -133,7 +135,9 @@ static json_t *read_row(sqlite3_stmt *statement)
     json_t *row = json_object();
     for (int column = 0; column < sqlite3_column_count(statement); column++) {
         const char *name = sqlite3_column_name(statement, column);
-        json_object_setn_new(row, name, strcspn(name, ":"), read_column(statement, column));
+        char key[MAX_KEY_BYTES];
+        snprintf(key, sizeof key, "%.*s", (int)strcspn(name, ":"), name);
+        json_object_set_new(row, key, read_column(statement, column));
     }
     return row;
 }

@@ -1,6 +1,7 @@
 /* No scratch folder is left behind: a cleaner removes it, or else the next pool does. */
 #include "pool/scratch.h"
 
+#include "base/descriptors.h"
 #include "base/file.h"
 #include "base/memory.h"
 
@@ -74,7 +75,7 @@ static _Noreturn void run_cleaner(const char *path, int lifeline)
     setpgid(0, 0);
     prctl(PR_SET_NAME, "porebound-clean");
     dup2(lifeline, STDIN_FILENO);
-    closefrom(STDIN_FILENO + 1);
+    descriptors_close_from(STDIN_FILENO + 1);
     poll(&(struct pollfd){STDIN_FILENO, POLLIN}, 1, -1);
     struct error ignored;
     /* Ranks that are being killed may still add a file. */
