@@ -57,7 +57,7 @@ static int spawn(pid_t *child, const char *const arguments[], const char *secret
 
 static int start(struct local_pool *pool, struct error *err)
 {
-    static const struct loss loss = {"lost", "The local pool ended.", true};
+    static const struct loss loss = {OUTCOME_LOST, "The local pool ended.", true};
     const struct serve_options *options = pool->options;
     if (pools_release(pool->queue, STORE_LOCAL_POOL, &loss, err) < 0)
         return -1;
@@ -125,7 +125,7 @@ static void end_child(pid_t child)
 
 void local_pool_stop(struct local_pool *pool)
 {
-    static const struct loss loss = {"interrupted",
+    static const struct loss loss = {OUTCOME_INTERRUPTED,
                                      "The server stopped, and its local pool with it."};
     if (pool->child)
         end_child(pool->child);

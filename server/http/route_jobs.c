@@ -39,10 +39,8 @@ int validate(struct request *request, struct error *err)
 
 static int check_state(struct request *request, const char *state, struct error *err)
 {
-    static const char *const states[] = {"queued", "running", "succeeded", "failed", "cancelled"};
-    for (size_t i = 0; i < COUNT_OF(states); i++)
-        if (!state || strcmp(state, states[i]) == 0)
-            return 0;
+    if (!state || job_state_named(state) != JOB_NO_STATE)
+        return 0;
     return request_refuse(request, MHD_HTTP_BAD_REQUEST, err, ERROR_INVALID,
                           "The parameter \"state\" must be queued, running, succeeded, failed or "
                           "cancelled.");

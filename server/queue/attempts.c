@@ -25,7 +25,7 @@ static int check_running(const json_t *record, struct error *err)
 {
     if (!record)
         return -1;
-    if (text_equals(record, "outcome", "running"))
+    if (outcome_of(record) == OUTCOME_RUNNING)
         return 0;
     return error_set(err, ERROR_CONFLICT, "", "This attempt is over (%s). Stop it.",
                      text_of(record, "outcome"));
@@ -140,28 +140,30 @@ json_t *attempts_add_artifact(const struct call *call, struct attempt attempt, c
 static void end_attempt(struct transaction *tx, struct attempt attempt, const json_t *record,
                         const struct ending *ending, json_t *changes)
 {
+    const char *outcome = outcome_names[ending->outcome];
+    const char *state = job_state_name(job_state_after(JOB_RUNNING, ending->event));
     store_attempt_end(tx, attempt, ending);
     store_artifacts_discard(tx, attempt.job);
     if (ending->detail)
-        add_note(
-            tx, attempt,
-            json_sprintf("Attempt %d %s: %s", attempt.number, ending->outcome, ending->detail));
-    json_array_append_new(changes,
-                          json_pack("{ss sO si ss ss ss}", "job", attempt.job, "study",
-                                    json_object_get(record, "study"), "attempt", attempt.number,
-                                    "state", ending->state, "outcome", ending->outcome, "detail",
-                                    ending->detail ? ending->detail : ""));
+        add_note(tx, attempt,
+                 json_sprintf("Attempt %d %s: %s", attempt.number, outcome, ending->detail));
+    json_array_append_new(changes, json_pack("{ss sO si ss ss ss}", "job", attempt.job, "study",
+                                             json_object_get(record, "study"), "attempt",
+                                             attempt.number, "state", state, "outcome", outcome,
+                                             "detail", ending->detail ? ending->detail : ""));
 }
 
 static void interrupt_attempt(struct queue *queue, struct transaction *tx, struct attempt attempt,
                               const json_t *record, const struct loss *loss, json_t *changes)
 {
-    struct ending ending = {loss->outcome, loss->detail, "queued",
-                            loss->counts && !queue->is_stopping};
+    struct ending ending = {.outcome = loss->outcome,
+                            .detail = loss->detail,
+                            .event = JOB_ON_INTERRUPTION,
+                            .is_loss = loss->counts && !queue->is_stopping};
     int losses = integer_of(record, "losses") + 1;
     json_t *error = NULL;
     if (ending.is_loss && losses >= queue->settings.max_attempts) {
-        ending.state = "failed";
+        ending.event = JOB_ON_FAILURE;
         ending.error = error = json_pack(
             "{ss ss so}", "code", "pool_lost", "pointer", "", "detail",
             json_sprintf("The job was cut short %d times, and is not tried again. Check the "
@@ -178,7 +180,7 @@ void attempts_lose(struct queue *queue, struct transaction *tx, const json_t *le
     struct attempt attempt = {text_of(lease, "id"), integer_of(lease, "attempt")};
     json_t *record = store_attempt_get(tx, attempt);
     store_lease_end(tx, attempt, 0);
-    if (text_equals(record, "outcome", "running"))
+    if (outcome_of(record) == OUTCOME_RUNNING)
         interrupt_attempt(queue, tx, attempt, record, loss, changes);
     json_decref(record);
 }
@@ -189,12 +191,11 @@ void attempts_announce(struct queue *queue, const json_t *changes)
         const json_t *change = json_array_get(changes, i);
         char event[32];
         snprintf(event, sizeof event, "job.%s",
-                 text_equals(change, "state", "queued") ? "requeued" : text_of(change, "state"));
+                 job_state_of(change) == JOB_QUEUED ? "requeued" : text_of(change, "state"));
         log_event(event, text_of(change, "job"), "attempt=%d outcome=%s %s",
                   integer_of(change, "attempt"), text_of(change, "outcome"),
                   text_of(change, "detail"));
-        if (text_equals(change, "outcome", "lost") ||
-            text_equals(change, "outcome", "interrupted")) {
+        if (outcome_of(change) == OUTCOME_LOST || outcome_of(change) == OUTCOME_INTERRUPTED) {
             queue->losses++;
             notify_topic(queue->notifier, TOPIC_STOP);
         }
@@ -232,14 +233,14 @@ static json_t *summarise(const json_t *result)
 static int check_report(const json_t *report, struct error *err)
 {
     const json_t *error = json_object_get(report, "error");
-    if (text_equals(report, "outcome", "succeeded") &&
+    if (outcome_of(report) == OUTCOME_SUCCEEDED &&
         !json_is_object(json_object_get(report, "result")))
         return error_set(err, ERROR_INVALID, "/result", "A success needs its result.");
-    if (text_equals(report, "outcome", "failed") &&
+    if (outcome_of(report) == OUTCOME_FAILED &&
         !(*text_of(error, "code") && *text_of(error, "detail")))
         return error_set(err, ERROR_INVALID, "/error", "A failure needs a code and a detail.");
-    if (text_equals(report, "outcome", "succeeded") || text_equals(report, "outcome", "failed") ||
-        text_equals(report, "outcome", "interrupted"))
+    if (outcome_of(report) == OUTCOME_SUCCEEDED || outcome_of(report) == OUTCOME_FAILED ||
+        outcome_of(report) == OUTCOME_INTERRUPTED)
         return 0;
     return error_set(err, ERROR_INVALID, "/outcome", "Give succeeded, failed or interrupted.");
 }
@@ -248,21 +249,23 @@ static void apply_report(struct queue *queue, struct transaction *tx, struct att
                          const json_t *record, const json_t *report, json_t *changes)
 {
     const json_t *error = json_object_get(report, "error");
-    const char *outcome = text_of(report, "outcome");
-    struct ending ending = {.outcome = outcome, .state = outcome};
+    enum outcome outcome = outcome_of(report);
+    struct ending ending = {.outcome = outcome};
     json_t *summary = NULL;
     record_events(tx, attempt, record, report);
-    if (text_equals(report, "outcome", "interrupted")) {
+    if (outcome_of(report) == OUTCOME_INTERRUPTED) {
         /* A pool whose disk is full pauses, so that is no reason to give up on the job. */
         struct loss loss = {outcome, json_get_text(error, "detail", "Its pool stopped it."),
                             !text_equals(error, "code", error_code_name(ERROR_STORAGE))};
         interrupt_attempt(queue, tx, attempt, record, &loss, changes);
         return;
     }
-    if (text_equals(report, "outcome", "failed")) {
+    if (outcome_of(report) == OUTCOME_FAILED) {
+        ending.event = JOB_ON_FAILURE;
         ending.error = error;
         ending.detail = text_of(error, "detail");
     } else {
+        ending.event = JOB_ON_SUCCESS;
         ending.result = json_object_get(report, "result");
         ending.summary = summary = summarise(ending.result);
     }
@@ -277,7 +280,7 @@ int attempts_finish(const struct call *call, struct attempt attempt, const json_
     struct transaction *tx = store_write(call->queue->store);
     json_t *record = find_own(call, tx, attempt, err);
     bool is_malformed = record && check_report(report, err) < 0;
-    bool is_repeat = record && text_equals(record, "outcome", text_of(report, "outcome"));
+    bool is_repeat = record && outcome_of(record) == outcome_of(report);
     int status = is_malformed ? -1 : is_repeat ? 0 : check_running(record, err);
     if (status == 0 && !is_repeat)
         apply_report(call->queue, tx, attempt, record, report, changes);

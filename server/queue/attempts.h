@@ -25,7 +25,8 @@ json_t *attempts_add_artifact(const struct call *call, struct attempt attempt, c
 
 /* How an attempt ends when its pool does not report. */
 struct loss {
-    const char *outcome, *detail;
+    enum outcome outcome;
+    const char *detail;
     bool counts; /* Toward the job's bound on attempts. */
 };
 

@@ -41,7 +41,7 @@ static bool has_joined(void *context, const char *name)
 
 static int release(void *context, const char *name, struct error *err)
 {
-    static const struct loss loss = {"lost", "The pool's Slurm allocation ended.", true};
+    static const struct loss loss = {OUTCOME_LOST, "The pool's Slurm allocation ended.", true};
     return pools_release(context, name, &loss, err);
 }
 

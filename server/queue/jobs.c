@@ -10,7 +10,7 @@
 
 bool jobs_has_ended(const json_t *job)
 {
-    return !text_equals(job, "state", "queued") && !text_equals(job, "state", "running");
+    return job_state_has_ended(job_state_of(job));
 }
 
 static json_t *find(const struct call *call, struct transaction *tx, const char *id,
@@ -26,7 +26,7 @@ static json_t *find(const struct call *call, struct transaction *tx, const char 
 /* *pools is fetched when it is first needed, and is the caller's to release. */
 static void present(struct queue *queue, struct transaction *tx, json_t *job, json_t **pools)
 {
-    bool is_queued = text_equals(job, "state", "queued");
+    bool is_queued = job_state_of(job) == JOB_QUEUED;
     if (is_queued && !*pools)
         *pools = store_pool_list(tx);
     json_object_set_new(job, "waiting",
@@ -161,7 +161,7 @@ static json_t *read_spec(struct transaction *tx, const json_t *job, struct error
 
 static json_t *read_result(struct transaction *tx, const json_t *job, struct error *err)
 {
-    if (text_equals(job, "state", "succeeded"))
+    if (job_state_of(job) == JOB_SUCCEEDED)
         return store_job_result(tx, text_of(job, "id"));
     error_fill(err, ERROR_CONFLICT, "", "The job has no result: its state is %s. %s",
                text_of(job, "state"),
@@ -180,8 +180,8 @@ static json_t *read_attempts(struct transaction *tx, const json_t *job, struct e
 static json_t *read_artifacts(struct transaction *tx, const json_t *job, struct error *err)
 {
     (void)err;
-    return text_equals(job, "state", "succeeded") ? store_artifact_list(tx, text_of(job, "id"))
-                                                  : json_array();
+    return job_state_of(job) == JOB_SUCCEEDED ? store_artifact_list(tx, text_of(job, "id"))
+                                              : json_array();
 }
 
 json_t *jobs_spec(const struct call *call, const char *id, struct error *err)
@@ -221,8 +221,7 @@ static int check_change(const json_t *job, enum change change, struct error *err
         return error_set(err, ERROR_CONFLICT, "",
                          "This job is a run of the study %s. Delete the study instead.",
                          text_of(job, "study"));
-    if (change == CHANGE_RETRY && !text_equals(job, "state", "failed") &&
-        !text_equals(job, "state", "cancelled"))
+    if (change == CHANGE_RETRY && job_state_after(job_state_of(job), JOB_ON_RETRY) == JOB_NO_STATE)
         return error_set(err, ERROR_CONFLICT, "",
                          "Only a failed or cancelled job can be retried; this one's state is %s.",
                          text_of(job, "state"));

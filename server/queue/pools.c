@@ -233,7 +233,7 @@ static bool has_id(struct queue *queue, const json_t *pool, const json_t *lease,
 
 int pools_leave(const struct call *call, const char *id, struct error *err)
 {
-    static const struct loss loss = {"interrupted", "The pool left.", true};
+    static const struct loss loss = {OUTCOME_INTERRUPTED, "The pool left.", true};
     struct transaction *tx = store_write(call->queue->store);
     json_t *pool = find_own(call, tx, id, err);
     if (!pool)
@@ -268,8 +268,8 @@ static bool has_expired(struct queue *queue, const json_t *pool, const json_t *l
 
 int pools_expire(struct queue *queue, struct error *err)
 {
-    static const struct loss loss = {"lost", "The pool fell silent for longer than its lease.",
-                                     true};
+    static const struct loss loss = {OUTCOME_LOST,
+                                     "The pool fell silent for longer than its lease.", true};
     struct transaction *tx = store_read(queue->store);
     json_t *pools = store_pool_list(tx), *leases = store_lease_list(tx, NULL);
     int status = store_end(tx, 0, err);

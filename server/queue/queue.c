@@ -100,7 +100,7 @@ int queue_check_limits(const struct call *call, struct transaction *tx, const ch
 {
     const struct queue_settings *settings = &call->queue->settings;
     json_t *counts = store_job_counts(tx, owner, NULL);
-    int queued = integer_of(counts, "queued");
+    int queued = job_state_count(counts, JOB_QUEUED);
     json_decref(counts);
     if (settings->max_queued > 0 && queued > settings->max_queued)
         return error_set(err, ERROR_TOO_MANY, "",

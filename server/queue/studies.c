@@ -69,16 +69,16 @@ json_t *studies_validate(const struct call *call, json_t *document, struct findi
     return admit_add_warnings(answer, findings);
 }
 
-static const char *state_of(const json_t *counts, int total)
+static enum job_state state_of(const json_t *counts, int total)
 {
-    int queued = integer_of(counts, "queued");
+    int queued = job_state_count(counts, JOB_QUEUED);
     if (queued == total)
-        return "queued";
-    if (queued + integer_of(counts, "running") > 0)
-        return "running";
-    if (integer_of(counts, "failed") > 0)
-        return "failed";
-    return integer_of(counts, "cancelled") > 0 ? "cancelled" : "succeeded";
+        return JOB_QUEUED;
+    if (queued + job_state_count(counts, JOB_RUNNING) > 0)
+        return JOB_RUNNING;
+    if (job_state_count(counts, JOB_FAILED) > 0)
+        return JOB_FAILED;
+    return job_state_count(counts, JOB_CANCELLED) > 0 ? JOB_CANCELLED : JOB_SUCCEEDED;
 }
 
 static void add_progress(struct transaction *tx, json_t *study)
@@ -88,8 +88,9 @@ static void add_progress(struct transaction *tx, json_t *study)
     int total = 0;
     json_object_foreach (counts, state, count)
         total += (int)json_integer_value(count);
-    json_object_update_new(study, json_pack("{ss si so}", "state", state_of(counts, total), "total",
-                                            total, "counts", counts));
+    json_object_update_new(study,
+                           json_pack("{ss si so}", "state", job_state_name(state_of(counts, total)),
+                                     "total", total, "counts", counts));
     json_object_set_new(study, "finished",
                         jobs_has_ended(study) ? store_study_finished(tx, id) : json_null());
 }

@@ -1,16 +1,34 @@
 /* The tables of attempts and leases. */
 #include "store/attempts.h"
 
+#include "base/json.h"
 #include "store/sql.h"
+
+#include <string.h>
+
+const char *const outcome_names[OUTCOME_END] = {
+    [OUTCOME_RUNNING] = "running", [OUTCOME_SUCCEEDED] = "succeeded",
+    [OUTCOME_FAILED] = "failed",   [OUTCOME_INTERRUPTED] = "interrupted",
+    [OUTCOME_LOST] = "lost",       [OUTCOME_CANCELLED] = "cancelled",
+};
+
+enum outcome outcome_of(const json_t *record)
+{
+    const char *name = json_get_text(record, "outcome", "");
+    for (enum outcome outcome = OUTCOME_RUNNING; outcome < OUTCOME_END; outcome++)
+        if (strcmp(name, outcome_names[outcome]) == 0)
+            return outcome;
+    return OUTCOME_UNKNOWN;
+}
 
 int store_attempt_start(struct transaction *tx, const char *job, const char *pool, int ranks,
                         int cores)
 {
     int number =
         (int)sql_number(tx,
-                        "UPDATE jobs SET state = 'running', attempts = attempts + 1,"
+                        "UPDATE jobs SET state = state_after(state, ?), attempts = attempts + 1,"
                         "  ranks = ?, started = " SQL_NOW " WHERE id = ? RETURNING attempts",
-                        "is", ranks, job);
+                        "iis", JOB_ON_START, ranks, job);
     sql_run(tx,
             "INSERT INTO attempts (job, number, ranks, token, pool, pool_name, started) "
             "SELECT ?, ?, ?, token, id, name, " SQL_NOW " FROM pools WHERE id = ?",
@@ -54,13 +72,14 @@ void store_attempt_end(struct transaction *tx, struct attempt attempt, const str
     sql_run(tx,
             "UPDATE attempts SET outcome = ?, detail = ?, finished = " SQL_NOW
             " WHERE job = ? AND number = ?",
-            "sssi", ending->outcome, ending->detail, attempt.job, attempt.number);
+            "sssi", outcome_names[ending->outcome], ending->detail, attempt.job, attempt.number);
+    bool has_ended = job_state_has_ended(job_state_after(JOB_RUNNING, ending->event));
     sql_run(tx,
-            "UPDATE jobs SET state = ?1, losses = losses + ?2, error = ?3, summary = ?4,"
-            "  finished = iif(?1 = 'queued', NULL, " SQL_NOW "),"
-            "  started = iif(?1 = 'queued', NULL, started),"
-            "  progress = iif(?1 = 'queued', NULL, progress) WHERE id = ?5",
-            "sijjs", ending->state, ending->is_loss, ending->error, ending->summary, attempt.job);
+            "UPDATE jobs SET state = state_after(state, ?1), losses = losses + ?2, error = ?3,"
+            "  summary = ?4, finished = iif(?5, " SQL_NOW ", NULL),"
+            "  started = iif(?5, started, NULL), progress = iif(?5, progress, NULL) WHERE id = ?6",
+            "iijjis", ending->event, ending->is_loss, ending->error, ending->summary, has_ended,
+            attempt.job);
     if (ending->result)
         sql_run(tx, "UPDATE documents SET result = ? WHERE job = ?", "js", ending->result,
                 attempt.job);

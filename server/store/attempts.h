@@ -8,6 +8,22 @@ struct attempt {
     int number; /* From 1. */
 };
 
+enum outcome {
+    OUTCOME_UNKNOWN,
+    OUTCOME_RUNNING,
+    OUTCOME_SUCCEEDED,
+    OUTCOME_FAILED,
+    OUTCOME_INTERRUPTED, /* Its pool gave it up. */
+    OUTCOME_LOST,        /* Its pool vanished. */
+    OUTCOME_CANCELLED,
+    OUTCOME_END
+};
+
+extern const char *const outcome_names[OUTCOME_END];
+
+/* The "outcome" of an attempt's record or of a pool's report, which may be NULL. */
+enum outcome outcome_of(const json_t *record);
+
 /* Marks a queued job as running on a pool, and returns the attempt's number. */
 int store_attempt_start(struct transaction *tx, const char *job, const char *pool, int ranks,
                         int cores);
@@ -22,8 +38,9 @@ json_t *store_attempt_list(struct transaction *tx, const char *job);
 void store_attempt_set_events(struct transaction *tx, struct attempt attempt, int count);
 
 struct ending {
-    const char *outcome, *detail; /* Of the attempt. */
-    const char *state;            /* Of the job. */
+    enum outcome outcome;
+    const char *detail;
+    enum job_event event; /* What it means for the job. */
     bool is_loss;
     const json_t *error, *result, *summary; /* Each may be NULL. */
 };

@@ -9,7 +9,6 @@
     "finished AS 'finished:time', attempts, progress AS 'progress:json', error AS 'error:json'," \
     "priority, ranks, study, summary AS 'summary:json', least_ranks, memory, time_limit "
 
-/* Beside it, "+state" keeps SQLite from choosing the index of states. */
 #define JOB_OR_STUDY "(id = ?1 OR study = ?1)"
 
 void store_job_add(struct transaction *tx, const struct new_job *job)
@@ -61,8 +60,9 @@ json_t *store_job_result(struct transaction *tx, const char *id)
 
 json_t *store_job_counts(struct transaction *tx, const char *viewer, const char *study)
 {
-    json_t *counts = json_pack("{si si si si si}", "queued", 0, "running", 0, "succeeded", 0,
-                               "failed", 0, "cancelled", 0);
+    json_t *counts = json_object();
+    for (enum job_state state = JOB_QUEUED; state < JOB_STATE_END; state++)
+        json_object_set_new(counts, job_state_name(state), json_integer(0));
     json_t *found = sql_value(tx,
                               "SELECT json_group_object(state, count) AS ':json' FROM ("
                               "  SELECT state, sum(count) AS count FROM tallies WHERE study ="
@@ -79,18 +79,18 @@ int store_jobs_cancel(struct transaction *tx, const char *id)
             " WHERE outcome = 'running' AND job IN (SELECT id FROM jobs WHERE " JOB_OR_STUDY ")",
             "s", id);
     return sql_run(tx,
-                   "UPDATE jobs SET state = 'cancelled', finished = " SQL_NOW " WHERE " JOB_OR_STUDY
-                   " AND +state IN ('queued', 'running')",
-                   "s", id);
+                   "UPDATE jobs SET state = state_after(state, ?2), finished = " SQL_NOW
+                   " WHERE " JOB_OR_STUDY " AND state_after(state, ?2) NOTNULL",
+                   "si", id, JOB_ON_CANCEL);
 }
 
 int store_jobs_retry(struct transaction *tx, const char *id)
 {
     return sql_run(tx,
-                   "UPDATE jobs SET state = 'queued', started = NULL, finished = NULL, losses = 0,"
-                   "  progress = NULL, error = NULL "
-                   "WHERE " JOB_OR_STUDY " AND +state IN ('failed', 'cancelled')",
-                   "s", id);
+                   "UPDATE jobs SET state = state_after(state, ?2), started = NULL,"
+                   "  finished = NULL, losses = 0, progress = NULL, error = NULL "
+                   "WHERE " JOB_OR_STUDY " AND state_after(state, ?2) NOTNULL",
+                   "si", id, JOB_ON_RETRY);
 }
 
 int store_jobs_delete(struct transaction *tx, const char *id)

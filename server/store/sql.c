@@ -43,6 +43,17 @@ static void wall_clock(sqlite3_context *context, int count, sqlite3_value **argu
     sqlite3_result_double(context, clock_wall());
 }
 
+static void state_after(sqlite3_context *context, int count, sqlite3_value **arguments)
+{
+    (void)count;
+    enum job_state state = job_state_named((const char *)sqlite3_value_text(arguments[0]));
+    enum job_state next = job_state_after(state, sqlite3_value_int(arguments[1]));
+    if (next == JOB_NO_STATE)
+        sqlite3_result_null(context);
+    else
+        sqlite3_result_text(context, job_state_name(next), -1, SQLITE_STATIC);
+}
+
 int sql_connect(struct transaction *tx, const char *path, struct error *err)
 {
     int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX;
@@ -51,6 +62,7 @@ int sql_connect(struct transaction *tx, const char *path, struct error *err)
                          sqlite3_errmsg(tx->db));
     sqlite3_busy_timeout(tx->db, SQL_BUSY_MILLISECONDS);
     sqlite3_create_function(tx->db, "wall_clock", 0, SQLITE_UTF8, NULL, wall_clock, NULL, NULL);
+    sqlite3_create_function(tx->db, "state_after", 2, SQLITE_UTF8, NULL, state_after, NULL, NULL);
     sql_script(tx, "PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL;"
                    "PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 8388608");
     return tx->failed ? error_set(err, tx->failure.code, "", "%s: %s", path, tx->failure.message)

@@ -3,6 +3,9 @@
  * `types` has a letter for each parameter: s text, i int, l int64_t, d double, j JSON. NULL text
  * and NULL JSON are SQL's NULL. A row becomes an object keyed by its columns' names; a column named
  * "KEY:time" is formatted as a time, and one named "KEY:json" is parsed.
+ *
+ * The SQL function state_after(state, event) is job_state_after, with NULL for JOB_NO_STATE. A
+ * job's state cannot be NULL, so a transition that is not in the table fails its transaction.
  */
 #pragma once
 

@@ -13,6 +13,7 @@
 #pragma once
 
 #include "base/error.h"
+#include "base/job_state.h"
 
 #include <stdbool.h>
 #include <stdint.h>

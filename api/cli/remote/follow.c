@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 /* How long a server may stay away, as for a restart, before the user is told. */
-enum { MOST_SECONDS_AWAY = 120 };
+enum { MAX_SECONDS_AWAY = 120 };
 
 struct follower {
     struct remote *remote;
@@ -23,7 +23,7 @@ static void take_record(struct follower *follower, json_t *record)
 {
     json_decref(follower->item->record);
     follower->item->record = record;
-    if (follower->item->is_study || !item_has_state(follower->item, "queued"))
+    if (follower->item->is_study || !item_has_state(follower->item, JOB_QUEUED))
         return;
     /* Every job waits its turn for a moment, so only the other reasons are worth telling. */
     const json_t *waiting = json_object_get(record, "waiting");
@@ -73,8 +73,8 @@ static int ask_of_study(struct follower *follower, struct error *err)
     take_record(follower, record);
     const json_t *counts = json_object_get(record, "counts");
     int total = (int)json_get_number(record, "total", 0);
-    int open = (int)(json_get_number(counts, "queued", 0) + json_get_number(counts, "running", 0));
-    progress_show_runs(&follower->progress, total - open, (int)json_get_number(counts, "failed", 0),
+    int open = job_state_count(counts, JOB_QUEUED) + job_state_count(counts, JOB_RUNNING);
+    progress_show_runs(&follower->progress, total - open, job_state_count(counts, JOB_FAILED),
                        total);
     return 0;
 }
@@ -98,7 +98,7 @@ int follow_progress(struct remote *remote, struct item *item, struct error *err)
     while (status == 0 && !item_has_ended(item)) {
         status = item->is_study ? ask_of_study(&follower, err) : listen_to_job(&follower, err);
         if (status < 0 && err->code == ERROR_UNAVAILABLE &&
-            follower.failures++ < MOST_SECONDS_AWAY) {
+            follower.failures++ < MAX_SECONDS_AWAY) {
             progress_show(&follower.progress, "Waiting for the server to come back");
             reconnect(remote);
             status = 0;

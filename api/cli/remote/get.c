@@ -69,7 +69,7 @@ json_t *download_results(struct remote *remote, const struct item *item, const c
 
 static int check_has_results(const struct item *item, struct error *err)
 {
-    if (item->is_study || item_has_state(item, "succeeded"))
+    if (item->is_study || item_has_state(item, JOB_SUCCEEDED))
         return 0;
     if (!item_has_ended(item))
         return error_set(err, ERROR_CONFLICT, "",

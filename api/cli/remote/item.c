@@ -4,8 +4,6 @@
 #include "base/json.h"
 #include "base/memory.h"
 
-#include <string.h>
-
 static char *path_of(const char *id, bool is_study)
 {
     char *escaped = client_escape(id);
@@ -59,14 +57,14 @@ const char *item_id(const struct item *item)
     return json_get_text(item->record, "id", "");
 }
 
-bool item_has_state(const struct item *item, const char *state)
+bool item_has_state(const struct item *item, enum job_state state)
 {
-    return strcmp(json_get_text(item->record, "state", ""), state) == 0;
+    return job_state_of(item->record) == state;
 }
 
 bool item_has_ended(const struct item *item)
 {
-    return !item_has_state(item, "queued") && !item_has_state(item, "running");
+    return job_state_has_ended(job_state_of(item->record));
 }
 
 static enum status change(struct remote *remote, const struct item *item, const char *method,

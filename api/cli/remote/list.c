@@ -71,7 +71,7 @@ static void print_figures(const json_t *record)
     const json_t *summary = json_object_get(record, "summary");
     const json_t *counts = json_object_get(record, "counts");
     if (counts)
-        printf("%12.0f%9.0f", json_get_number(counts, "succeeded", 0),
+        printf("%12d%9.0f", job_state_count(counts, JOB_SUCCEEDED),
                json_get_number(record, "total", 0));
     else if (json_is_object(summary))
         printf("%10.1f %%%9.2f", json_get_number(summary, "violations_percent", 0),

@@ -41,7 +41,7 @@ static const struct argp_option get_options[] = {
 static const struct command {
     const char *name, *operands, *purpose;
     const struct argp_option *options;
-    int most_operands;
+    int max_operands;
     bool shows_progress;
     enum status (*on_item)(struct remote *, struct item *);
     enum status (*call)(struct remote *);
@@ -71,10 +71,10 @@ static void check_usage(const struct invocation *invocation, const struct argp_s
 {
     const struct command *command = invocation->command;
     const struct remote *remote = &invocation->remote;
-    if (remote->operand_count > command->most_operands)
+    if (remote->operand_count > command->max_operands)
         argp_error(state, "\"%s\" is one argument too many",
-                   remote->operands[command->most_operands]);
-    if (command->most_operands > 0 && remote->operand_count == 0)
+                   remote->operands[command->max_operands]);
+    if (command->max_operands > 0 && remote->operand_count == 0)
         argp_error(state, command->on_item ? "give an id; `porebound list` shows them"
                                            : "name the file of a job or a study");
     if (remote->studies && (remote->state || remote->search || remote->study))

@@ -1,6 +1,7 @@
 /* The commands that work through a server, and what they share. */
 #pragma once
 
+#include "base/job_state.h"
 #include "client/client.h"
 #include "console/console.h"
 
@@ -36,7 +37,7 @@ json_t *item_call(const struct item *item, struct client *client, const char *me
                   const char *ending, struct error *err);
 
 const char *item_id(const struct item *item);
-bool item_has_state(const struct item *item, const char *state);
+bool item_has_state(const struct item *item, enum job_state state);
 bool item_has_ended(const struct item *item);
 
 /* Shows progress until the item has ended, and brings its record up to date. It rides out a

@@ -24,7 +24,7 @@ static void print_record(const struct item *item)
     for (size_t i = 0; i < COUNT_OF(keys); i++)
         print_field(keys[i], item->record, keys[i]);
     print_field("waiting", json_object_get(item->record, "waiting"), "detail");
-    if (item_has_state(item, "running"))
+    if (item_has_state(item, JOB_RUNNING))
         print_field("stage", json_object_get(item->record, "progress"), "stage");
 
     const char *state;
@@ -53,16 +53,16 @@ static enum status tell_of_job(struct remote *remote, const struct item *item)
     struct error err;
     const json_t *problem = json_object_get(item->record, "error");
     enum status status = STATUS_DONE;
-    if (item_has_state(item, "succeeded")) {
+    if (item_has_state(item, JOB_SUCCEEDED)) {
         json_t *result = item_call(item, remote->client, "GET", "/result", &err);
         if (!result)
             return console_fail(&remote->console, &err);
         if (!remote->console.json)
             report_job(&remote->console, result);
         json_object_set_new(item->record, "result", result);
-    } else if (item_has_state(item, "failed")) {
+    } else if (item_has_state(item, JOB_FAILED)) {
         status = console_fail_problem(&(struct console){0}, item_id(item), problem);
-    } else if (item_has_state(item, "cancelled") && remote->wait) {
+    } else if (item_has_state(item, JOB_CANCELLED) && remote->wait) {
         console_print(stderr, "%s was cancelled.\n", item_id(item));
         status = STATUS_FAILED;
     }
