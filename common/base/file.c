@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <ftw.h>
+#include <libgen.h>
 #include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -86,6 +87,25 @@ int file_draft_commit(struct file_draft *draft, struct error *err)
     }
     release_draft(draft);
     return 0;
+}
+
+int file_draft_commit_durably(struct file_draft *draft, struct error *err)
+{
+    if (fflush(draft->stream) != 0 || fsync(fileno(draft->stream)) < 0) {
+        error_fill_system(err, "Cannot write %s", draft->path);
+        file_draft_discard(draft);
+        return -1;
+    }
+    char *path = memory_copy_text(draft->path);
+    const char *parent = dirname(path);
+    int status = file_draft_commit(draft, err);
+    int folder = open(parent, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (status == 0 && (folder < 0 || fsync(folder) < 0))
+        status = error_system(err, "Cannot sync %s", parent);
+    if (folder >= 0)
+        close(folder);
+    free(path);
+    return status;
 }
 
 void file_draft_discard(struct file_draft *draft)

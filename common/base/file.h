@@ -21,6 +21,9 @@ int file_draft_open(struct file_draft *draft, const char *path, struct error *er
  * It does not sync the disk. */
 int file_draft_commit(struct file_draft *draft, struct error *err);
 
+/* The same, but returns only once the file and its name would survive a power cut. */
+int file_draft_commit_durably(struct file_draft *draft, struct error *err);
+
 void file_draft_discard(struct file_draft *draft);
 
 /* Creates a folder and its parents. An existing folder is no error. */

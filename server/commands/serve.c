@@ -2,10 +2,11 @@
 #include "commands/commands.h"
 
 #include "base/file.h"
+#include "base/json.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "base/server_record.h"
 #include "commands/local_pool.h"
-#include "commands/record.h"
 
 #include <malloc.h>
 #include <math.h>
@@ -37,7 +38,7 @@ static int write_secret(const char *path, const char *secret, struct error *err)
     if (file_draft_open(&draft, path, err) < 0)
         return -1;
     fprintf(draft.stream, "%s\n", secret);
-    return file_draft_commit(&draft, err);
+    return file_draft_commit_durably(&draft, err);
 }
 
 /* Makes a new one if the file is missing, or its token has been revoked. */
@@ -69,6 +70,23 @@ static char *own_url(const char *url)
                                  at + strlen(loopbacks[i][0]));
     }
     return memory_copy_text(url);
+}
+
+/* A failure is only logged, since clients can still be told the address. */
+static void write_record(const struct http *http, const char *url, const char *data_folder,
+                         const char *certificate)
+{
+    char *token_file = memory_format("%s/" STORE_ADMIN_TOKEN, data_folder);
+    char *ca_file = certificate ? realpath(certificate, NULL) : NULL;
+    json_t *record =
+        json_pack("{ss so so so*}", "url", url, "token_file", json_text(token_file), "data",
+                  json_text(data_folder), "ca_file", ca_file ? json_text(ca_file) : NULL);
+    struct error err;
+    if (server_record_save(record, http_listener(http), &err) < 0)
+        log_event("server.unrecorded", NULL, "%s Clients will need --server.", err.message);
+    json_decref(record);
+    free(ca_file);
+    free(token_file);
 }
 
 /* The link holds the token, so it is shown to a person and never to a log. */
@@ -105,12 +123,12 @@ static int run(struct queue *queue, const struct serve_options *options, const c
         const char *folder = store_folder(queue_store(queue));
         char *url = own_url(http_url(http));
         pool.url = url;
-        record_write(url, folder, options->http.certificate);
+        write_record(http, url, folder, options->http.certificate);
         log_event("server.started", NULL, "version=" POREBOUND_VERSION " url=%s data=%s", url,
                   folder);
         announce(http_url(http), url, secret);
         wait_for_stop(&pool, signals);
-        record_remove();
+        server_record_remove();
         queue_begin_stopping(queue);
         local_pool_stop(&pool);
         free(url);

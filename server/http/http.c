@@ -21,6 +21,7 @@ enum {
 
 struct http {
     struct MHD_Daemon *daemon;
+    int listener;
     struct http_context http_context;
     char *url, *certificate, *key;
 };
@@ -123,6 +124,7 @@ static int start_listening(struct http *http, int connection_limit,
     int listener = open_listener(options, err);
     if (listener < 0)
         return -1;
+    http->listener = listener;
     http->url = make_url(listener, options);
     http->daemon = start_daemon(http, listener, connection_limit, options);
     if (http->daemon)
@@ -149,6 +151,11 @@ struct http *http_start(struct queue *queue, const struct http_options *options,
 const char *http_url(const struct http *http)
 {
     return http->url;
+}
+
+int http_listener(const struct http *http)
+{
+    return http->listener;
 }
 
 void http_stop(struct http *http)

@@ -19,5 +19,8 @@ struct http *http_start(struct queue *queue, const struct http_options *options,
 /* Such as "http://127.0.0.1:8080". */
 const char *http_url(const struct http *http);
 
+/* The listening socket, which stays the server's. */
+int http_listener(const struct http *http);
+
 /* Call queue_interrupt first: this waits for every request. Accepts NULL. */
 void http_stop(struct http *http);

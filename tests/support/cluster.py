@@ -37,12 +37,12 @@ def send(processes, number):
 class Pool:
     """`porebound worker`, with its own token, log and scratch folder."""
 
-    def __init__(self, cluster, name, *options, prefix=()):
+    def __init__(self, cluster, name, *options, prefix=(), program=POREBOUND):
         self.cluster, self.name = cluster, name
         self.scratch = cluster.scratch / name
         self.scratch.mkdir(exist_ok=True)
         self.log_path = cluster.folder / f"{name}.log"
-        command = [*prefix, POREBOUND, "worker", "--server", cluster.url, "--name", name]
+        command = [*prefix, program, "worker", "--server", cluster.url, "--name", name]
         command += ["--token-file", cluster.token_file_of(name), "--scratch", self.scratch]
         command += options
         with open(self.log_path, "ab") as log:
@@ -91,8 +91,8 @@ class Cluster(Server):
             path.write_text(self.create_token(name, "worker") + "\n")
         return path
 
-    def add_pool(self, name="pool", *options, ranks=1, prefix=(), wait=True):
-        pool = Pool(self, name, "--ranks", ranks, *options, prefix=prefix)
+    def add_pool(self, name="pool", *options, ranks=1, wait=True, **how):
+        pool = Pool(self, name, "--ranks", ranks, *options, **how)
         self.started.append(pool)
         if wait:
             wait_for(pool.listed, f"{name} to join")

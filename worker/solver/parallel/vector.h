@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* Compiles a function twice, so that one binary uses AVX2 and FMA where the processor has them. */
-#if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
+#ifdef POREBOUND_HAVE_TARGET_CLONES
 #define HOT __attribute__((target_clones("arch=x86-64-v3", "default")))
 #else
 #define HOT
