@@ -74,15 +74,21 @@ static double allocated_nodes(void)
     return isfinite(nodes) ? nodes : 1;
 }
 
+struct allocated_cores {
+    double total, on_smallest_node;
+};
+
 /* SLURM_JOB_CPUS_PER_NODE is a list such as "72(x2),36". */
-static double allocated_cores(void)
+static struct allocated_cores allocated_cores(void)
 {
-    double total = 0;
+    struct allocated_cores allocated = {.total = 0, .on_smallest_node = INFINITY};
     for (char *text = getenv("SLURM_JOB_CPUS_PER_NODE"); text; text = strchr(text, ',')) {
         double cores = strtod(text + (*text == ','), &text);
-        total += cores * (strncmp(text, "(x", 2) == 0 ? strtod(text + 2, NULL) : 1);
+        double nodes = strncmp(text, "(x", 2) == 0 ? strtod(text + 2, NULL) : 1;
+        allocated.total += cores * nodes;
+        allocated.on_smallest_node = fmin(allocated.on_smallest_node, cores);
     }
-    return total;
+    return allocated;
 }
 
 enum launch_method launch_method_resolve(enum launch_method method)
@@ -94,8 +100,8 @@ enum launch_method launch_method_resolve(enum launch_method method)
 
 int launch_cores(enum launch_method method)
 {
-    if (launch_method_resolve(method) == LAUNCH_SRUN && allocated_cores() > 0)
-        return (int)fmin(allocated_cores(), parse_limit(getenv("SLURM_NTASKS")));
+    if (launch_method_resolve(method) == LAUNCH_SRUN && allocated_cores().total > 0)
+        return (int)fmin(allocated_cores().total, parse_limit(getenv("SLURM_NTASKS")));
     cpu_set_t allowed;
     double cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0
                        ? CPU_COUNT(&allowed)
@@ -117,5 +123,17 @@ double launch_memory(enum launch_method method)
 {
     double bytes = (double)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
     bytes = fmin(fmin(bytes, smallest_cgroup_limit(cgroup_memory)), allocated_memory());
-    return launch_method_resolve(method) == LAUNCH_SRUN ? bytes * allocated_nodes() : bytes;
+    return bytes * launch_nodes(method);
+}
+
+int launch_nodes(enum launch_method method)
+{
+    return launch_method_resolve(method) == LAUNCH_SRUN ? (int)allocated_nodes() : 1;
+}
+
+int launch_cores_per_node(enum launch_method method)
+{
+    if (launch_nodes(method) > 1 && allocated_cores().total > 0)
+        return (int)allocated_cores().on_smallest_node;
+    return launch_cores(method);
 }

@@ -5,12 +5,14 @@
 #include "base/json.h"
 #include "base/memory.h"
 
+#include <math.h>
 #include <string.h>
 #include <unistd.h>
 
 static const char *const settings_always[] = {"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", NULL};
 
-/* Defaults for a run on one host, where MPI need not look for network cards or start a daemon. */
+/* Defaults for a run on one host, where MPI need not look for network cards or start a daemon,
+ * and where a waiting rank should leave its core to other work. */
 static const char *const settings_local[] = {"UCX_TLS=self,sm",
                                              "HWLOC_PLUGINS_PATH=",
                                              "HWLOC_COMPONENTS=-x86,-linux:io",
@@ -19,6 +21,7 @@ static const char *const settings_local[] = {"UCX_TLS=self,sm",
                                              "OMPI_MCA_pml=ob1",
                                              "OMPI_MCA_btl=self,vader",
                                              "OMPI_MCA_ess_singleton_isolated=1",
+                                             "OMPI_MCA_mpi_yield_when_idle=1",
                                              NULL};
 
 static const char *const hidden_always[] = {"OMP_NUM_THREADS=",
@@ -55,12 +58,29 @@ static bool starts_with_any(const char *text, const char *const *prefixes)
     return false;
 }
 
-static void build_environment(struct string_list *list, bool local)
+/* Open MPI processes that start side by side race to make and remove one session folder in TMPDIR,
+ * so each run has a TMPDIR of its own. Returns NULL if none can be made. */
+static const char *choose_temporary_folder(struct command *command, const struct launch *launch)
+{
+    if (launch->scratch_folder)
+        return launch->scratch_folder;
+    const char *parent = getenv("TMPDIR");
+    char *folder = memory_format("%s/porebound-run-XXXXXX", parent && *parent ? parent : "/tmp");
+    command->temporary_folder = mkdtemp(folder);
+    if (!command->temporary_folder)
+        free(folder);
+    return command->temporary_folder;
+}
+
+static void build_environment(struct string_list *list, bool local, const char *temporary_folder)
 {
     add_all(list, settings_always);
+    if (temporary_folder)
+        add_owned(list, memory_format("TMPDIR=%s", temporary_folder));
     for (char **entry = environ; *entry; entry++)
         if (!starts_with_any(*entry, hidden_always) &&
-            !(local && starts_with_any(*entry, hidden_local)))
+            !(local && starts_with_any(*entry, hidden_local)) &&
+            !(temporary_folder && strncmp(*entry, "TMPDIR=", strlen("TMPDIR=")) == 0))
             ADD(list, *entry);
     for (const char *const *setting = settings_local; local && *setting; setting++) {
         char *name = memory_format("%.*s", (int)strcspn(*setting, "="), *setting);
@@ -70,16 +90,36 @@ static void build_environment(struct string_list *list, bool local)
     }
 }
 
-/* --exact and --mem=0 leave the rest of the allocation to other steps. */
-static void add_srun(struct string_list *list, const json_t *mpi, int ranks)
+/* Slurm places a step by its cores. A rank that needs more than one core's share of a node's memory
+ * takes more cores, so that the ranks which end up on one node also fit its memory. */
+static int cores_per_rank(const struct launch *launch)
 {
-    const char *text = getenv("SLURM_JOB_NUM_NODES");
-    long nodes = text ? strtol(text, NULL, 10) : 1;
-    ADD(list, "srun", "--quiet", "--exact", "--mem=0", "--cpus-per-task=1", "--kill-on-bad-exit=1",
-        "--export=ALL", "--input=none", "--job-name=porebound-solver");
+    int nodes = launch_nodes(LAUNCH_SRUN);
+    int node_cores = launch_cores_per_node(LAUNCH_SRUN);
+    double core_memory = launch_memory(LAUNCH_SRUN) / nodes / node_cores;
+    double wanted = ceil(launch->expected_memory / launch->ranks / core_memory);
+    int ranks_per_node = (launch->ranks + nodes - 1) / nodes;
+    int available = node_cores / ranks_per_node;
+    return (int)fmax(1, fmin(wanted, available));
+}
+
+/* On one node the steps overlap, and the kernel schedules their ranks. An exact step would take a
+ * whole core even where the allocation counts hardware threads, and leave the next step waiting.
+ * Several nodes need exact steps, or Slurm would put them all on the first. */
+static void add_srun(struct string_list *list, const json_t *mpi, const struct launch *launch)
+{
+    int nodes = launch_nodes(LAUNCH_SRUN), ranks = launch->ranks;
+    ADD(list, "srun", "--quiet", "--mem=0", "--kill-on-bad-exit=1", "--export=ALL", "--input=none",
+        "--job-name=porebound-solver");
     add_owned(list, memory_format("--mpi=%s", json_get_text(mpi, "srun_mpi", "pmi2")));
-    add_owned(list, memory_format("--nodes=1-%ld", nodes < ranks ? nodes : ranks));
+    add_owned(list, memory_format("--nodes=1-%d", nodes < ranks ? nodes : ranks));
     add_owned(list, memory_format("--ntasks=%d", ranks));
+    if (nodes == 1) {
+        ADD(list, "--overlap", "--cpu-bind=none");
+    } else {
+        ADD(list, "--exact");
+        add_owned(list, memory_format("--cpus-per-task=%d", cores_per_rank(launch)));
+    }
 }
 
 /* Ranks are not bound to cores, since other jobs of the pool would be bound to the same ones. */
@@ -94,7 +134,8 @@ static void add_mpiexec(struct string_list *list, const json_t *mpi, int ranks)
     add_owned(list, memory_format("%d", ranks));
 }
 
-static int add_launcher(struct string_list *list, bool local, int ranks, struct error *err)
+static int add_launcher(struct string_list *list, bool local, const struct launch *launch,
+                        struct error *err)
 {
     char *path = file_installed("share/porebound/mpi.json");
     json_error_t fault;
@@ -104,7 +145,10 @@ static int add_launcher(struct string_list *list, bool local, int ranks, struct 
         return error_set(err, ERROR_INTERNAL, "",
                          "Cannot tell which MPI the solver uses: %s. Install Porebound again.",
                          fault.text);
-    (local ? add_mpiexec : add_srun)(list, mpi, ranks);
+    if (local)
+        add_mpiexec(list, mpi, launch->ranks);
+    else
+        add_srun(list, mpi, launch);
     json_decref(mpi);
     return 0;
 }
@@ -120,7 +164,7 @@ int command_build(struct command *command, const struct launch *launch, struct e
     bool local = launch_method_resolve(launch->method) == LAUNCH_MPIEXEC;
     *command = (struct command){.has_launcher = !local || launch->ranks > 1};
     struct string_list *list = &command->arguments;
-    if (command->has_launcher && add_launcher(list, local, launch->ranks, err) < 0)
+    if (command->has_launcher && add_launcher(list, local, launch, err) < 0)
         return -1;
     add_owned(list, file_installed("libexec/porebound/porebound-solver"));
     add_path(list, launch->job_path);
@@ -129,7 +173,8 @@ int command_build(struct command *command, const struct launch *launch, struct e
     add_owned(list, memory_format("%d", launch->ranks));
     ADD(list, launch->inputs.uploads_only ? "--uploads" : "--base");
     add_path(list, launch->inputs.folder ? launch->inputs.folder : ".");
-    build_environment(&command->environment, local);
+    const char *temporary_folder = local ? choose_temporary_folder(command, launch) : NULL;
+    build_environment(&command->environment, local, temporary_folder);
     return 0;
 }
 
@@ -144,5 +189,6 @@ void command_clear(struct command *command)
 {
     clear_list(&command->arguments);
     clear_list(&command->environment);
+    free(command->temporary_folder);
     *command = (struct command){0};
 }

@@ -11,7 +11,8 @@ struct string_list {
 
 struct command {
     struct string_list arguments, environment;
-    bool has_launcher; /* mpiexec or srun comes first. */
+    bool has_launcher;      /* mpiexec or srun comes first. */
+    char *temporary_folder; /* Made for this run, for the supervisor to remove; or NULL. */
 };
 
 /* The caller clears the command, after a failure too. */

@@ -3,8 +3,10 @@
 #include "launch/launch.h"
 
 #include "base/clock.h"
+#include "base/crash.h"
 #include "base/json.h"
 #include "base/memory.h"
+#include "launch/outputs.h"
 #include "launch/process.h"
 #include "launch/supervisor.h"
 
@@ -30,10 +32,19 @@ struct run {
     struct supervisor supervisor;
     struct stream streams[2];
     double deadline, next_measurement; /* INFINITY for none. */
+    bool has_begun;                    /* The time limit is counting. */
+    int crash_signal;                  /* As a rank reported it; 0 for none. */
     double memory;
     enum { RUNNING, STOPPED, OUT_OF_TIME, OUT_OF_MEMORY } state;
     char last_error_line[400]; /* The latest line on standard error. */
 };
+
+static void begin_timing(struct run *run)
+{
+    if (!run->has_begun && run->launch->time_limit > 0)
+        run->deadline = clock_seconds() + run->launch->time_limit;
+    run->has_begun = true;
+}
 
 static void forward_line(struct run *run, const struct stream *stream, const char *line)
 {
@@ -46,8 +57,12 @@ static void forward_line(struct run *run, const struct stream *stream, const cha
         if (stream == &run->streams[1])
             snprintf(run->last_error_line, sizeof run->last_error_line, " Its last output was: %s",
                      line);
+    } else {
+        begin_timing(run);
     }
-    if (run->launch->on_event)
+    if (strcmp(json_get_text(event, "event", ""), "crash") == 0)
+        run->crash_signal = (int)json_get_number(event, "signal", 0);
+    else if (run->launch->on_event)
         run->launch->on_event(run->launch->context, event);
     json_decref(event);
 }
@@ -123,21 +138,6 @@ static int monitor(struct run *run)
     return supervisor_finish(&run->supervisor);
 }
 
-static json_t *load_output(const struct launch *launch, const char *name)
-{
-    char *path = memory_format("%s/%s", launch->output_folder, name);
-    json_t *document = json_load_file(path, 0, NULL);
-    free(path);
-    return document;
-}
-
-static void remove_output(const struct launch *launch, const char *name)
-{
-    char *path = memory_format("%s/%s", launch->output_folder, name);
-    unlink(path);
-    free(path);
-}
-
 static enum launch_outcome explain_stop(const struct run *run, struct error *err)
 {
     if (run->state == OUT_OF_TIME)
@@ -155,17 +155,31 @@ static enum launch_outcome explain_stop(const struct run *run, struct error *err
     return run->state == STOPPED ? LAUNCH_STOPPED : LAUNCH_FAILED;
 }
 
+/* The signal that ended the solver, or 0. A launcher passes one on as a shell does. */
+static int ending_signal(const struct run *run, int status)
+{
+    enum { SHELL_SIGNAL_OFFSET = 128 };
+    if (run->crash_signal)
+        return run->crash_signal;
+    if (status == SUPERVISOR_LOST)
+        return SIGKILL;
+    if (WIFSIGNALED(status))
+        return WTERMSIG(status);
+    int number = WEXITSTATUS(status) - SHELL_SIGNAL_OFFSET;
+    return number > 0 && number < NSIG ? number : 0;
+}
+
 /* For a solver that left neither a result nor an error. */
 static enum launch_outcome explain_status(const struct run *run, int status, struct error *err)
 {
     int code = status != SUPERVISOR_LOST && WIFEXITED(status) ? WEXITSTATUS(status) : -1;
-    int number = status == SUPERVISOR_LOST ? SIGKILL : WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+    int number = ending_signal(run, status);
     if (code == EXIT_OUT_OF_MEMORY) {
         error_fill(err, ERROR_MEMORY_LIMIT, "/resources/memory",
                    "The solver ran out of memory. Use a coarser mesh or a larger machine.");
         return LAUNCH_FAILED;
     }
-    if (number == SIGSEGV || number == SIGABRT || number == SIGFPE) {
+    if (crash_is_signal(number)) {
         error_fill(err, ERROR_INTERNAL, "",
                    "The solver crashed (%s). Please report this, with the job.%s",
                    strsignal(number), run->last_error_line);
@@ -187,12 +201,12 @@ static enum launch_outcome read_outcome(struct run *run, int status, json_t **do
                                         struct error *err)
 {
     const struct launch *launch = run->launch;
-    json_t *result = load_output(launch, "result.json");
+    json_t *result = outputs_load(launch->output_folder, "result.json");
     double peak = json_get_number(result, "peak_memory", 0);
     if (launch->memory_limit > 0 && peak > launch->memory_limit) {
         run->memory = peak; /* Reached between two measurements, or on another host. */
         run->state = OUT_OF_MEMORY;
-        remove_output(launch, "result.json");
+        outputs_remove(launch->output_folder, launch->job, &launch->inputs);
     } else if (result) {
         *document = result;
         return LAUNCH_SUCCEEDED;
@@ -200,22 +214,24 @@ static enum launch_outcome read_outcome(struct run *run, int status, json_t **do
     json_decref(result);
     if (run->state != RUNNING)
         return explain_stop(run, err);
-    *document = load_output(launch, "error.json");
+    *document = outputs_load(launch->output_folder, "error.json");
     if (!*document)
         return explain_status(run, status, err);
     error_from_json(err, *document);
-    return err->code == ERROR_STORAGE ? LAUNCH_BROKEN : LAUNCH_FAILED;
+    bool is_transient = err->code == ERROR_STORAGE || err->code == ERROR_UNAVAILABLE;
+    return is_transient ? LAUNCH_BROKEN : LAUNCH_FAILED;
 }
 
 static int start(struct run *run, struct error *err)
 {
     const struct launch *launch = run->launch;
-    remove_output(launch, "result.json");
-    remove_output(launch, "error.json");
+    outputs_remove(launch->output_folder, launch->job, &launch->inputs);
     struct command command;
     int status = command_build(&command, launch, err);
     if (status == 0)
         status = supervisor_start(&run->supervisor, &command, launch->scratch_folder, err);
+    if (status < 0 && command.temporary_folder)
+        rmdir(command.temporary_folder);
     command_clear(&command);
     if (status < 0)
         return -1;
@@ -223,9 +239,12 @@ static int start(struct run *run, struct error *err)
     run->streams[1].descriptor = run->supervisor.errors;
     fcntl(run->supervisor.output, F_SETFL, O_NONBLOCK);
     fcntl(run->supervisor.errors, F_SETFL, O_NONBLOCK);
-    double now = clock_seconds();
-    run->deadline = launch->time_limit > 0 ? now + launch->time_limit : INFINITY;
-    run->next_measurement = launch->memory_limit > 0 ? now + memory_interval : INFINITY;
+    run->next_measurement = launch->memory_limit > 0 ? clock_seconds() + memory_interval : INFINITY;
+
+    /* srun may wait for cores, so under it the time counts from the solver's first event. */
+    run->deadline = INFINITY;
+    if (launch_method_resolve(launch->method) != LAUNCH_SRUN)
+        begin_timing(run);
     return 0;
 }
 

@@ -22,12 +22,14 @@ enum launch_outcome {
 
 struct launch {
     const char *job_path;
-    const char *output_folder; /* Must exist. An earlier result.json or error.json is removed. */
+    const json_t *job; /* What that file holds. The files that it names are never removed. */
+    const char *output_folder; /* Must exist. An earlier run's outputs are removed from it. */
     struct inputs inputs;
     int ranks; /* More than there are cores works, slowly. */
     enum launch_method method;
-    double time_limit;   /* Seconds; 0 for none. */
-    double memory_limit; /* Bytes of peak resident memory over all ranks; 0 for none. */
+    double time_limit;      /* Seconds, not counting any wait for a Slurm step; 0 for none. */
+    double memory_limit;    /* Bytes of peak resident memory over all ranks; 0 for none. */
+    double expected_memory; /* Bytes, by which ranks are spread over nodes; 0 if unknown. */
 
     /* The run stops when this becomes readable; it is never read. An eventfd, a signalfd or a
      * pipe serves. 0 for none. */
@@ -38,7 +40,7 @@ struct launch {
     void (*on_event)(void *context, json_t *event);
     void *context;
 
-    /* A folder to remove if the calling process dies during the run. May be NULL. */
+    /* A folder for temporary files, removed if the calling process dies. May be NULL. */
     const char *scratch_folder;
 };
 
@@ -54,3 +56,7 @@ enum launch_method launch_method_resolve(enum launch_method method);
  * the machine, the affinity mask, the control group and the Slurm allocation allow. */
 int launch_cores(enum launch_method method);
 double launch_memory(enum launch_method method);
+
+/* The nodes that those are spread over, and the cores of the smallest. */
+int launch_nodes(enum launch_method method);
+int launch_cores_per_node(enum launch_method method);

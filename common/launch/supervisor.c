@@ -102,6 +102,8 @@ static _Noreturn void supervise(const struct command *command, const char *scrat
                            : watch_child(child, command->has_launcher ? SIGTERM : SIGKILL);
     kill_descendants();
     struct error ignored;
+    if (command->temporary_folder)
+        file_remove_tree(command->temporary_folder, &ignored);
     if (send(CONTROL, &status, sizeof status, MSG_NOSIGNAL) < 0 && scratch_folder)
         file_remove_tree(scratch_folder, &ignored);
     _exit(0);

@@ -1,5 +1,6 @@
 /* porebound-solver: one job in, result files out, and progress as JSON lines on standard output. */
 #include "base/clock.h"
+#include "base/crash.h"
 #include "base/file.h"
 #include "base/json.h"
 #include "base/memory.h"
@@ -145,7 +146,9 @@ int main(int argc, char **argv)
     struct findings findings = {0};
     struct comm comm;
     struct error err;
-    if (comm_initialize(&comm, arguments.ranks, &err) < 0)
+    int started = comm_initialize(&comm, arguments.ranks, &err);
+    crash_report_install();
+    if (started < 0)
         findings_add(&findings, &err);
     else
         run(comm, &arguments, start, &findings);

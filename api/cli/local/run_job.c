@@ -37,6 +37,7 @@ static enum status solve(const struct run *run, const struct job *job, int ranks
     }
     struct progress progress = progress_start(&run->console);
     struct launch launch = {.job_path = run->path,
+                            .job = run->spec.json,
                             .output_folder = run->output,
                             .inputs = run->spec.inputs,
                             .ranks = ranks,

@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "console/progress.h"
 #include "console/report.h"
+#include "launch/outputs.h"
 #include "study/study.h"
 
 #include <poll.h>
@@ -75,11 +76,13 @@ static json_t *solve(const struct sweep *sweep, int index)
     char *path = memory_format("%s/job.json", folder);
     json_t *job = study_run_job(sweep->study, index), *answer = NULL;
     struct launch launch = {.job_path = path,
+                            .job = job,
                             .output_folder = folder,
                             .inputs = sweep->run->spec.inputs,
                             .ranks = need->ranks,
                             .time_limit = need->time_limit,
                             .memory_limit = need->memory_limit,
+                            .expected_memory = need->memory,
                             .stop_descriptor = sweep->run->stop_descriptor};
     struct error err;
     enum launch_outcome outcome = LAUNCH_BROKEN;
@@ -169,6 +172,7 @@ static enum status solve_and_report(struct sweep *sweep)
         console_fail(&run->console, &err);
         return STATUS_BAD_INPUT;
     }
+    outputs_remove_runs(run->output, run->spec.json, &run->spec.inputs);
     sweep->count = study_run_count(sweep->study);
     sweep->cores = launch_cores(LAUNCH_AUTO);
     sweep->memory = launch_memory(LAUNCH_AUTO);

@@ -1,6 +1,7 @@
 /* Writes Gmsh's input, runs it, and reads its mesh or its complaint. */
 #include "meshing/gmsh.h"
 
+#include "base/crash.h"
 #include "base/file.h"
 #include "base/memory.h"
 #include "formats/mesh_file.h"
@@ -91,6 +92,13 @@ static void explain(const char *scratch, int status, struct error *err)
                    "machine. Install it (deploy/setup does), or give a box or a mesh file.");
         return;
     }
+    /* SIGXCPU is from the limit above. Any other signal but a crash comes from outside. */
+    int number = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+    if (number && number != SIGXCPU && !crash_is_signal(number)) {
+        error_fill(err, ERROR_UNAVAILABLE, "",
+                   "Gmsh was killed by signal %d, by someone or for lack of memory.", number);
+        return;
+    }
     char *path = memory_format("%s/" LOG, scratch);
     char *log = file_read(path, MAX_LOG_BYTES, NULL, err);
     const char *line = log ? strstr(log, "Error   : ") : NULL;
@@ -119,6 +127,22 @@ static struct mesh *read_output(const char *scratch, int dim, struct error *err)
     return NULL;
 }
 
+/* Gmsh does not check its writes, so a full disk looks like any other failure. If its mesh file can
+ * grow no further, this replaces the error with the disk's. */
+static void check_disk(const char *scratch, struct error *err)
+{
+    enum { PROBE_BYTES = 64 << 10 };
+    char *path = memory_format("%s/" MESH, scratch), *zeros = memory_new(PROBE_BYTES, 1);
+    FILE *stream = fopen(path, "ae");
+    bool has_grown = stream && fwrite(zeros, 1, PROBE_BYTES, stream) == PROBE_BYTES;
+    if (stream && fclose(stream) != 0)
+        has_grown = false;
+    if (!has_grown)
+        error_fill_system(err, "Gmsh cannot write %s", path);
+    free(zeros);
+    free(path);
+}
+
 struct mesh *gmsh_mesh(const struct sizing *sizing, const struct patches *patches, int cells,
                        const char *folder, struct error *err)
 {
@@ -132,6 +156,8 @@ struct mesh *gmsh_mesh(const struct sizing *sizing, const struct patches *patche
             mesh = read_output(scratch, sizing->frame->dim, err);
         else if (status > 0)
             explain(scratch, status, err);
+        if (!mesh)
+            check_disk(scratch, err);
     }
     struct error ignored;
     file_remove_tree(scratch, &ignored);

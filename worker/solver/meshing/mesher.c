@@ -108,8 +108,10 @@ static struct mesh *search(struct mesher *mesher, int cells, int most, struct er
     for (int try = 0, last = 0; try < MAX_TRIES && miss(best, cells, most) > COUNT_TOLERANCE;
          try++) {
         struct mesh *mesh = gmsh_mesh(sizing, &mesher->patches, cells, mesher->folder, err);
-        if (!mesh && err->code != ERROR_INVALID)
-            break;
+        if (!mesh && err->code != ERROR_INVALID) {
+            mesh_destroy(best); /* Chance must not decide which mesh a job gets. */
+            return NULL;
+        }
         if (!mesh) {
             sizing->fineness *= 0.85;
             continue;
