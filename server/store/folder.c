@@ -3,7 +3,7 @@
 
 #include "base/file.h"
 #include "base/memory.h"
-#include "store/store.h"
+#include "store/ownership.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -67,7 +67,15 @@ static bool contains(const char *folder, const char *name)
     return found;
 }
 
-static int check_folder(const char *folder, bool create, struct error *err)
+/* Root may make tokens and backups for a server that runs as another account. */
+static bool is_visit_by_root(const char *folder, enum store_mode mode)
+{
+    struct stat status;
+    return mode != STORE_SERVE && geteuid() == 0 && stat(folder, &status) == 0 &&
+           status.st_uid != 0 && contains(folder, STORE_DATABASE);
+}
+
+static int check_folder(const char *folder, enum store_mode mode, struct error *err)
 {
     const char *system = network_system(folder);
     if (system)
@@ -76,27 +84,27 @@ static int check_folder(const char *folder, bool create, struct error *err)
                          "Give --data a folder on a local disk; pools need no shared disk.",
                          folder, system);
     if (access(folder, W_OK) < 0)
-        return error_system(err, "Cannot write in the data folder %s", folder);
-    if (contains(folder, STORE_DATABASE))
-        return 0;
-    if (contains(folder, FOLDER_BLOBS))
+        return error_system(err, "Give --data a folder of your own. Cannot write in %s", folder);
+    bool has_database = contains(folder, STORE_DATABASE);
+    if (!has_database && contains(folder, FOLDER_BLOBS))
         return error_set(err, ERROR_INVALID, "",
                          "%s has " FOLDER_BLOBS "/ but its " STORE_DATABASE " is missing or empty. "
                          "Serve a backup, or give --data a new folder.",
                          folder);
-    return create ? 0
-                  : error_set(err, ERROR_INVALID, "",
-                              "%s holds no store. Give --data the server's folder.", folder);
+    if (!has_database && mode == STORE_VISIT)
+        return error_set(err, ERROR_INVALID, "",
+                         "%s holds no store. Give --data the server's folder.", folder);
+    return is_visit_by_root(folder, mode) ? 0 : ownership_enforce(folder, err);
 }
 
-char *folder_prepare(const char *folder, bool create, struct error *err)
+char *folder_prepare(const char *folder, enum store_mode mode, struct error *err)
 {
-    if (create && file_make_folder(folder, err) < 0)
+    if (mode != STORE_VISIT && file_make_folder(folder, err) < 0)
         return NULL;
     char *path = realpath(folder, NULL);
     if (!path)
         error_fill_system(err, "Cannot open the data folder %s", folder);
-    else if (check_folder(path, create, err) == 0)
+    else if (check_folder(path, mode, err) == 0)
         return path;
     free(path);
     return NULL;

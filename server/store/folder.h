@@ -1,14 +1,12 @@
 /* Whether a folder can safely hold a store. Private to the store. */
 #pragma once
 
-#include "base/error.h"
-
-#include <stdbool.h>
+#include "store/store.h"
 
 #define FOLDER_BLOBS "blobs"
 
 /* Returns the absolute path, for the caller to free. */
-char *folder_prepare(const char *folder, bool create, struct error *err);
+char *folder_prepare(const char *folder, enum store_mode mode, struct error *err);
 
 /* Returns a descriptor that keeps other servers out until it is closed, or the process dies. */
 int folder_lock(const char *folder, struct error *err);

@@ -107,7 +107,7 @@ static int open_folder(struct store *store, const char *folder, enum store_mode 
 {
     if (sodium_init() < 0)
         return error_set(err, ERROR_INTERNAL, "", "This system gives no random numbers.");
-    store->folder = folder_prepare(folder, mode != STORE_VISIT, err);
+    store->folder = folder_prepare(folder, mode, err);
     if (!store->folder)
         return -1;
     if (mode == STORE_SERVE && (store->server_lock = folder_lock(store->folder, err)) < 0)
