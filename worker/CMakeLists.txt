@@ -1,4 +1,3 @@
-pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET GLOBAL libsodium)
-porebound_layer(pool USES base client launch LINKS PkgConfig::SODIUM)
+porebound_layer(pool USES base client hash launch)
 porebound_program(porebound-pool pool/main.c libexec/porebound USES pool)
 add_subdirectory(solver)

@@ -4,13 +4,18 @@
 #include "base/file.h"
 #include "base/json.h"
 #include "base/memory.h"
+#include "base/server_record.h"
 
+#include <arpa/inet.h>
 #include <ctype.h>
 #include <curl/curl.h>
-#include <signal.h>
+#include <limits.h>
 #include <string.h>
+#include <unistd.h>
 
-enum { OPTION_SERVER = 0x1000, OPTION_TOKEN_FILE, OPTION_CA_FILE };
+enum { OPTION_SERVER = 0x1000, OPTION_TOKEN_FILE, OPTION_CA_FILE, OPTION_NO_PROXY };
+
+enum { MAX_TOKEN_BYTES = 4096 };
 
 static const struct argp_option option_table[] = {
     {"server", OPTION_SERVER, "URL", 0,
@@ -19,6 +24,8 @@ static const struct argp_option option_table[] = {
      "Read the token from FILE (default: POREBOUND_TOKEN, or the local server's)"},
     {"ca-file", OPTION_CA_FILE, "FILE", 0,
      "Trust the certificates in FILE for HTTPS (default: POREBOUND_CA_FILE, or the system's)"},
+    {"no-proxy", OPTION_NO_PROXY, NULL, 0,
+     "Connect directly, whatever http_proxy and the like say"},
     {0}};
 
 static error_t parse_option(int key, char *text, struct argp_state *state)
@@ -30,6 +37,8 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
         options->token_file = text;
     else if (key == OPTION_CA_FILE)
         options->ca_file = text;
+    else if (key == OPTION_NO_PROXY)
+        options->no_proxy = true;
     else
         return ARGP_ERR_UNKNOWN;
     return 0;
@@ -41,23 +50,6 @@ static const char *nonempty_variable(const char *name)
 {
     const char *value = getenv(name);
     return value && *value ? value : NULL;
-}
-
-/* NULL unless the server still runs: after it, anyone could listen on its port. */
-static json_t *load_record(void)
-{
-    const char *state = nonempty_variable("XDG_STATE_HOME"), *home = nonempty_variable("HOME");
-    if (!state && !home)
-        return NULL;
-    char *path = state ? memory_format("%s/porebound/server.json", state)
-                       : memory_format("%s/.local/state/porebound/server.json", home);
-    json_t *record = json_load_file(path, 0, NULL);
-    free(path);
-    pid_t id = (pid_t)json_get_number(record, "pid", 0);
-    if (id > 0 && kill(id, 0) == 0)
-        return record;
-    json_decref(record);
-    return NULL;
 }
 
 static char *url_part(const char *url, CURLUPart part)
@@ -78,7 +70,20 @@ static bool is_loopback(const char *url)
     char *host = url_part(url, CURLUPART_HOST);
     bool found = false;
     for (size_t i = 0; i < COUNT_OF(names); i++)
-        found |= strcmp(host, names[i]) == 0;
+        found |= strcasecmp(host, names[i]) == 0;
+    free(host);
+    return found;
+}
+
+static bool is_this_host(const char *url)
+{
+    char own_name[HOST_NAME_MAX + 1] = "";
+    gethostname(own_name, sizeof own_name - 1);
+    char *host = url_part(url, CURLUPART_HOST);
+    struct in_addr number;
+    bool in_loopback_network = inet_pton(AF_INET, host, &number) == 1 &&
+                               ntohl(number.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
+    bool found = in_loopback_network || strcasecmp(host, own_name) == 0 || is_loopback(url);
     free(host);
     return found;
 }
@@ -109,7 +114,7 @@ static int set_url(struct address *address, const char *given, struct error *err
     while (length > 0 && address->url[length - 1] == '/')
         length--;
     address->url[length] = '\0';
-    address->loopback = is_loopback(address->url);
+    address->no_proxy |= is_this_host(address->url);
     char *scheme = url_part(address->url, CURLUPART_SCHEME);
     bool known = strcmp(scheme, "http") == 0 || strcmp(scheme, "https") == 0;
     free(scheme);
@@ -147,24 +152,51 @@ static int find_token(struct address *address, const char *path, const json_t *r
         return error_set(err, ERROR_DENIED, "",
                          "%s needs a token. Give --token-file FILE or set POREBOUND_TOKEN.",
                          address->url);
-    char *text = file_read(path, 4096, NULL, err);
+    char *text = file_read(path, MAX_TOKEN_BYTES, NULL, err);
     int status = text ? set_token(address, text, path, err) : -1;
     free(text);
     return status;
 }
 
+static bool has_admin_token(const struct address *address, const json_t *record)
+{
+    struct error ignored;
+    char *text =
+        file_read(json_get_text(record, "token_file", ""), MAX_TOKEN_BYTES, NULL, &ignored);
+    bool same = text && strncmp(text, address->token, strlen(address->token)) == 0;
+    free(text);
+    return same;
+}
+
+/* Another name for the loopback may lead to another socket: localhost can be ::1, where anyone may
+ * listen beside a server on 127.0.0.1. Under HTTPS the certificate tells them apart. */
+static void use_recorded_url(struct address *address, const char *recorded)
+{
+    if (strncmp(recorded, "http://", strlen("http://")) != 0)
+        return;
+    free(address->url);
+    address->url = memory_copy_text(recorded);
+}
+
 int address_find(struct address *address, const struct client_options *options, struct error *err)
 {
-    *address = (struct address){.own_certificate = options->own_certificate};
-    json_t *record = load_record();
+    *address = (struct address){.own_certificate = options->own_certificate,
+                                .no_proxy = options->no_proxy};
+    json_t *record = server_record_load();
     const char *recorded = json_get_text(record, "url", NULL);
     const char *given = options->server ? options->server : nonempty_variable("POREBOUND_SERVER");
     int status = set_url(address, given ? given : recorded, err);
+
     /* The local server's token goes to no other server. */
-    const json_t *own =
-        status == 0 && recorded && same_server(address->url, recorded) ? record : NULL;
+    json_t *own = status == 0 && recorded && same_server(address->url, recorded) ? record : NULL;
     if (status == 0)
         status = find_token(address, options->token_file, own, err);
+    if (status == 0 && own && (!given || has_admin_token(address, own))) {
+        address->record = json_incref(own);
+        use_recorded_url(address, recorded);
+    }
+    address->no_proxy |= own != NULL;
+
     const char *ca_file =
         options->ca_file ? options->ca_file : nonempty_variable("POREBOUND_CA_FILE");
     if (!ca_file && (ca_file = json_get_text(own, "ca_file", NULL)))
@@ -174,12 +206,24 @@ int address_find(struct address *address, const struct client_options *options, 
     return status;
 }
 
+bool address_is_trusted(const struct address *address)
+{
+    if (!address->record || server_record_is_listening(address->record))
+        return true;
+    json_t *successor = server_record_load();
+    bool has_restarted = successor && json_equal(json_object_get(successor, "url"),
+                                                 json_object_get(address->record, "url"));
+    json_decref(successor);
+    return has_restarted;
+}
+
 struct address address_copy(const struct address *address)
 {
     struct address copy = *address;
     copy.url = memory_copy_text(address->url);
     copy.token = memory_copy_text(address->token);
     copy.ca_file = address->ca_file ? memory_copy_text(address->ca_file) : NULL;
+    copy.record = json_deep_copy(address->record);
     return copy;
 }
 
@@ -188,5 +232,6 @@ void address_clear(struct address *address)
     free(address->url);
     free(address->token);
     free(address->ca_file);
+    json_decref(address->record);
     *address = (struct address){0};
 }

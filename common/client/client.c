@@ -24,6 +24,7 @@ struct transfer {
     const struct client_request *request;
     CURL *easy;
     struct curl_slist *headers;
+    char *body;
     FILE *upload;
     struct file_draft download;
     struct events events;
@@ -85,12 +86,25 @@ static int status_of(const struct transfer *transfer)
     return status >= 200 ? (int)status : 0;
 }
 
+static bool has_type(const struct transfer *transfer, const char *type)
+{
+    const char *given = NULL;
+    curl_easy_getinfo(transfer->easy, CURLINFO_CONTENT_TYPE, &given);
+    return given && strncasecmp(given, type, strlen(type)) == 0;
+}
+
+/* The API never answers with a web page, but a proxy may, with any status. */
+static bool is_success(const struct transfer *transfer)
+{
+    return status_of(transfer) / 100 == 2 && !has_type(transfer, "text/html");
+}
+
 static size_t receive_body(char *bytes, size_t size, size_t count, void *context)
 {
     struct transfer *transfer = context;
     const struct client_request *request = transfer->request;
     FILE *stream = request->download_path ? transfer->download.stream : request->stream;
-    bool success = status_of(transfer) / 100 == 2;
+    bool success = is_success(transfer);
     count *= size;
     transfer->last_activity = clock_seconds();
     if (success && request->on_event) {
@@ -160,13 +174,24 @@ static int prepare_body(struct transfer *transfer, struct error *err)
     if (request->upload_path)
         return prepare_upload(transfer, request->upload_path, err);
     if (request->body || strcmp(method, "POST") == 0) {
-        char *text = json_dumps(request->body, JSON_COMPACT | JSON_ENCODE_ANY);
-        curl_easy_setopt(transfer->easy, CURLOPT_COPYPOSTFIELDS, text ? text : "");
-        free(text);
+        transfer->body = json_dumps(request->body, JSON_COMPACT | JSON_ENCODE_ANY);
+        const char *text = transfer->body ? transfer->body : "";
+        curl_easy_setopt(transfer->easy, CURLOPT_POSTFIELDSIZE_LARGE, (curl_off_t)strlen(text));
+        curl_easy_setopt(transfer->easy, CURLOPT_POSTFIELDS, text);
         add_header(transfer, "Content-Type: application/json");
     }
     return 0;
 }
+
+#if CURL_AT_LEAST_VERSION(7, 80, 0)
+/* Runs between connecting and sending. libcurl connects again by itself when the server dies during
+ * a request, so the check before the request is not enough. */
+static int check_connection(void *address, char *host, char *own_host, int port, int own_port)
+{
+    (void)host, (void)own_host, (void)port, (void)own_port;
+    return address_is_trusted(address) ? CURL_PREREQFUNC_OK : CURL_PREREQFUNC_ABORT;
+}
+#endif
 
 static void prepare_connection(struct transfer *transfer, const struct address *address)
 {
@@ -184,8 +209,12 @@ static void prepare_connection(struct transfer *transfer, const struct address *
     curl_easy_setopt(easy, CURLOPT_ERRORBUFFER, transfer->reason);
     curl_easy_setopt(easy, CURLOPT_WRITEFUNCTION, receive_body);
     curl_easy_setopt(easy, CURLOPT_WRITEDATA, transfer);
-    if (address->loopback)
-        curl_easy_setopt(easy, CURLOPT_PROXY, ""); /* Whatever http_proxy says. */
+#if CURL_AT_LEAST_VERSION(7, 80, 0)
+    curl_easy_setopt(easy, CURLOPT_PREREQFUNCTION, check_connection);
+    curl_easy_setopt(easy, CURLOPT_PREREQDATA, address);
+#endif
+    if (address->no_proxy)
+        curl_easy_setopt(easy, CURLOPT_PROXY, "");
     if (address->ca_file) {
         curl_easy_setopt(easy, CURLOPT_CAINFO, address->ca_file);
         curl_easy_setopt(easy, CURLOPT_CAPATH, NULL); /* Or the system's would count as well. */
@@ -196,6 +225,10 @@ static void prepare_connection(struct transfer *transfer, const struct address *
 static int prepare(struct transfer *transfer, const struct address *address, struct error *err)
 {
     const struct client_request *request = transfer->request;
+    if (!address_is_trusted(address))
+        return error_set(err, ERROR_UNAVAILABLE, "",
+                         "Cannot reach %s: your server there has stopped. Start it again.",
+                         address->url);
     if (request->header && strpbrk(request->header, "\r\n"))
         return error_set(err, ERROR_INVALID, "", "A header cannot hold a line break.");
     if (request->header)
@@ -231,12 +264,32 @@ static CURLcode perform(CURLM *multi, struct transfer *transfer)
     return CURLE_FAILED_INIT;
 }
 
-static int explain_refusal(const struct client_reply *reply, const char *url, struct error *err)
+/* Gateways send problem documents too, so this looks for the members that only ours have. */
+static bool is_own_problem(const struct client_reply *reply)
 {
-    if (!json_get_text(reply->body, "detail", NULL))
-        return error_set(err, reply->status >= 500 ? ERROR_UNAVAILABLE : ERROR_INVALID, "",
-                         "%s answered with status %d. Check that it is a Porebound server.", url,
-                         reply->status);
+    const json_t *body = reply->body;
+    return json_get_number(body, "status", 0) == reply->status &&
+           json_get_text(body, "code", NULL) && json_get_text(body, "detail", NULL) &&
+           json_is_array(json_object_get(body, "errors"));
+}
+
+static int explain_other_answer(const struct client_reply *reply, const char *url,
+                                struct error *err)
+{
+    if (reply->status == 413)
+        return error_set(
+            err, ERROR_TOO_LARGE, "",
+            "A proxy in front of %s refuses a request of this size (status 413). Raise "
+            "its limit, which is client_max_body_size in nginx.",
+            url);
+    return error_set(err, ERROR_UNAVAILABLE, "",
+                     "%s answered with status %d, and not as a Porebound server does. Check the "
+                     "address, and any proxy in between.",
+                     url, reply->status);
+}
+
+static int explain_refusal(const struct client_reply *reply, struct error *err)
+{
     error_from_json(err, reply->body);
     const json_t *first = json_array_get(json_object_get(reply->body, "errors"), 0);
     snprintf(err->pointer, sizeof err->pointer, "%s", json_get_text(first, "pointer", ""));
@@ -266,8 +319,11 @@ static int read_reply(struct transfer *transfer, CURLcode code, const char *url,
                          reason);
     reply->status = status_of(transfer);
     reply->body = json_loadb(transfer->answer, transfer->length, JSON_DECODE_ANY, NULL);
-    if (reply->status / 100 != 2)
-        return explain_refusal(reply, url, err);
+    if (!is_success(transfer)) {
+        reply->is_refusal = is_own_problem(reply);
+        return reply->is_refusal ? explain_refusal(reply, err)
+                                 : explain_other_answer(reply, url, err);
+    }
     return transfer->download.stream ? file_draft_commit(&transfer->download, err) : 0;
 }
 
@@ -292,11 +348,19 @@ int client_send(struct client *client, const struct client_request *request,
     file_draft_discard(&transfer.download);
     events_clear(&transfer.events);
     free(transfer.answer);
+    free(transfer.body);
     if (reply)
         *reply = answer;
     else
         json_decref(answer.body);
     return status;
+}
+
+bool client_may_retry(const struct client_reply *reply, const struct error *err)
+{
+    if (reply->is_refusal)
+        return reply->status >= 500 || reply->status == 429;
+    return reply->status != 0 || err->code == ERROR_UNAVAILABLE;
 }
 
 json_t *client_call(struct client *client, const char *method, const char *path, const json_t *body,

@@ -15,9 +15,10 @@
 struct client_options {
     const char *server, *token_file, *ca_file;
     bool own_certificate; /* ca_file is the server's own certificate, so its name is not checked. */
+    bool no_proxy;        /* A server on this host is reached directly in any case. */
 };
 
-/* --server, --token-file and --ca-file, as a child parser whose input is a client_options. */
+/* The options above, as a child parser whose input is a struct client_options. */
 extern const struct argp client_argp;
 
 struct client;
@@ -63,15 +64,20 @@ struct client_request {
 };
 
 struct client_reply {
-    int status;   /* 0 if no answer came. */
-    json_t *body; /* The caller owns it; NULL if it is not JSON. After a refusal, the problem. */
+    int status;      /* 0 if no answer came. */
+    json_t *body;    /* The caller owns it; NULL if it is not JSON. After a refusal, the problem. */
+    bool is_refusal; /* The server itself sent a problem document; a proxy's error is not one. */
 };
 
-/* Returns 0 after a 2xx answer. Otherwise err has the server's own code and detail, or
- * ERROR_UNAVAILABLE if it cannot be reached or the request was given up, or the local file's
- * fault. reply may be NULL. */
+/* Returns 0 after a 2xx answer. Otherwise err has the server's own code and detail, or the local
+ * file's fault, or ERROR_TOO_LARGE for a proxy's 413, or else ERROR_UNAVAILABLE: the server cannot
+ * be reached, something else answered in its place, or the request was given up. reply may be
+ * NULL. */
 int client_send(struct client *client, const struct client_request *request,
                 struct client_reply *reply, struct error *err);
+
+/* After client_send has failed: whether the same request may succeed later. */
+bool client_may_retry(const struct client_reply *reply, const struct error *err);
 
 /* JSON in, JSON out. body may be NULL. The caller owns the answer, which is JSON null if it had no
  * body. NULL after a failure. */

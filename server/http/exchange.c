@@ -11,6 +11,7 @@
 #include "base/memory.h"
 #include "http/routes.h"
 #include "job/job.h"
+#include "queue/uploads.h"
 
 #include <math.h>
 #include <poll.h>
@@ -77,11 +78,17 @@ static int authorise(struct exchange *exchange, struct error *err)
     return 0;
 }
 
+static double declared_size(const struct request *request)
+{
+    const char *length = request_header(request, MHD_HTTP_HEADER_CONTENT_LENGTH);
+    return length ? strtod(length, NULL) : 0;
+}
+
 static double limit_of_body(const struct request *request)
 {
     if (request->route->body == BODY_UPLOAD)
         return fmin(queue_settings(request->call.queue)->max_upload,
-                    fmax(queue_storage_left(&request->call), 0));
+                    uploads_room(&request->call, declared_size(request)));
     if (request->route->body == BODY_ARTIFACT)
         return max_artifact_bytes;
     return request->route->body == BODY_JSON ? REQUEST_MAX_BODY : SMALL_BODY;
@@ -106,12 +113,6 @@ static int check_size(const struct exchange *exchange, double size, struct error
         err, ERROR_TOO_LARGE, "",
         "The limit for this body is %.0f bytes. Meshes and tables go to POST /v1/files.",
         exchange->limit);
-}
-
-static double declared_size(const struct request *request)
-{
-    const char *length = request_header(request, MHD_HTTP_HEADER_CONTENT_LENGTH);
-    return length ? strtod(length, NULL) : 0;
 }
 
 static int admit(struct exchange *exchange, const char *method, struct error *err)

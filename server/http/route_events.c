@@ -136,12 +136,24 @@ static void release_stream(void *context)
     free(stream);
 }
 
+/* libmicrohttpd counts the wait for the next event as the connection's silence. */
+static void allow_for_waits(struct MHD_Connection *connection)
+{
+    unsigned seconds = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_TIMEOUT)
+                           ->connection_timeout;
+    if (seconds < 2 * KEEP_ALIVE_SECONDS)
+        MHD_set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT,
+                                  2U * KEEP_ALIVE_SECONDS);
+}
+
 static int start_stream(struct request *request, bool is_live, struct error *err)
 {
     json_t *job = jobs_get(&request->call, request->arguments[0], 0, err);
     if (!job)
         return -1;
     json_decref(job);
+    if (is_live)
+        allow_for_waits(request->connection);
     const char *last = is_live ? request_header(request, "Last-Event-ID") : NULL;
     struct event_stream *stream = NEW(struct event_stream, 1);
     *stream = (struct event_stream){request->call, memory_copy_text(request->arguments[0]), is_live,

@@ -33,6 +33,13 @@ int upload_file(struct request *request, struct error *err)
                          uploads_add(&request->call, file_name(request), &request->blob, err));
 }
 
+int renew_file(struct request *request, struct error *err)
+{
+    return reply_json(
+        request, MHD_HTTP_OK,
+        uploads_renew(&request->call, request->arguments[0], file_name(request), err));
+}
+
 int list_files(struct request *request, struct error *err)
 {
     struct page page;

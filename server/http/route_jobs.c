@@ -125,28 +125,14 @@ int list_artifacts(struct request *request, struct error *err)
     return reply_json(request, MHD_HTTP_OK, json_pack("{so}", "artifacts", artifacts));
 }
 
-static int open_artifact(struct request *request, const char *name, struct error *err)
-{
-    json_t *artifacts = jobs_artifacts(&request->call, request->arguments[0], err);
-    if (!artifacts)
-        return -1;
-    int descriptor = error_set(err, ERROR_NOT_FOUND, "",
-                               "The job has no such artifact. GET /v1/jobs/{id}/artifacts lists "
-                               "them once it has succeeded.");
-    for (size_t i = 0; i < json_array_size(artifacts); i++)
-        if (strcmp(json_get_text(json_array_get(artifacts, i), "name", ""), name) == 0)
-            descriptor =
-                blob_open(queue_store(request->call.queue), json_array_get(artifacts, i), err);
-    json_decref(artifacts);
-    return descriptor;
-}
-
 int get_artifact(struct request *request, struct error *err)
 {
     const char *name = request->arguments[1];
-    int status = strcmp(name, result_name) == 0
-                     ? reply_text(request, TYPE_BYTES, result_text(request, err))
-                     : reply_file(request, TYPE_BYTES, open_artifact(request, name, err), err);
+    int status =
+        strcmp(name, result_name) == 0
+            ? reply_text(request, TYPE_BYTES, result_text(request, err))
+            : reply_file(request, TYPE_BYTES,
+                         jobs_open_artifact(&request->call, request->arguments[0], name, err), err);
     reply_as_download(request, name);
     return status;
 }

@@ -29,6 +29,8 @@ static const struct route routes[] = {
     {"GET",    "/v1/files",                      list_files,      USERS},
     {"GET",    "/v1/files/{id}",                 get_file,        USERS},
     {"DELETE", "/v1/files/{id}",                 delete_file,     USERS},
+    {"POST",   "/v1/files/{id}/renew",           renew_file,      USERS,   BODY_NONE,
+     check_upload},
     {"GET",    "/v1/files/{id}/content",         download_file,   ANY_TOKEN},
     {"GET",    "/v1/files/{id}/preview",         preview_file,    USERS},
 

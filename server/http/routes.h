@@ -34,8 +34,8 @@ route_handler submit_job, validate, list_jobs, get_job, delete_job, cancel_job, 
 route_handler get_log, follow_job;
 
 /* route_files.c */
-route_handler check_upload, upload_file, list_files, get_file, delete_file, download_file,
-    preview_file;
+route_handler check_upload, upload_file, renew_file, list_files, get_file, delete_file,
+    download_file, preview_file;
 
 /* route_studies.c */
 route_handler submit_study, list_studies, get_study, delete_study, get_study_spec, get_study_table,

@@ -161,7 +161,7 @@ struct needs admit_needs(const struct job *job, const struct job_size *size)
         .ranks_given = given,
         .least_ranks = given ? job->resources.ranks : 1,
         .most_ranks = size->ranks,
-        .memory = job->resources.memory > 0 ? job->resources.memory : size->memory,
+        .memory = ceil(job->resources.memory > 0 ? job->resources.memory : size->memory),
         .memory_limit = job->resources.memory,
         .time_limit = job->resources.time_limit,
     };
@@ -173,8 +173,9 @@ void admit_warn_of_size(const struct admission *admission, const struct needs *n
     struct error ignored;
     struct transaction *tx = store_read(queue->store);
     json_t *pools = store_end_with(tx, store_pool_list(tx), &ignored);
-    json_t *job = json_pack("{ss si sf sf}", "id", "-", "least_ranks", needs->least_ranks, "memory",
-                            needs->memory, "time_limit", needs->time_limit);
+    json_t *job =
+        json_pack("{ss si si sf sf}", "id", "-", "least_ranks", needs->least_ranks, "most_ranks",
+                  needs->most_ranks, "memory", needs->memory, "time_limit", needs->time_limit);
     json_t *waiting = schedule_explain(queue, pools, job);
     if (text_equals(waiting, "code", "pool_too_small"))
         findings_warn(admission->findings, "pool_too_small", "%s", text_of(waiting, "detail"));

@@ -7,7 +7,7 @@
 
 #include <ctype.h>
 
-enum { MAX_EVENTS = 20000, MAX_EVENT_BYTES = 8192, MAX_ARTIFACTS = 32, MAX_NAME_BYTES = 100 };
+enum { MAX_EVENTS = 20000, MAX_EVENT_BYTES = 8192, MAX_ARTIFACTS = 2000, MAX_NAME_BYTES = 100 };
 
 /* The attempt's record, if it is the caller's. */
 static json_t *find_own(const struct call *call, struct transaction *tx, struct attempt attempt,
@@ -102,17 +102,15 @@ static int check_artifact(const struct call *call, struct transaction *tx, struc
                           const char *name, struct error *err)
 {
     json_t *record = find_own(call, tx, attempt, err);
-    json_t *artifacts = store_artifact_list(tx, attempt.job);
     int status = check_running(record, err);
     if (status == 0 && !is_artifact_name(name))
         status = error_set(err, ERROR_INVALID, "",
                            "An artifact's name has letters, digits and . _ - only, and is not "
                            "result.json, which comes with the finishing request.");
-    if (status == 0 && json_array_size(artifacts) >= MAX_ARTIFACTS)
+    if (status == 0 && store_artifact_count_others(tx, attempt.job, name) >= MAX_ARTIFACTS)
         status =
             error_set(err, ERROR_TOO_LARGE, "", "A job has at most %d artifacts.", MAX_ARTIFACTS);
     json_decref(record);
-    json_decref(artifacts);
     return status;
 }
 
@@ -165,7 +163,9 @@ static void interrupt_attempt(struct queue *queue, struct transaction *tx, struc
     if (ending.is_loss && losses >= queue->settings.max_attempts) {
         ending.event = JOB_ON_FAILURE;
         ending.error = error = json_pack(
-            "{ss ss so}", "code", "pool_lost", "pointer", "", "detail",
+            "{ss ss so}", "code",
+            loss->is_for_lack_of_disk ? error_code_name(ERROR_STORAGE) : "pool_lost", "pointer", "",
+            "detail",
             json_sprintf("The job was cut short %d times, and is not tried again. Check the "
                          "pools, then retry it. The last time: %s",
                          losses, loss->detail));
@@ -254,9 +254,12 @@ static void apply_report(struct queue *queue, struct transaction *tx, struct att
     json_t *summary = NULL;
     record_events(tx, attempt, record, report);
     if (outcome_of(report) == OUTCOME_INTERRUPTED) {
-        /* A pool whose disk is full pauses, so that is no reason to give up on the job. */
-        struct loss loss = {outcome, json_get_text(error, "detail", "Its pool stopped it."),
-                            !text_equals(error, "code", error_code_name(ERROR_STORAGE))};
+        /* A pool whose disk takes no writes pauses, so that is no reason to give up on the job. */
+        struct loss loss = {.outcome = outcome,
+                            .detail = json_get_text(error, "detail", "Its pool stopped it."),
+                            .counts = !text_equals(error, "code", error_code_name(ERROR_STORAGE)),
+                            .is_for_lack_of_disk =
+                                text_equals(error, "code", error_code_name(ERROR_TOO_LARGE))};
         interrupt_attempt(queue, tx, attempt, record, &loss, changes);
         return;
     }

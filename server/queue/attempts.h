@@ -27,7 +27,8 @@ json_t *attempts_add_artifact(const struct call *call, struct attempt attempt, c
 struct loss {
     enum outcome outcome;
     const char *detail;
-    bool counts; /* Toward the job's bound on attempts. */
+    bool counts;              /* Toward the job's bound on attempts. */
+    bool is_for_lack_of_disk; /* The job's files did not fit the pool's disk. */
 };
 
 /* Ends a lease, and queues its job again if it was running. Adds to `changes`, an array that goes

@@ -39,6 +39,21 @@ static bool has_joined(void *context, const char *name)
     return store_end(tx, 0, &ignored) == 0 && found;
 }
 
+static json_t *list_token_names(void *context)
+{
+    struct transaction *tx = store_read(queue_store(context));
+    json_t *tokens = store_token_list(tx), *names = json_array();
+    for (size_t i = 0; i < json_array_size(tokens); i++) {
+        const json_t *token = json_array_get(tokens, i);
+        if (text_equals(token, "role", role_names[ROLE_WORKER]))
+            json_array_append(names, json_object_get(token, "name"));
+    }
+    json_decref(tokens);
+    struct error ignored;
+    store_end(tx, 0, &ignored);
+    return names;
+}
+
 static int release(void *context, const char *name, struct error *err)
 {
     static const struct loss loss = {OUTCOME_LOST, "The pool's Slurm allocation ended.", true};
@@ -48,7 +63,12 @@ static int release(void *context, const char *name, struct error *err)
 int queue_use_slurm(struct queue *queue, const struct slurm_options *options, const char *url,
                     struct error *err)
 {
-    queue->slurm_host = (struct slurm_host){queue, has_work, create_token, has_joined, release};
+    queue->slurm_host = (struct slurm_host){.context = queue,
+                                            .has_work = has_work,
+                                            .create_token = create_token,
+                                            .list_token_names = list_token_names,
+                                            .has_joined = has_joined,
+                                            .release = release};
     queue->slurm = slurm_start(options, store_folder(queue->store), url, &queue->slurm_host, err);
     return queue->slurm ? 0 : -1;
 }
@@ -100,8 +120,8 @@ static json_t *present_slurm(struct queue *queue, const json_t *slurm)
     struct slurm_capacity capacity;
     if (!slurm_get_capacity(queue->slurm, &capacity))
         return json_null();
-    return json_pack("{si sf sf ss ss? si ss?}", "ranks", capacity.ranks, "memory", capacity.memory,
-                     "time_limit", capacity.seconds, "status",
+    return json_pack("{si sI sf ss ss? si ss?}", "ranks", capacity.ranks, "memory",
+                     (json_int_t)capacity.memory, "time_limit", capacity.seconds, "status",
                      json_get_text(slurm, "problem", "Allocations are requested when jobs wait."),
                      "partition", json_get_text(slurm, "partition", NULL), "max_allocations",
                      integer_of(slurm, "max_allocations"), "paused_until",

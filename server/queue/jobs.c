@@ -8,6 +8,8 @@
 #include "store/attempts.h"
 #include "store/files.h"
 
+#include <math.h>
+
 bool jobs_has_ended(const json_t *job)
 {
     return job_state_has_ended(job_state_of(job));
@@ -32,6 +34,7 @@ static void present(struct queue *queue, struct transaction *tx, json_t *job, js
     json_object_set_new(job, "waiting",
                         is_queued ? schedule_explain(queue, *pools, job) : json_null());
     json_object_del(job, "least_ranks");
+    json_object_del(job, "most_ranks");
     json_object_del(job, "memory");
     json_object_del(job, "time_limit");
 }
@@ -70,7 +73,7 @@ json_t *jobs_validate(const struct call *call, json_t *document, struct findings
     struct job *job = check(&admission, document, &size, err);
     json_t *answer = job ? json_pack("{sb so s{so so si}}", "valid", true, "job", job_to_json(job),
                                      "estimate", "cells", json_finite(size.cells), "memory",
-                                     json_finite(size.memory), "ranks", size.ranks)
+                                     json_finite(ceil(size.memory)), "ranks", size.ranks)
                          : NULL;
     job_destroy(job);
     admit_end(&admission);
@@ -202,6 +205,22 @@ json_t *jobs_attempts(const struct call *call, const char *id, struct error *err
 json_t *jobs_artifacts(const struct call *call, const char *id, struct error *err)
 {
     return read_part(call, id, read_artifacts, err);
+}
+
+int jobs_open_artifact(const struct call *call, const char *id, const char *name, struct error *err)
+{
+    struct transaction *tx = store_read(call->queue->store);
+    json_t *job = find(call, tx, id, err);
+    json_t *artifact = job_state_of(job) == JOB_SUCCEEDED ? store_artifact_get(tx, id, name) : NULL;
+    if (job && !artifact)
+        error_fill(err, ERROR_NOT_FOUND, "",
+                   "The job has no such artifact. GET /v1/jobs/{id}/artifacts lists "
+                   "them once it has succeeded.");
+    json_decref(job);
+    artifact = store_end_with(tx, artifact, err);
+    int descriptor = artifact ? blob_open(call->queue->store, artifact, err) : -1;
+    json_decref(artifact);
+    return descriptor;
 }
 
 json_t *jobs_events(const struct call *call, const char *id, int64_t after, int limit,

@@ -31,6 +31,10 @@ json_t *jobs_attempts(const struct call *call, const char *id, struct error *err
 /* [{"name", "size", "sha256", "blob"}]: none unless the job has succeeded. */
 json_t *jobs_artifacts(const struct call *call, const char *id, struct error *err);
 
+/* A descriptor from which to read one of those. */
+int jobs_open_artifact(const struct call *call, const char *id, const char *name,
+                       struct error *err);
+
 /* {"job", "events": [{"number", "body"}]} from one moment, with at most `limit` events. */
 json_t *jobs_events(const struct call *call, const char *id, int64_t after, int limit,
                     struct error *err);

@@ -13,11 +13,23 @@
 
 #include <math.h>
 
+/* memory is 0 if it is unknown. */
+static struct resources empty_pool(int ranks, int nodes, double memory, double seconds)
+{
+    double limit = memory > 0 ? memory : INFINITY;
+    return (struct resources){.ranks = ranks,
+                              .memory = limit,
+                              .seconds = seconds,
+                              .is_empty = true,
+                              .nodes = nodes,
+                              .node_memory = limit / nodes};
+}
+
 struct resources schedule_total_resources(const json_t *pool)
 {
-    double memory = json_get_number(pool, "memory", 0);
-    return (struct resources){integer_of(pool, "ranks"), memory > 0 ? memory : INFINITY,
-                              json_get_number(pool, "time_left", INFINITY), true};
+    return empty_pool(integer_of(pool, "ranks"), integer_of(pool, "nodes"),
+                      json_get_number(pool, "memory", 0),
+                      json_get_number(pool, "time_left", INFINITY));
 }
 
 struct resources schedule_free_resources(const json_t *pool)
@@ -31,14 +43,37 @@ struct resources schedule_free_resources(const json_t *pool)
 
 struct resources schedule_allocation_resources(const struct slurm_capacity *capacity)
 {
-    return (struct resources){capacity->ranks, capacity->memory > 0 ? capacity->memory : INFINITY,
-                              capacity->seconds > 0 ? capacity->seconds : INFINITY, true};
+    return empty_pool(capacity->ranks, capacity->nodes, capacity->memory,
+                      capacity->seconds > 0 ? capacity->seconds : INFINITY);
+}
+
+/* Whether the fullest node can hold its share of the job, with the ranks spread evenly. */
+static bool fits_nodes_on(const json_t *job, int ranks, const struct resources *resources)
+{
+    int on_fullest_node = (ranks + resources->nodes - 1) / resources->nodes;
+    return json_get_number(job, "memory", 0) <= resources->node_memory * ranks / on_fullest_node;
+}
+
+/* A job that leaves the choice of ranks open may be given one on each of several nodes. */
+static int spread_ranks(const json_t *job, const struct resources *resources)
+{
+    int least = integer_of(job, "least_ranks");
+    if (least > 1)
+        return least;
+    return (int)fmax(1,
+                     fmin(integer_of(job, "most_ranks"), fmin(resources->ranks, resources->nodes)));
+}
+
+bool schedule_fits_nodes(const json_t *job, const struct resources *resources)
+{
+    return fits_nodes_on(job, spread_ranks(job, resources), resources);
 }
 
 bool schedule_fits(const json_t *job, const struct resources *resources)
 {
     return integer_of(job, "least_ranks") <= resources->ranks &&
            json_get_number(job, "memory", 0) <= resources->memory &&
+           schedule_fits_nodes(job, resources) &&
            json_get_number(job, "time_limit", 0) < resources->seconds &&
            (resources->is_empty || !integer_of(job, "exclusive"));
 }
@@ -102,7 +137,8 @@ static int choose_ranks(const json_t *job, const json_t *users, const struct res
     double memory_share = json_get_number(job, "memory", 0) / available->memory;
     double share = integer_of(job, "exclusive") ? 1 : fmax(1 / fmax(queued, 1), memory_share);
     double ranks = fmin(floor(share * available->ranks + 1e-9), integer_of(job, "most_ranks"));
-    return (int)fmax(ranks, integer_of(job, "least_ranks"));
+    int chosen = (int)fmax(ranks, integer_of(job, "least_ranks"));
+    return fits_nodes_on(job, chosen, available) ? chosen : spread_ranks(job, available);
 }
 
 struct placement schedule_next(struct transaction *tx, const json_t *pool)

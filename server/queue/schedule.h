@@ -15,8 +15,11 @@ struct resources schedule_free_resources(const json_t *pool);
 
 struct resources schedule_allocation_resources(const struct slurm_capacity *capacity);
 
-/* job has "least_ranks", "memory", "time_limit" and perhaps "exclusive". */
+/* job has "least_ranks", "most_ranks", "memory", "time_limit" and perhaps "exclusive". */
 bool schedule_fits(const json_t *job, const struct resources *resources);
+
+/* One part of that test: no node is asked for more memory than it has. */
+bool schedule_fits_nodes(const json_t *job, const struct resources *resources);
 
 /* May set the pool aside for a job that does not fit yet. */
 struct placement schedule_next(struct transaction *tx, const json_t *pool);

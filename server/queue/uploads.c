@@ -2,6 +2,7 @@
 #include "queue/uploads.h"
 
 #include "base/file.h"
+#include "hash/file_hash.h"
 #include "queue/inspect.h"
 #include "queue/internal.h"
 #include "queue/maintenance.h"
@@ -9,6 +10,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <unistd.h>
 
 static const char id_prefix[] = "sha256:";
@@ -49,6 +51,33 @@ static json_t *inspect(struct queue *queue, const char *const arguments[], struc
     return answer;
 }
 
+static json_t *summarise(struct queue *queue, const char *path, const char *name, struct error *err)
+{
+    const char *arguments[] = {"summary", path, *name ? name : "The upload", NULL};
+    return inspect(queue, arguments, err);
+}
+
+static int report_loss(const json_t *file, struct error *err)
+{
+    return error_set(err, ERROR_NOT_FOUND, "",
+                     "The server's copy of the upload \"%s\" (%s) is missing or damaged. Upload it "
+                     "again, then retry any job that needs it.",
+                     text_of(file, "name"), text_of(file, "id"));
+}
+
+double uploads_room(const struct call *call, double declared_size)
+{
+    double left = fmax(queue_storage_left(call), 0);
+    if (isinf(left) || (declared_size > 0 && declared_size <= left))
+        return left;
+    struct error ignored; /* uploads_add checks again. */
+    struct transaction *tx = store_read(call->queue->store);
+    double stored =
+        store_file_largest(tx, call->caller.name, declared_size > 0 ? declared_size : INFINITY);
+    store_end(tx, 0, &ignored);
+    return fmax(left, stored);
+}
+
 json_t *uploads_add(const struct call *call, const char *name, struct blob *blob, struct error *err)
 {
     if (blob->size == 0) {
@@ -57,8 +86,7 @@ json_t *uploads_add(const struct call *call, const char *name, struct blob *blob
             "The upload is empty. Send the file as the body, as curl --data-binary @FILE does.");
         return NULL;
     }
-    const char *arguments[] = {"summary", blob->path, *name ? name : "The upload", NULL};
-    json_t *summary = inspect(call->queue, arguments, err);
+    json_t *summary = summarise(call->queue, blob->path, name, err);
     if (!summary)
         return NULL;
     const char *owner = call->caller.name;
@@ -75,13 +103,42 @@ json_t *uploads_add(const struct call *call, const char *name, struct blob *blob
     else
         file = find(call, tx, id, err);
     file = store_end_with(tx, file, err);
-    blob->kept = file && is_new;
-    if (blob->kept)
+    blob->kept = file != NULL;
+    if (file && !is_new)
+        maintenance_reclaim_space(call->queue->maintenance);
+    if (file && is_new)
         log_event("file.stored", NULL, "file=%s size=%lld owner=%s", id, (long long)blob->size,
                   owner);
     json_decref(summary);
     free(id);
     return present(file);
+}
+
+/* The file is read again, since this version may make more of it than the one that stored it. */
+json_t *uploads_renew(const struct call *call, const char *id, const char *name, struct error *err)
+{
+    struct call as_owner = *call;
+    as_owner.caller.role = ROLE_USER; /* An admin sees other users' uploads too. */
+    json_t *file = look_up(&as_owner, id, err);
+    if (!file)
+        return NULL;
+
+    char *path = blob_path(store_folder(call->queue->store), text_of(file, "blob"));
+    char hash[HASH_SIZE];
+    json_t *summary = NULL;
+    if (file_hash(path, hash, err) < 0 || strcmp(hash, id + strlen(id_prefix)) != 0)
+        report_loss(file, err);
+    else
+        summary = summarise(call->queue, path, name, err);
+    free(path);
+    json_decref(file);
+    if (!summary)
+        return NULL;
+
+    struct transaction *tx = store_write(call->queue->store);
+    store_file_renew(tx, id, call->caller.name, name, summary);
+    json_decref(summary);
+    return present(store_end_with(tx, find(&as_owner, tx, id, err), err));
 }
 
 json_t *uploads_get(const struct call *call, const char *id, struct error *err)
@@ -118,6 +175,8 @@ int uploads_open(const struct call *call, const char *id, struct error *err)
 {
     json_t *file = look_up(call, id, err);
     int descriptor = file ? blob_open(call->queue->store, file, err) : -1;
+    if (file && descriptor < 0 && err->code == ERROR_NOT_FOUND)
+        report_loss(file, err);
     json_decref(file);
     return descriptor;
 }

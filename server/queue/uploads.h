@@ -8,6 +8,14 @@
 json_t *uploads_add(const struct call *call, const char *name, struct blob *blob,
                     struct error *err);
 
+/* The same for bytes that the caller has uploaded before. ERROR_NOT_FOUND unless they are intact.
+ */
+json_t *uploads_renew(const struct call *call, const char *id, const char *name, struct error *err);
+
+/* The largest upload that the caller's storage limit may allow. A file that is stored already takes
+ * no more room. declared_size is 0 if it is unknown. */
+double uploads_room(const struct call *call, double declared_size);
+
 json_t *uploads_get(const struct call *call, const char *id, struct error *err);
 json_t *uploads_list(const struct call *call, struct page page, struct error *err);
 int uploads_delete(const struct call *call, const char *id, struct error *err);

@@ -18,6 +18,8 @@ static bool add_resources(struct availability *availability, const json_t *job,
     struct resources *largest = &availability->largest;
     largest->ranks = resources.ranks > largest->ranks ? resources.ranks : largest->ranks;
     largest->memory = fmax(largest->memory, resources.memory);
+    largest->node_memory = fmax(largest->node_memory, resources.node_memory);
+    largest->nodes = resources.nodes > largest->nodes ? resources.nodes : largest->nodes;
     largest->seconds = fmax(largest->seconds, resources.seconds);
     return schedule_fits(job, &resources);
 }
@@ -57,6 +59,10 @@ static json_t *explain_size(const json_t *job, const struct resources *largest)
         return json_sprintf("%s about %.3g GB of memory, and the largest pool has %.3g GB. Use "
                             "fewer cells, set a lower resources.memory, or start a larger pool.",
                             opening, memory / 1e9, largest->memory / 1e9);
+    if (!schedule_fits_nodes(job, largest))
+        return json_sprintf("%s about %.3g GB of memory, and one node has %.3g GB. Raise "
+                            "resources.ranks to spread it evenly over the %d nodes.",
+                            opening, memory / 1e9, largest->node_memory / 1e9, largest->nodes);
     if (seconds >= largest->seconds)
         return json_sprintf("%s %.0f s, and no pool has more than %.0f s left. Lower "
                             "resources.time_limit, or start a pool with more time.",

@@ -3,6 +3,7 @@
 #include "slurm/autoscaler.h"
 
 #include "base/clock.h"
+#include "base/file.h"
 #include "base/json.h"
 #include "base/log.h"
 #include "base/memory.h"
@@ -13,8 +14,7 @@
 #include <unistd.h>
 
 /* Seconds. */
-static const double settling_time =
-    0.5; /* For an idle pool to take a job before we ask for more. */
+static const double settling_time = 0.5; /* For an idle pool to take a waiting job. */
 static const double absence_limit = 300; /* For a running allocation to be without its pool. */
 static const double max_pause = 600;
 
@@ -25,7 +25,12 @@ static int save(const struct autoscaler *autoscaler, struct error *err)
         json_array_append_new(list, json_pack("{ss sf}", "name", autoscaler->allocations[i].name,
                                               "submitted", autoscaler->allocations[i].submitted));
     json_t *record = json_pack("{so}", "allocations", list);
-    int status = json_save(record, autoscaler->record_path, err);
+    struct file_draft draft;
+    int status = file_draft_open(&draft, autoscaler->record_path, err);
+    if (status == 0) {
+        json_dumpf(record, draft.stream, JSON_INDENT(2));
+        status = file_draft_commit_durably(&draft, err);
+    }
     json_decref(record);
     return status;
 }
@@ -41,26 +46,55 @@ static struct allocation *add(struct autoscaler *autoscaler, const char *name, d
     return allocation;
 }
 
-int autoscaler_load(struct autoscaler *autoscaler, struct error *err)
+/* What it did before is unknown, so it is not blamed. */
+static void adopt(struct autoscaler *autoscaler, const char *name, double submitted)
+{
+    struct allocation *allocation = add(autoscaler, name, submitted);
+    allocation->was_useful = true;
+    allocation->is_blameless = true;
+}
+
+static bool is_allocation_name(const char *name)
+{
+    int length = 0;
+    sscanf(name, "slurm-%*8[0-9a-f]%n", &length);
+    return length == (int)strlen("slurm-01234567") && !name[length];
+}
+
+/* Each allocation has a token of its name, so the store can stand in for a damaged record. */
+static void adopt_from_tokens(struct autoscaler *autoscaler)
+{
+    json_t *names = autoscaler->host.list_token_names(autoscaler->host.context);
+    for (size_t i = 0; i < json_array_size(names); i++) {
+        const char *name = json_string_value(json_array_get(names, i));
+        if (is_allocation_name(name))
+            adopt(autoscaler, name, clock_wall());
+    }
+    json_decref(names);
+}
+
+void autoscaler_load(struct autoscaler *autoscaler)
 {
     autoscaler->wanted_since = INFINITY;
     if (access(autoscaler->record_path, F_OK) < 0)
-        return 0;
-    json_error_t fault;
-    json_t *record = json_load_file(autoscaler->record_path, 0, &fault);
-    if (!record)
-        return error_set(err, ERROR_INVALID, "",
-                         "Cannot read %s: %s. Cancel the porebound-slurm-* jobs and remove it.",
-                         autoscaler->record_path, fault.text);
+        return;
+    json_t *record = json_load_file(autoscaler->record_path, 0, NULL);
     const json_t *list = json_object_get(record, "allocations");
     for (size_t i = 0; i < json_array_size(list); i++) {
         const json_t *entry = json_array_get(list, i);
         const char *name = json_get_text(entry, "name", NULL);
-        if (name) /* What it did before is unknown, so it is not blamed. */
-            add(autoscaler, name, json_get_number(entry, "submitted", 0))->was_useful = true;
+        if (name)
+            adopt(autoscaler, name, json_get_number(entry, "submitted", 0));
+    }
+    if (!json_is_array(list)) {
+        log_event("slurm.recovered", NULL,
+                  "%s is damaged, so allocations are found by their tokens.",
+                  autoscaler->record_path);
+        adopt_from_tokens(autoscaler);
+        struct error ignored; /* The next start would do this again. */
+        save(autoscaler, &ignored);
     }
     json_decref(record);
-    return 0;
 }
 
 /* After a change, squeue is called soon, and then less and less often. */
@@ -71,11 +105,17 @@ static void poll_soon(struct autoscaler *autoscaler)
         clock_seconds() + fmin(autoscaler->poll_gap, autoscaler->batch.options.interval);
 }
 
+/* The first pause after a failure, and how long a job may be unlisted or completing before it
+ * counts as gone: 30 s by default. */
+static double grace_period(const struct autoscaler *autoscaler)
+{
+    return 2 * autoscaler->batch.options.interval;
+}
+
 static void note_failure(struct autoscaler *autoscaler, const char *event,
                          const struct error *problem)
 {
-    double pause =
-        fmin(ldexp(autoscaler->batch.options.interval, autoscaler->failures++), max_pause);
+    double pause = fmin(ldexp(grace_period(autoscaler), autoscaler->failures++), max_pause);
     autoscaler->paused_until = clock_seconds() + pause;
     autoscaler->problem = *problem;
     log_event(event, NULL, "%s The next try is in %g s.", problem->message, pause);
@@ -85,8 +125,9 @@ static void cancel_allocation(struct autoscaler *autoscaler, struct allocation *
                               const char *why)
 {
     struct error err;
-    if (batch_cancel(&autoscaler->batch, allocation->name, false, &err) < 0)
-        return; /* The next poll finds it as it was. */
+    if (batch_cancel(&autoscaler->batch, allocation->name, &allocation->status, false, &err) < 0 ||
+        allocation->cancelled)
+        return; /* The next poll tries again, for as long as Slurm lists it. */
     allocation->cancelled = true;
     poll_soon(autoscaler);
     error_fill(&err, ERROR_UNAVAILABLE, "", "Slurm job %s was cancelled: %s",
@@ -110,7 +151,8 @@ static void review_live(struct autoscaler *autoscaler, struct allocation *alloca
                  status->reason);
         cancel_allocation(autoscaler, allocation, why);
     } else if (isinf(autoscaler->wanted_since) &&
-               batch_cancel(&autoscaler->batch, allocation->name, true, &err) == 0) {
+               batch_cancel(&autoscaler->batch, allocation->name, status, true, &err) == 0) {
+        allocation->is_blameless = true;
         log_event("slurm.withdrawn", NULL, "slurm_job=%s No job waits for it.", status->job);
     }
 }
@@ -133,6 +175,12 @@ static void check_end(struct autoscaler *autoscaler, const struct allocation *al
         note_failure(autoscaler, "slurm.failed", &err);
     } else if (status->state == BATCH_COMPLETED) {
         autoscaler->failures = 0;
+    } else if (!allocation->has_joined && !allocation->cancelled && !allocation->is_blameless) {
+        struct error err;
+        error_fill(&err, ERROR_UNAVAILABLE, "", "Slurm job %s ended before its pool joined (%s).",
+                   status->job,
+                   status->state == BATCH_UNLISTED ? "squeue does not list it" : status->reason);
+        note_failure(autoscaler, "slurm.failed", &err);
     }
 }
 
@@ -156,6 +204,43 @@ static void retire(struct autoscaler *autoscaler, struct allocation *allocation)
     save(autoscaler, &err);
 }
 
+/* A pool that is connected knows better than squeue. Otherwise the job gets some time to reappear
+ * or to end, but one that hangs must not keep other allocations from being asked for. */
+static void review_doubtful(struct autoscaler *autoscaler, struct allocation *allocation)
+{
+    double now = clock_seconds();
+    if (allocation->in_doubt_since == 0)
+        allocation->in_doubt_since = now;
+    bool is_unlisted = allocation->status.state == BATCH_UNLISTED;
+    bool is_overdue = now >= allocation->in_doubt_since + grace_period(autoscaler);
+    if (allocation->is_connected || !(is_overdue || (is_unlisted && allocation->has_joined)))
+        return;
+    struct error ignored; /* If the job does exist, its pool will be refused and leave. */
+    if (is_unlisted)
+        batch_cancel(&autoscaler->batch, allocation->name, &allocation->status, false, &ignored);
+    retire(autoscaler, allocation);
+}
+
+static void review(struct autoscaler *autoscaler, struct allocation *allocation)
+{
+    switch (allocation->status.state) {
+    case BATCH_PENDING:
+    case BATCH_RUNNING:
+        allocation->in_doubt_since = 0;
+        review_live(autoscaler, allocation);
+        break;
+    case BATCH_COMPLETING:
+    case BATCH_UNLISTED:
+        review_doubtful(autoscaler, allocation);
+        break;
+    case BATCH_COMPLETED:
+    case BATCH_FAILED:
+    case BATCH_ENDED:
+        retire(autoscaler, allocation);
+        break;
+    }
+}
+
 /* While Slurm does not answer, nothing is taken to have ended. */
 static void poll_slurm(struct autoscaler *autoscaler)
 {
@@ -163,7 +248,11 @@ static void poll_slurm(struct autoscaler *autoscaler)
         fmin(2 * fmax(autoscaler->poll_gap, 0.5), autoscaler->batch.options.interval);
     autoscaler->next_poll = clock_seconds() + autoscaler->poll_gap;
     struct error err;
-    char *list = batch_list(&autoscaler->batch, &err);
+    json_t *names = json_array();
+    for (size_t i = 0; i < autoscaler->count; i++)
+        json_array_append_new(names, json_text(autoscaler->allocations[i].name));
+    char *list = batch_list(&autoscaler->batch, names, &err);
+    json_decref(names);
     if (!list) {
         log_event("slurm.away", NULL, "%s", err.message);
         return;
@@ -171,10 +260,7 @@ static void poll_slurm(struct autoscaler *autoscaler)
     for (size_t i = autoscaler->count; i-- > 0;) {
         struct allocation *allocation = &autoscaler->allocations[i];
         batch_find(list, allocation->name, &allocation->status);
-        if (allocation->status.state > BATCH_RUNNING)
-            retire(autoscaler, allocation);
-        else if (!allocation->cancelled)
-            review_live(autoscaler, allocation);
+        review(autoscaler, allocation);
     }
     free(list);
 }
@@ -196,6 +282,7 @@ static void submit(struct autoscaler *autoscaler)
     } else {
         error_fill(&err, err.code, "", "The request for an allocation failed: %s", err.message);
         note_failure(autoscaler, "slurm.refused", &err);
+        allocation->is_blameless = true;
         if (!token || err.code != ERROR_UNAVAILABLE)
             retire(autoscaler, allocation); /* sbatch never ran. */
     }
@@ -221,6 +308,7 @@ static void read_demand(struct autoscaler *autoscaler)
         if (!is_connected)
             continue;
         allocation->status.state = BATCH_RUNNING;
+        allocation->has_joined = true;
         allocation->last_seen = now;
         allocation->started = allocation->started > 0 ? allocation->started : now;
         allocation->was_useful |= !wanted;
@@ -257,7 +345,8 @@ void autoscaler_cancel_pending(struct autoscaler *autoscaler)
     struct error err;
     for (size_t i = 0; i < autoscaler->count; i++)
         if (autoscaler->allocations[i].status.state == BATCH_PENDING &&
-            batch_cancel(&autoscaler->batch, autoscaler->allocations[i].name, true, &err) < 0)
+            batch_cancel(&autoscaler->batch, autoscaler->allocations[i].name,
+                         &autoscaler->allocations[i].status, true, &err) < 0)
             log_event("slurm.away", NULL, "%s", err.message);
 }
 

@@ -9,10 +9,13 @@ struct allocation {
     double submitted; /* Wall time. */
     struct batch_status status;
     bool is_connected; /* Its pool is with the server now. */
-    bool was_useful;   /* At some moment its pool was present and no job was left waiting. */
-    bool cancelled;    /* We have cancelled it. */
+    bool has_joined;   /* Its pool has been with the server. */
+    bool was_useful;   /* At some moment its pool was connected and no job was left waiting. */
+    bool is_blameless; /* Its end is no new failure: it was withdrawn, adopted or counted before. */
+    bool cancelled;    /* We have given it up as a failure. */
     double started;    /* When it was first seen running; 0 before. */
-    double last_seen;  /* The latest of that and its pool's presence. */
+    double last_seen;  /* The later of that and the last time that its pool was connected. */
+    double in_doubt_since; /* Since when it has been unlisted or completing; 0 if it is not. */
 };
 
 struct autoscaler {
@@ -30,8 +33,8 @@ struct autoscaler {
     struct error problem; /* Its code is 0 while there is none. */
 };
 
-/* Reads the record of an earlier run, if there is one. */
-int autoscaler_load(struct autoscaler *autoscaler, struct error *err);
+/* Adopts the allocations of an earlier run. */
+void autoscaler_load(struct autoscaler *autoscaler);
 
 /* Does all that is due. Returns when to call again, or INFINITY if nothing is due until the queue
  * changes. */

@@ -34,6 +34,25 @@ static char *default_folder(void)
                            : memory_format("%s/.local/state/porebound/slurm", home ? home : ".");
 }
 
+/* The scripts in the folder run as this account, so no other may be able to replace them. */
+static int check_folder(const char *folder, struct error *err)
+{
+    struct stat status;
+    if (stat(folder, &status) < 0 || access(folder, W_OK) < 0)
+        return error_system(err, "Give --slurm-folder another folder. Cannot write in %s", folder);
+    bool is_own = status.st_uid == geteuid();
+    bool is_open = (status.st_mode & (S_IWGRP | S_IWOTH)) && !(status.st_mode & S_ISVTX);
+    if (is_own && is_open)
+        is_open = chmod(folder, status.st_mode & ALLPERMS & ~(S_IWGRP | S_IWOTH)) < 0;
+    if (is_open || (!is_own && status.st_uid != 0))
+        return error_set(
+            err, ERROR_INVALID, "",
+            "Another account can write in %s, and so could replace the pools' scripts. "
+            "Give --slurm-folder a folder of your own.",
+            folder);
+    return 0;
+}
+
 int batch_prepare(struct batch *batch, const struct slurm_options *options,
                   const char *listening_url, int stop, struct error *err)
 {
@@ -46,7 +65,7 @@ int batch_prepare(struct batch *batch, const struct slurm_options *options,
     if (status == 0 && !(batch->folder = realpath(folder, NULL)))
         status = error_system(err, "Cannot use %s", folder);
     free(folder);
-    return status;
+    return status < 0 ? -1 : check_folder(batch->folder, err);
 }
 
 void batch_clear(struct batch *batch)
@@ -79,7 +98,7 @@ static void write_script(FILE *script, const struct batch *batch, const char *na
     char *pool = file_installed("libexec/porebound/porebound-pool");
     write_quoted(script, "#!/bin/sh\nexec ", pool);
     free(pool);
-    write_quoted(script, " --server ", batch->url);
+    write_quoted(script, " --no-proxy --server ", batch->url);
     write_quoted(script, " --token-file ", folder);
     fprintf(script, "/token --name %s --launcher %s --ranks %d --idle-exit %g --time-limit %.0f",
             name, options->launcher, options->nodes * options->ranks_per_node, options->idle_exit,
@@ -158,17 +177,32 @@ int batch_submit(const struct batch *batch, const char *name, const char *token,
     char *output = tool_run(sbatch_arguments(batch, name), batch->stop, err);
     if (!output)
         return -1;
-    snprintf(status->job, sizeof status->job, "%.*s", (int)strspn(output, "0123456789"), output);
+
+    /* A site's wrapper may print other lines too. */
+    char *rest = output;
+    for (const char *line; (line = strsep(&rest, "\n"));) {
+        int digits = (int)strspn(line, "0123456789");
+        if (digits > 0 && (!line[digits] || line[digits] == ';'))
+            snprintf(status->job, sizeof status->job, "%.*s", digits, line);
+    }
     free(output);
     return 0;
 }
 
-/* --all includes hidden partitions, and --states=all the jobs that are suspended or have ended. */
-char *batch_list(const struct batch *batch, struct error *err)
+/* --all includes hidden partitions, and --states=all the jobs that are suspended or have ended.
+ * --user is no use: when the look-up of the user fails, squeue lists nothing and exits with 0. */
+char *batch_list(const struct batch *batch, const json_t *names, struct error *err)
 {
+    char *filter = memory_copy_text("--name=");
+    for (size_t i = 0; i < json_array_size(names); i++) {
+        char *longer = memory_format("%s%sporebound-%s", filter, i > 0 ? "," : "",
+                                     json_string_value(json_array_get(names, i)));
+        free(filter);
+        filter = longer;
+    }
     json_t *arguments = json_pack("[sssss]", "squeue", "--noheader", "--all", "--states=all",
-                                  "--format=|%j|%i|%T|%r");
-    ADD(arguments, "--user=%u", (unsigned)getuid());
+                                  "--format=|%U|%j|%i|%T|%r");
+    add_owned(arguments, filter);
     return tool_run(arguments, batch->stop, err);
 }
 
@@ -178,12 +212,13 @@ static enum batch_state state_named(const char *name)
     static const struct {
         const char *name;
         enum batch_state state;
-    } states[] = {{"PENDING", BATCH_PENDING},      {"CONFIGURING", BATCH_PENDING},
-                  {"COMPLETED", BATCH_COMPLETED},  {"FAILED", BATCH_FAILED},
-                  {"BOOT_FAIL", BATCH_FAILED},     {"NODE_FAIL", BATCH_FAILED},
-                  {"OUT_OF_MEMORY", BATCH_FAILED}, {"CANCELLED", BATCH_ENDED},
-                  {"DEADLINE", BATCH_ENDED},       {"PREEMPTED", BATCH_ENDED},
-                  {"REVOKED", BATCH_ENDED},        {"TIMEOUT", BATCH_ENDED}};
+    } states[] = {{"PENDING", BATCH_PENDING},       {"CONFIGURING", BATCH_PENDING},
+                  {"COMPLETING", BATCH_COMPLETING}, {"STAGE_OUT", BATCH_COMPLETING},
+                  {"COMPLETED", BATCH_COMPLETED},   {"FAILED", BATCH_FAILED},
+                  {"BOOT_FAIL", BATCH_FAILED},      {"NODE_FAIL", BATCH_FAILED},
+                  {"OUT_OF_MEMORY", BATCH_FAILED},  {"CANCELLED", BATCH_ENDED},
+                  {"DEADLINE", BATCH_ENDED},        {"PREEMPTED", BATCH_ENDED},
+                  {"REVOKED", BATCH_ENDED},         {"TIMEOUT", BATCH_ENDED}};
     for (size_t i = 0; i < COUNT_OF(states); i++)
         if (strcmp(name, states[i].name) == 0)
             return states[i].state;
@@ -192,17 +227,17 @@ static enum batch_state state_named(const char *name)
 
 void batch_find(const char *list, const char *name, struct batch_status *status)
 {
-    char *key = memory_format("|porebound-%s|", name), state[32] = "", reason[128] = "";
+    char state[32] = "", reason[128] = "";
+    char *key = memory_format("|%u|porebound-%s|", (unsigned)getuid(), name);
     const char *line = strstr(list, key);
     if (line)
         sscanf(line + strlen(key), "%23[^|]|%31[^|]|%127[^\n]", status->job, state, reason);
     free(key);
-    status->state = line ? state_named(state) : BATCH_ENDED;
-    bool telling = status->state == BATCH_PENDING;
-    snprintf(status->reason, sizeof status->reason, "%s",
-             telling                         ? (strcmp(reason, "None") == 0 ? "" : reason)
-             : strcmp(state, "RUNNING") == 0 ? ""
-                                             : state);
+    status->state = line ? state_named(state) : BATCH_UNLISTED;
+
+    const char *shown = status->state == BATCH_PENDING ? reason : state;
+    bool is_trivial = strcmp(shown, "None") == 0 || strcmp(shown, "RUNNING") == 0;
+    snprintf(status->reason, sizeof status->reason, "%s", is_trivial ? "" : shown);
 }
 
 bool batch_can_never_start(const char *reason)
@@ -222,16 +257,19 @@ bool batch_can_never_start(const char *reason)
     return false;
 }
 
-int batch_cancel(const struct batch *batch, const char *name, bool only_if_pending,
-                 struct error *err)
+int batch_cancel(const struct batch *batch, const char *name, const struct batch_status *status,
+                 bool only_if_pending, struct error *err)
 {
     json_t *arguments = json_pack("[ss*]", "scancel", only_if_pending ? "--state=PENDING" : NULL);
-    ADD(arguments, "--user=%u", (unsigned)getuid());
     ADD(arguments, "--name=porebound-%s", name);
+    if (*status->job)
+        ADD(arguments, "%s", status->job);
+    else
+        ADD(arguments, "--user=%u", (unsigned)getuid());
     char *output = tool_run(arguments, batch->stop, err);
-    int status = output ? 0 : -1;
+    bool has_run = output != NULL;
     free(output);
-    return status;
+    return has_run ? 0 : -1;
 }
 
 char *batch_log_tail(const struct batch *batch, const char *name)

@@ -17,9 +17,11 @@ struct batch {
 enum batch_state {
     BATCH_PENDING,
     BATCH_RUNNING,
-    BATCH_COMPLETED, /* The pool left by itself. */
+    BATCH_COMPLETING, /* Slurm is cleaning up after it, which can hang on a faulty node. */
+    BATCH_UNLISTED,   /* It ended long ago, or never existed, or squeue is wrong. */
+    BATCH_COMPLETED,  /* The pool left by itself. */
     BATCH_FAILED,
-    BATCH_ENDED /* In some other way, or so long ago that Slurm has forgotten. */
+    BATCH_ENDED /* In some other way. */
 };
 
 struct batch_status {
@@ -38,15 +40,17 @@ double batch_time_limit(const struct slurm_options *options);
 int batch_submit(const struct batch *batch, const char *name, const char *token,
                  struct batch_status *status, struct error *err);
 
-/* All of this user's jobs, for batch_find to search and the caller to free. */
-char *batch_list(const struct batch *batch, struct error *err);
+/* The jobs of these allocations, an array of names, for batch_find to search and the caller to
+ * free.
+ */
+char *batch_list(const struct batch *batch, const json_t *names, struct error *err);
 void batch_find(const char *list, const char *name, struct batch_status *status);
 
 /* Whether a job that is pending for this reason stays so until someone changes the request. */
 bool batch_can_never_start(const char *reason);
 
-int batch_cancel(const struct batch *batch, const char *name, bool only_if_pending,
-                 struct error *err);
+int batch_cancel(const struct batch *batch, const char *name, const struct batch_status *status,
+                 bool only_if_pending, struct error *err);
 
 /* The pool's last line of output, and where the rest is. The caller frees it. */
 char *batch_log_tail(const struct batch *batch, const char *name);

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "base/option.h"
 
+#include <fnmatch.h>
 #include <string.h>
 
 enum {
@@ -71,6 +72,18 @@ static void read_value(struct slurm_options *options, int key, const char *text,
         *texts[key - ENABLE] = text;
 }
 
+/* The server could not follow the job that sbatch makes with one of these. */
+static bool is_unsupported(const char *argument)
+{
+    static const char *const patterns[] = {"--cluster",    "--cluster=*", "--clusters",
+                                           "--clusters=*", "-M*",         "--array*",
+                                           "-a*",          "--wait",      "-W"};
+    for (size_t i = 0; i < COUNT_OF(patterns); i++)
+        if (fnmatch(patterns[i], argument, 0) == 0)
+            return true;
+    return false;
+}
+
 /* A bare number is minutes or megabytes to Slurm, and seconds or bytes everywhere else here. */
 static void check_value(const struct slurm_options *options, int key, const char *text,
                         const struct argp_state *state)
@@ -83,6 +96,11 @@ static void check_value(const struct slurm_options *options, int key, const char
     if (key == LAUNCHER && text && strcmp(text, "auto") != 0 && strcmp(text, "mpiexec") != 0 &&
         strcmp(text, "srun") != 0)
         argp_error(state, "--slurm-launcher is auto, mpiexec or srun, not '%s'.", text);
+    if (key == ARGUMENT && text && is_unsupported(text))
+        argp_error(state,
+                   "--slurm-argument %s is not supported: each allocation is one job on the "
+                   "default cluster. Set SLURM_CONF to choose another.",
+                   text);
     if (key == ARGUMENT && options->sbatch_argument_count == COUNT_OF(options->sbatch_arguments))
         argp_error(state, "Give --slurm-argument at most %d times.",
                    options->sbatch_argument_count);

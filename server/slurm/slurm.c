@@ -60,6 +60,7 @@ static struct slurm_capacity capacity_of(const struct slurm_options *options)
 {
     double limit = batch_time_limit(options);
     return (struct slurm_capacity){.ranks = options->nodes * options->ranks_per_node,
+                                   .nodes = options->nodes,
                                    .memory = options->nodes * options->memory_per_node,
                                    .seconds = limit - fmin(60, limit / 4)};
 }
@@ -77,11 +78,11 @@ struct slurm *slurm_start(const struct slurm_options *options, const char *data_
                        .stop = flag_create(),
                        .lock = PTHREAD_MUTEX_INITIALIZER};
     struct autoscaler *autoscaler = &slurm->autoscaler;
-    if (batch_prepare(&autoscaler->batch, options, listening_url, slurm->stop, err) < 0 ||
-        autoscaler_load(autoscaler, err) < 0) {
+    if (batch_prepare(&autoscaler->batch, options, listening_url, slurm->stop, err) < 0) {
         destroy(slurm);
         return NULL;
     }
+    autoscaler_load(autoscaler);
     if (strstr(autoscaler->batch.url, "://127.0.0.1:"))
         log_event("slurm.loopback", NULL,
                   "Pools on other hosts cannot reach %s. Give --host, or --slurm-url.",

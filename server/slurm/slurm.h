@@ -32,7 +32,7 @@ extern const struct argp slurm_argp;
 
 /* What the pool of one allocation offers. */
 struct slurm_capacity {
-    int ranks;
+    int ranks, nodes;
     double memory;  /* Bytes; 0 if unknown. */
     double seconds; /* Of running time. */
 };
@@ -44,6 +44,8 @@ struct slurm_host {
     bool (*has_work)(void *context, const struct slurm_capacity *capacity);
     /* Stores a worker token of this name, and returns its secret for the caller to free. */
     char *(*create_token)(void *context, const char *name, struct error *err);
+    /* An array of the names of all worker tokens, for the caller to own. */
+    json_t *(*list_token_names)(void *context);
     /* Whether a pool that uses the token of this name is known to the queue now. */
     bool (*has_joined)(void *context, const char *name);
     /* The allocation is gone: revokes its token, forgets its pool, and queues that pool's jobs

@@ -21,13 +21,19 @@ static bool starts_with(const char *text, const char *prefix)
 }
 
 /* A user's filters would hide our jobs from squeue, and the variables of an allocation that the
- * server itself runs in would pass for those of the new one. */
+ * server itself runs in would pass for those of the new one. The sbatch variables below
+ * would send a job to another cluster, multiply it, wait for its end, or move its log. */
 static bool is_passed_on(const char *entry)
 {
+    static const char *const hidden[] = {
+        "SQUEUE_",           "SCANCEL_",     "POREBOUND_TOKEN=", "SBATCH_CLUSTERS=",
+        "SBATCH_ARRAY_INX=", "SBATCH_WAIT=", "SBATCH_ERROR="};
     if (starts_with(entry, "SLURM_"))
         return starts_with(entry, "SLURM_CONF") || starts_with(entry, "SLURM_JWT=");
-    return !starts_with(entry, "SQUEUE_") && !starts_with(entry, "SCANCEL_") &&
-           !starts_with(entry, "POREBOUND_TOKEN=");
+    for (size_t i = 0; i < COUNT_OF(hidden); i++)
+        if (starts_with(entry, hidden[i]))
+            return false;
+    return true;
 }
 
 static char **make_environment(void)

@@ -9,14 +9,31 @@
 
 #define USES_OF_FILE "job_files AS uses WHERE uses.file = files.id AND uses.owner = files.owner"
 
+bool store_file_renew(struct transaction *tx, const char *id, const char *owner, const char *name,
+                      const json_t *summary)
+{
+    return sql_run(tx,
+                   "UPDATE files SET name = ?, summary = ?, created = " SQL_NOW
+                   " WHERE id = ? AND owner = ?",
+                   "sjss", name, summary, id, owner) > 0;
+}
+
+double store_file_largest(struct transaction *tx, const char *owner, double max_bytes)
+{
+    return sql_number(tx, "SELECT max(size) FROM files WHERE owner = ? AND size <= ?", "sd", owner,
+                      max_bytes);
+}
+
 bool store_file_add(struct transaction *tx, const char *id, const char *owner, const char *name,
                     const struct blob *blob, const json_t *summary)
 {
-    if (sql_run(tx,
-                "UPDATE files SET name = ?, summary = ?, created = " SQL_NOW
-                " WHERE id = ? AND owner = ?",
-                "sjss", name, summary, id, owner))
+    if (store_file_renew(tx, id, owner, name, summary)) {
+        sql_run(tx, "INSERT INTO trash SELECT blob FROM files WHERE id = ? AND owner = ?", "ss", id,
+                owner);
+        sql_run(tx, "UPDATE files SET blob = ? WHERE id = ? AND owner = ?", "sss", blob->name, id,
+                owner);
         return false;
+    }
     return sql_run(tx,
                    "INSERT INTO files (id, owner, name, size, blob, summary, created) "
                    "VALUES (?, ?, ?, ?, ?, ?, " SQL_NOW ")",
@@ -104,6 +121,18 @@ void store_artifact_add(struct transaction *tx, const char *job, const char *nam
 json_t *store_artifact_list(struct transaction *tx, const char *job)
 {
     return sql_rows(tx, "SELECT name, size, sha256, blob FROM artifacts WHERE job = ?", "s", job);
+}
+
+json_t *store_artifact_get(struct transaction *tx, const char *job, const char *name)
+{
+    return sql_row(tx, "SELECT name, size, sha256, blob FROM artifacts WHERE job = ? AND name = ?",
+                   "ss", job, name);
+}
+
+int store_artifact_count_others(struct transaction *tx, const char *job, const char *name)
+{
+    return (int)sql_number(tx, "SELECT count(*) FROM artifacts WHERE job = ? AND name != ?", "ss",
+                           job, name);
 }
 
 void store_artifacts_discard(struct transaction *tx, const char *job_or_study)

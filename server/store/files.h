@@ -3,10 +3,17 @@
 
 #include "store/blobs.h"
 
-/* Returns false if the owner has these bytes already; that upload then takes the new name and date,
- * and the blob is not needed. */
+/* Returns false if the owner has these bytes already. That upload is then renewed, and takes the
+ * new blob too, in case its own has been lost or damaged. */
 bool store_file_add(struct transaction *tx, const char *id, const char *owner, const char *name,
                     const struct blob *blob, const json_t *summary);
+
+/* Gives an upload a new name, summary and date. Returns false if there is none. */
+bool store_file_renew(struct transaction *tx, const char *id, const char *owner, const char *name,
+                      const json_t *summary);
+
+/* The size of the owner's largest upload of at most this many bytes; 0 if there is none. */
+double store_file_largest(struct transaction *tx, const char *owner, double max_bytes);
 
 /* {"id", "name", "size", "created", "owner", "blob", "summary"}. Where several users have the file,
  * that of `preferred` is chosen. */
@@ -38,6 +45,12 @@ void store_artifact_add(struct transaction *tx, const char *job, const char *nam
 
 /* [{"name", "size", "sha256", "blob"}] */
 json_t *store_artifact_list(struct transaction *tx, const char *job);
+
+/* One of those, or NULL. */
+json_t *store_artifact_get(struct transaction *tx, const char *job, const char *name);
+
+/* How many of the job's artifacts have another name. */
+int store_artifact_count_others(struct transaction *tx, const char *job, const char *name);
 
 /* Drops the artifacts of a job, or of a study's runs, unless they are running or have succeeded. */
 void store_artifacts_discard(struct transaction *tx, const char *job_or_study);

@@ -7,7 +7,8 @@
 #define JOB_COLUMNS                                                                              \
     "id, name, owner, state, created AS 'created:time', started AS 'started:time',"              \
     "finished AS 'finished:time', attempts, progress AS 'progress:json', error AS 'error:json'," \
-    "priority, ranks, study, summary AS 'summary:json', least_ranks, memory, time_limit "
+    "priority, ranks, study, summary AS 'summary:json', least_ranks, most_ranks,"                \
+    "memory, time_limit "
 
 #define JOB_OR_STUDY "(id = ?1 OR study = ?1)"
 

@@ -27,7 +27,8 @@ struct job_filter {
 
 void store_job_add(struct transaction *tx, const struct new_job *job);
 
-/* A Job of the API, with "least_ranks", "memory" and "time_limit" in place of "waiting". */
+/* A Job of the API, with "least_ranks", "most_ranks", "memory" and "time_limit" in place of
+ * "waiting". */
 json_t *store_job_get(struct transaction *tx, const char *viewer, const char *id);
 json_t *store_job_list(struct transaction *tx, const struct job_filter *filter, struct page page);
 

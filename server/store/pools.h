@@ -8,6 +8,8 @@ struct resources {
     int ranks;
     double memory, seconds;
     bool is_empty;
+    int nodes;
+    double node_memory; /* Of each node, in all. */
 };
 
 /* offer is the body of the request to join. */

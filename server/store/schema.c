@@ -93,7 +93,10 @@ static const char first_format[] =
     "CREATE TRIGGER job_removed AFTER DELETE ON jobs BEGIN"
     "  INSERT INTO tally VALUES (old.study, old.owner, old.state, -1); END;";
 
-static const char *const migrations[] = {first_format};
+/* A pool's memory is spread evenly over its nodes. */
+static const char second_format[] = "ALTER TABLE pools ADD COLUMN nodes INTEGER NOT NULL DEFAULT 1";
+
+static const char *const migrations[] = {first_format, second_format};
 
 static int check_format(struct transaction *tx, const char *path, struct error *err)
 {

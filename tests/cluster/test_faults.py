@@ -1,13 +1,16 @@
 """Each fault in turn, in the middle of a solve: a rank, a pool, the server, a disk."""
 
+import json
 import signal
 import subprocess
 from pathlib import Path
 
 import pytest
 from support.cluster import Cluster, check_reference, reference_job, send
-from support.command import LONG
+from support.command import LONG, channel
+from support.paths import ROOT
 from support.server import wait_for
+from support.stand_in import write_command
 
 
 @pytest.fixture
@@ -25,6 +28,35 @@ def test_a_killed_rank_costs_one_attempt(cluster, ranks):
     check_reference(cluster.result(job))
     assert cluster.outcomes(job) == ["interrupted", "succeeded"]
     assert not cluster.solvers()
+
+
+@pytest.mark.parametrize(
+    "ranks, number", [(1, signal.SIGBUS), (2, signal.SIGSEGV), (2, signal.SIGABRT), (2, signal.SIGFPE)]
+)
+def test_a_crash_is_final(cluster, ranks, number):
+    cluster.add_pool(ranks=ranks)
+    job = cluster.admin.submit(LONG, resources={"ranks": ranks})
+    solvers = cluster.catch(job, ranks)
+    send(solvers[-1:], number)
+    send(solvers, signal.SIGCONT)
+    wait_for(lambda: cluster.outcomes(job)[0] != "running", "the attempt to end")
+    assert cluster.outcomes(job) == ["failed"]
+    assert f"crashed ({signal.strsignal(number)})" in cluster.admin.job(job)["error"]["detail"]
+
+
+def shape_job(cells):
+    job = json.loads((ROOT / "api/examples/aligned-reservoir.json").read_text())
+    return channel(mesh={**job["mesh"], "cells": cells}, boundaries=job["boundaries"])
+
+
+def test_a_killed_gmsh_costs_one_attempt(tmp_path):
+    script = f'mkdir "{tmp_path}/once" 2>/dev/null && kill -KILL $$\nexec "$real" "$@"'
+    with Cluster(tmp_path, env={"PATH": write_command(tmp_path / "bin", "gmsh", script)}) as cluster:
+        cluster.add_pool()
+        job = cluster.admin.submit(shape_job(300))
+        cluster.result(job)
+        assert cluster.outcomes(job) == ["interrupted", "succeeded"]
+        assert "Gmsh was killed" in cluster.attempts(job)[0]["detail"]
 
 
 def test_a_killed_pool_leaves_nothing_and_its_job_moves(cluster):
@@ -135,3 +167,24 @@ def test_a_pool_pauses_until_its_disk_works_again(cluster, fault):
     disk.mend(fault)
     check_reference(cluster.result(job))
     assert cluster.outcomes(job) == ["interrupted", "succeeded"]
+
+
+def test_a_job_too_large_for_the_disk_fails_and_holds_up_no_other(cluster):
+    disk = SmallDisk(cluster)
+    large = cluster.admin.submit(channel(mesh={"type": "box", "size": [2, 1], "cells": [250, 250]}))
+    small = cluster.admin.submit(channel())
+    wait_for(lambda: "pool.paused" in disk.pool.log() or cluster.outcomes(small), "the next job")
+    assert "pool.paused" not in disk.pool.log()
+    cluster.result(small)
+    ended = cluster.admin.wait(large)
+    assert (ended["error"]["code"], ended["attempts"]) == ("storage", 2)
+    assert "do not fit the disk of the pool small" in ended["error"]["detail"]
+
+
+def test_a_disk_that_fills_under_gmsh_is_not_blamed_on_the_shapes(tmp_path):
+    script = 'cat /dev/zero >ballast 2>/dev/null\nexec "$real" "$@"'
+    path = write_command(tmp_path / "bin", "gmsh", script)
+    with Cluster(tmp_path, "--max-attempts", 1, env={"PATH": path}) as cluster:
+        SmallDisk(cluster)
+        error = cluster.admin.run(shape_job(300))["error"]
+    assert error["code"] == "storage" and "No space left" in error["detail"]

@@ -64,3 +64,8 @@ def test_completion(prefix, line, expected):
         echo "${COMPREPLY[@]}"
     """
     assert run("bash", "-c", script, "bash", prefix, line).split() == expected
+
+
+def test_the_servers_unit_can_write_a_shared_slurm_folder(prefix):
+    unit = (prefix / "lib/systemd/system/porebound-server.service").read_text()
+    assert not re.search(r"^(ProtectSystem=strict|ProtectHome=|DynamicUser=)", unit, re.M)

@@ -40,6 +40,7 @@ ACCESS = [
     ("POST", "/v1/jobs/{id}/retry", None, 404, 403, 409),
     ("DELETE", "/v1/jobs/{id}", None, 404, 403, 204),
     ("POST", "/v1/files", b"1\n2\n", 201, 403, 201),
+    ("POST", "/v1/files/{id}/renew", None, 404, 403, 200),
     ("GET", "/v1/files", None, 200, 403, 200),
     ("GET", "/v1/files/{id}", None, 404, 403, 200),
     ("GET", "/v1/files/{id}/preview", None, 404, 403, 200),
@@ -92,7 +93,9 @@ def test_each_caller_reaches_only_what_is_theirs(server, alice, bob, pool, as_ad
             text = client.request(method, path, status, **arguments).text
             assert "{" in pattern or not any(each in text for each in (job, file, study, "alice"))
         owner = pool.client if other_user == 403 else alice
-        (server.admin if as_admin else owner).request(method, path, rightful, **arguments)
+        is_for_owner_alone = pattern.endswith("/renew")
+        caller = server.admin if as_admin and not is_for_owner_alone else owner
+        caller.request(method, path, rightful, **arguments)
 
     secrets = [client.token for client in (alice, bob, pool.client, revoked, worker, server.admin)]
     stored = [

@@ -119,3 +119,24 @@ def test_knowing_a_hash_gives_no_access(server, alice, bob):
     bob.upload(DISC)
     bob.delete(f"/v1/files/{mesh}")
     assert alice.request("GET", f"/v1/files/{mesh}/content", 200).content == DISC.read_bytes()
+
+
+@pytest.mark.parametrize("chunked", [False, True])
+def test_a_stored_file_can_be_uploaded_again_at_the_storage_limit(serve, chunked):
+    content = DISC.read_bytes()
+    admin = serve("--max-storage", len(content) + 10).admin
+    file = admin.upload(content)
+    assert admin.upload(iter([content]) if chunked else content)["id"] == file["id"]
+    admin.request("POST", "/v1/files", 413, data=content[:-1] + b" ")
+    assert admin.get("/v1/me")["storage"] == len(content)
+
+
+def test_uploading_again_restores_a_lost_file(server, alice):
+    path = f"/v1/files/{alice.upload(DISC)['id']}"
+    assert alice.post(f"{path}/renew?name=new.msh")["name"] == "new.msh"
+    server.admin.post(f"{path}/renew", status=404)
+    (blob,) = server.data.glob("blobs/*/*")
+    blob.unlink()
+    assert "Upload it again" in alice.post(f"{path}/renew", status=404)["detail"]
+    alice.upload(DISC)
+    assert alice.request("GET", f"{path}/content", 200).content == DISC.read_bytes()

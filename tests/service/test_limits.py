@@ -3,6 +3,7 @@
 import http.client
 import json
 import socket
+import time
 from contextlib import ExitStack, closing
 
 import pytest
@@ -149,3 +150,18 @@ def test_a_log_is_cut_at_its_limit(server):
     pool.report(pool.claim(), *({"event": "log", "message": "x"} for _ in range(20100)))
     lines = admin.request("GET", f"/v1/jobs/{job}/log", 200).text.splitlines()
     assert len(lines) == 20000 and "cut" in lines[-1]
+
+
+def test_an_event_stream_outlasts_a_short_idle_timeout(serve):
+    server = serve("--idle-timeout", 1)
+    job = server.admin.submit()
+    url = f"{server.url}/v1/jobs/{job}/events"
+    with server.admin.session.get(url, stream=True) as stream:
+        time.sleep(2.5)
+        pool = ScriptedPool(server.client("node", "worker"))
+        assignment = pool.claim()
+        pool.report(assignment, {"event": "log", "message": "after the pause"})
+        lines = stream.iter_lines(chunk_size=None)
+        assert any(b"after the pause" in line for line in lines)
+        pool.finish(assignment)
+        assert any(b'"succeeded"' in line for line in lines)

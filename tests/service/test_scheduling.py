@@ -124,3 +124,28 @@ def test_a_draining_pool_takes_nothing(alice, pool, background):
     assert pool.claim(wait=3600) is None
     assert alice.job(job)["waiting"]["code"] == "no_pool"
     assert alice.get("/v1/workers")["workers"][0]["state"] == "draining"
+
+
+def test_no_node_is_given_more_than_its_memory(alice, join):
+    pool = join(8, memory=8e9, nodes=2)
+    jobs = [alice.submit(resources={"ranks": ranks, "memory": 7e9}) for ranks in (1, 3, 2)]
+    for job in jobs[:2]:
+        waiting = alice.job(job)["waiting"]
+        assert waiting["code"] == "pool_too_small" and "one node has 4 GB" in waiting["detail"]
+    assert pool.claim()["id"] == jobs[2]
+
+
+def test_a_large_job_of_no_given_ranks_is_spread_over_the_nodes(alice, join):
+    mesh = {"type": "box", "size": [1, 1], "cells": [1000, 1000]}
+    job = alice.submit(mesh=mesh, resources={"memory": 5e9})
+    for _ in range(20):
+        alice.submit()
+    assignment = join(4, memory=16e9, nodes=4).claim()
+    assert assignment["id"] == job and assignment["ranks"] >= 2
+
+
+def test_bytes_are_whole(alice, join):
+    alice.submit(resources={"memory": 1e8 + 0.5})
+    join(memory=1e9 + 0.5).claim()
+    (pool,) = alice.get("/v1/workers")["workers"]
+    assert [repr(pool[key]) for key in ("memory", "memory_used")] == ["1000000000", "100000001"]

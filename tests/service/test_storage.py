@@ -113,6 +113,37 @@ def test_a_read_only_folder_is_refused(server):
     assert "Read-only" in refusal(server, with_mount('--bind -o ro "$0"', server.data))
 
 
+@pytest.mark.skipif(os.geteuid() != 0, reason="Only root can give a file to another account")
+@pytest.mark.parametrize("name", [".", "porebound.db", "porebound.db-wal", "blobs", "admin.token"])
+def test_what_another_account_owns_is_refused(server, name):
+    server.admin.upload(b"1\n")
+    server.stop()
+    (server.data / name).touch()
+    os.chown(server.data / name, 54321, 54321)
+    said = refusal(server)
+    assert "another account" in said and "chown" in said
+    if name == ".":  # Root may still look after that account's server.
+        server.create_token("alice")
+
+
+def test_our_own_loose_modes_are_tightened(server):
+    server.admin.upload(b"1\n")
+    server.stop()
+    loose = [server.data, *(server.data / name for name in ("porebound.db", "blobs", "admin.token"))]
+    for path in loose:
+        path.chmod(0o777)
+    server.start()
+    assert [path.stat().st_mode & 0o077 for path in loose] == [0, 0, 0, 0]
+
+
+def test_a_folder_that_all_accounts_share_is_refused_untouched(server):
+    server.stop()
+    (server.data / "someone else's").touch()
+    server.data.chmod(0o1777)
+    assert "All accounts share" in refusal(server)
+    assert server.data.stat().st_mode & 0o7777 == 0o1777
+
+
 def test_a_second_server_is_refused(server):
     assert "Another server" in refusal(server)
     server.admin.submit()
@@ -226,11 +257,29 @@ def test_there_is_a_kept_store_of_each_format(server):
     assert len(STORES) == version
 
 
+def every_row(folder, like=None):
+    """The rows by table and columns, but for the admin, whom a server adds to a kept store."""
+    tables = like or [
+        (table, ", ".join(column[1] for column in query(folder, f"PRAGMA table_info({table})")))
+        for (table,) in query(folder, "SELECT name FROM sqlite_schema WHERE type = 'table'")
+        if table != "sqlite_sequence"
+    ]
+    return {
+        (table, columns): [
+            row for row in query(folder, f"SELECT {columns} FROM {table}") if "admin" not in row
+        ]
+        for table, columns in tables
+    }
+
+
 @pytest.mark.parametrize("archive", STORES, ids=lambda path: path.name)
 def test_a_store_of_any_released_format_opens(serve, tmp_path, archive):
     with tarfile.open(archive) as store:
         store.extractall(tmp_path / "data")
+    stored = every_row(tmp_path / "data")
     admin = serve().admin
+    assert every_row(tmp_path / "data", like=stored) == stored
+    assert [pool["nodes"] for pool in admin.get("/v1/workers")["workers"]] == [1]
     jobs = {job["name"]: job for job in admin.get("/v1/jobs", owner="alice")["jobs"]}
     for state in ("succeeded", "failed", "cancelled", "running", "queued"):
         assert jobs[state]["state"] == state

@@ -26,6 +26,8 @@ struct attempt {
     json_t *assignment;
     struct client *client;
     char *path, *folder; /* On the server, and on the disk. */
+    char *output_folder; /* Within that one. */
+    bool lacks_upload;   /* The server no longer has one of the job's files. */
     pthread_t thread;
 };
 

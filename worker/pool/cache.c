@@ -3,11 +3,12 @@
 
 #include "base/inputs.h"
 #include "base/memory.h"
+#include "hash/file_hash.h"
 
 #include <dirent.h>
 #include <fcntl.h>
 #include <limits.h>
-#include <sodium.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -44,19 +45,10 @@ void cache_trim(struct cache *cache, double bytes)
 
 static int check_hash(const char *path, const char *id, struct error *err)
 {
-    FILE *stream = fopen(path, "re");
-    if (!stream)
-        return error_system(err, "Cannot read %s", path);
-    unsigned char block[1 << 16], hash[crypto_hash_sha256_BYTES];
-    crypto_hash_sha256_state state;
-    crypto_hash_sha256_init(&state);
-    for (size_t count; (count = fread(block, 1, sizeof block, stream)) > 0;)
-        crypto_hash_sha256_update(&state, block, count);
-    fclose(stream);
-    crypto_hash_sha256_final(&state, hash);
-    char digits[2 * sizeof hash + 1];
-    sodium_bin2hex(digits, sizeof digits, hash, sizeof hash);
-    if (strcmp(digits, strchr(id, ':') + 1) == 0)
+    char hash[FILE_HASH_SIZE];
+    if (file_hash(path, hash, err) < 0)
+        return -1;
+    if (strcmp(hash, strchr(id, ':') + 1) == 0)
         return 0;
     return error_set(err, ERROR_UNAVAILABLE, "", "The file %s arrived damaged.", id);
 }

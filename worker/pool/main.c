@@ -4,6 +4,7 @@
 #include "pool/pool.h"
 
 #include <limits.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -84,7 +85,9 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
         options->launcher = read_launcher(text, state);
         return 0;
     case LOCAL:
-        options->local = options->client.own_certificate = true;
+        options->local = true;
+        options->client.own_certificate = true;
+        options->client.no_proxy = true;
         options->launcher = LAUNCH_MPIEXEC;
         return 0;
     default:
@@ -101,7 +104,7 @@ static void fill_capacity(struct pool_options *options)
     if (options->ranks == 0)
         options->ranks = cores;
     if (options->memory == 0)
-        options->memory = 0.9 * launch_memory(options->launcher);
+        options->memory = floor(0.9 * launch_memory(options->launcher));
 }
 
 int main(int count, char **arguments)

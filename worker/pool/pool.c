@@ -10,7 +10,6 @@
 
 #include <limits.h>
 #include <signal.h>
-#include <sodium.h>
 #include <sys/prctl.h>
 #include <sys/signalfd.h>
 #include <sys/stat.h>
@@ -49,9 +48,10 @@ static json_t *describe(const struct pool *pool)
     char host[HOST_NAME_MAX + 1] = "";
     gethostname(host, sizeof host - 1);
     double left = pool->end_time - clock_seconds();
-    return json_pack("{so so si sf so* ss* ss}", "name", json_text(options->name), "host",
-                     json_text(host), "ranks", options->ranks, "memory", options->memory,
-                     "time_left", isfinite(left) ? json_real(fmax(left, 0)) : NULL, "allocation",
+    return json_pack("{so so si si sf so* ss* ss}", "name", json_text(options->name), "host",
+                     json_text(host), "ranks", options->ranks, "nodes",
+                     launch_nodes(options->launcher), "memory", options->memory, "time_left",
+                     isfinite(left) ? json_real(fmax(left, 0)) : NULL, "allocation",
                      options->local ? NULL : getenv("SLURM_JOB_ID"), "version", POREBOUND_VERSION);
 }
 
@@ -72,7 +72,7 @@ static int join(struct pool *pool, json_t **registration, struct error *err)
         if (status == 0)
             return 0;
         json_decref(reply.body);
-        if (reply.status < 500 && err->code != ERROR_UNAVAILABLE)
+        if (!client_may_retry(&reply, err))
             return -1;
         if (tries == 0)
             log_event("server.away", NULL, "%s The pool keeps trying.", err->message);
@@ -123,8 +123,6 @@ static double end_time(double limit)
 
 int pool_run(const struct pool_options *options, struct error *err)
 {
-    if (sodium_init() < 0)
-        return error_set(err, ERROR_INTERNAL, "", "Cannot start libsodium.");
     umask(077); /* Scratch files are other people's work. */
     struct pool pool = {.options = options,
                         .signals = open_signals(options->local),

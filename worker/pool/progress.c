@@ -49,15 +49,18 @@ static double send_batch(struct progress *progress, const char *path)
         .method = "POST", .path = path, .body = batch, .stop_descriptor = progress->ending};
     struct client_reply reply;
     struct error err;
-    if (client_send(progress->client, &request, &reply, &err) == 0)
+    int status = client_send(progress->client, &request, &reply, &err);
+    bool is_too_large =
+        status < 0 && err.code == ERROR_TOO_LARGE; /* It would hold up all others. */
+    if (status == 0 || is_too_large)
         forget(progress, json_array_size(json_object_get(batch, "events")));
     else
         flag_raise(progress->has_events);
-    if (reply.status == 404 || reply.status == 409)
+    if (reply.is_refusal && (reply.status == 404 || reply.status == 409))
         flag_raise(progress->lost);
     json_decref(reply.body);
     json_decref(batch);
-    return reply.status / 100 == 2 ? batch_interval : retry_interval;
+    return status == 0 ? batch_interval : retry_interval;
 }
 
 static void *run_sender(void *context)

@@ -10,7 +10,6 @@
 #include <limits.h>
 #include <poll.h>
 #include <signal.h>
-#include <stdbool.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/prctl.h>
@@ -138,8 +137,8 @@ static int write_probe(const char *folder, struct error *err)
 
 int scratch_check(const struct scratch *scratch, struct error *err)
 {
-    mkdir(scratch->path,
-          0700); /* Cleaners of /tmp remove the folder of a pool that is long idle. */
+    /* The system may have removed the folder of a pool that was long idle. */
+    mkdir(scratch->path, 0700);
     if (!is_own_folder(scratch->path))
         return error_set(err, ERROR_STORAGE, "", "The folder %s is gone.", scratch->path);
     if (write_probe(scratch->path, err) == 0)
@@ -152,4 +151,13 @@ double scratch_free_bytes(const struct scratch *scratch)
 {
     struct statvfs disk;
     return statvfs(scratch->path, &disk) == 0 ? (double)disk.f_bavail * disk.f_frsize : 0;
+}
+
+bool scratch_is_nearly_full(const struct scratch *scratch)
+{
+    const double ample_bytes = 64e6; /* A choice: room for the files of a small job. */
+    struct statvfs disk;
+    if (statvfs(scratch->path, &disk) < 0)
+        return true;
+    return disk.f_bavail < disk.f_blocks / 2 && (double)disk.f_bavail * disk.f_frsize < ample_bytes;
 }

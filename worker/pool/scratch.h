@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 
+#include <stdbool.h>
 #include <sys/types.h>
 
 struct scratch {
@@ -22,3 +23,6 @@ void scratch_destroy(struct scratch *scratch);
 int scratch_check(const struct scratch *scratch, struct error *err);
 
 double scratch_free_bytes(const struct scratch *scratch);
+
+/* Whether other files have left so little room that most jobs would not fit. */
+bool scratch_is_nearly_full(const struct scratch *scratch);

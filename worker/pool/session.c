@@ -36,9 +36,11 @@ struct session {
     struct error refusal_reason;
 };
 
-static void note_answer(struct session *session, int status, const struct error *err)
+/* err is NULL after a success. */
+static void note_answer(struct session *session, const struct client_reply *reply,
+                        const struct error *err)
 {
-    bool away = status == 0 || status == 429 || status >= 500;
+    bool away = err && (!reply->is_refusal || client_may_retry(reply, err));
     pthread_mutex_lock(&session->lock);
     if (away == !isfinite(session->unreachable_since)) {
         session->unreachable_since = away ? clock_seconds() : INFINITY;
@@ -46,15 +48,15 @@ static void note_answer(struct session *session, int status, const struct error 
                   away ? err->message : client_url(session->pool->client));
         flag_raise(session->flags.changed);
     }
-    if (!away && status >= 300) {
-        session->refusal = status;
+    if (err && !away) {
+        session->refusal = reply->status;
         session->refusal_reason = *err;
         flag_raise(session->flags.changed);
     }
     pthread_mutex_unlock(&session->lock);
 }
 
-/* Returns the body of a successful answer, if it has one. After a quick answer without news, or a
+/* Returns the body of a successful answer, if it has one. After a quick empty answer, or a
  * failure, it pauses, so that its callers can simply loop. */
 static json_t *long_poll(struct session *session, struct client *client, const char *route,
                          double wait, const json_t *body, int stop)
@@ -71,7 +73,7 @@ static json_t *long_poll(struct session *session, struct client *client, const c
     int status = client_send(client, &request, &reply, &err);
     free(path);
     if (reply.status || !flag_wait(stop, 0))
-        note_answer(session, reply.status, &err);
+        note_answer(session, &reply, status < 0 ? &err : NULL);
     if (status == 0 && reply.body)
         return reply.body;
     json_decref(reply.body);

@@ -5,6 +5,7 @@
 #include "base/json.h"
 #include "base/memory.h"
 #include "console/report.h"
+#include "launch/outputs.h"
 
 #include <string.h>
 
@@ -38,6 +39,8 @@ static json_t *download_job(struct remote *remote, const struct item *item, cons
     json_t *answer = item_call(item, remote->client, "GET", "/artifacts", err);
     const json_t *artifacts = json_object_get(answer, "artifacts");
     json_t *names = answer ? json_array() : NULL;
+    if (answer)
+        outputs_remove(folder, remote->submitted, &remote->inputs);
     for (size_t i = 0; names && i < json_array_size(artifacts); i++) {
         const char *name = json_get_text(json_array_get(artifacts, i), "name", "");
         json_array_append_new(names, json_string(name));

@@ -53,7 +53,7 @@ static const struct command {
      status_options, 1, true, command_status},
     {"list", NULL, "List jobs or studies, newest first.", list_options, 0, .call = command_list},
     {"logs", "ID", "Print a job's log.", logs_options, 1, false, command_logs},
-    {"get", "ID", "Download a job's result.json and solution.vtu, or a study's table.", get_options,
+    {"get", "ID", "Download a job's result.json and other files, or a study's table.", get_options,
      1, true, command_get},
     {"cancel", "ID...", "Stop jobs or studies.", NULL, INT_MAX, false, command_cancel},
     {"retry", "ID...", "Queue a failed or cancelled job again, or such runs of a study.", NULL,

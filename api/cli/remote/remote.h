@@ -1,6 +1,7 @@
 /* The commands that work through a server, and what they share. */
 #pragma once
 
+#include "base/inputs.h"
 #include "base/job_state.h"
 #include "client/client.h"
 #include "console/console.h"
@@ -15,6 +16,10 @@ struct remote {
     const char *output, *key, *state, *search, *study;
     bool wait, studies;
     int limit;
+
+    /* What `submit` sent, with its paths, and where they start. Those files are never removed. */
+    const json_t *submitted;
+    struct inputs inputs;
 };
 
 /* A job or a study on the server. */
@@ -44,8 +49,8 @@ bool item_has_ended(const struct item *item);
  * restart of the server. */
 int follow_progress(struct remote *remote, struct item *item, struct error *err);
 
-/* Saves a succeeded job's artifacts, or a study's table, in a folder. Returns the files' names,
- * for the caller to own. */
+/* Saves a succeeded job's artifacts, or a study's table, in a folder, in place of any earlier
+ * job's. Returns the files' names, for the caller to own. */
 json_t *download_results(struct remote *remote, const struct item *item, const char *folder,
                          struct error *err);
 

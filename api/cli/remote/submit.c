@@ -3,6 +3,7 @@
 #include "remote/upload.h"
 
 #include "base/memory.h"
+#include "launch/outputs.h"
 #include "study/study.h"
 
 static enum status send_files(struct remote *remote, struct spec *spec)
@@ -32,7 +33,7 @@ static enum status send_document(struct remote *remote, const json_t *document, 
     enum status status = STATUS_DONE;
     if (client_send(remote->client, &request, &reply, &err) == 0)
         *item = item_from_record(json_incref(reply.body), is_study);
-    else if (json_object_get(reply.body, "detail"))
+    else if (reply.is_refusal)
         status = console_fail_problem(&remote->console, remote->operands[0], reply.body);
     else
         status = console_fail(&remote->console, &err);
@@ -48,6 +49,8 @@ static enum status see_through(struct remote *remote, struct item *item)
     remote->wait = true;
     enum status status = command_status(remote, item);
     bool has_results = item->is_study ? item_has_ended(item) : status == STATUS_DONE;
+    if (remote->output && !item->is_study && item_has_ended(item) && !has_results)
+        outputs_remove(remote->output, remote->submitted, &remote->inputs);
     if (!remote->output || !has_results)
         return status;
 
@@ -87,12 +90,16 @@ enum status command_submit(struct remote *remote)
     enum status status = STATUS_DONE;
     if (remote->output && spec_guard(path, remote->output, study_is_meant(spec.json), &err) < 0)
         status = console_fail(&remote->console, &err);
+    json_t *with_paths = json_deep_copy(spec.json);
+    remote->submitted = with_paths;
+    remote->inputs = spec.inputs;
     if (status == STATUS_DONE)
         status = send_files(remote, &spec);
     if (status == STATUS_DONE)
         status = send_document(remote, spec.json, &item);
     if (status == STATUS_DONE)
         status = announce(remote, &item);
+    json_decref(with_paths);
     item_clear(&item);
     spec_close(&spec);
     return status;

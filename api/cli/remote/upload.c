@@ -4,6 +4,7 @@
 #include "base/json.h"
 #include "base/memory.h"
 #include "formats/summary.h"
+#include "hash/file_hash.h"
 #include "job/files.h"
 
 #include <string.h>
@@ -17,26 +18,46 @@ struct uploader {
     json_t *includes; /* The names of the includes that were found here, not given by the user. */
 };
 
-/* Returns the id, which the uploader keeps. */
+/* Returns the server's description of the upload. Takes over the route. */
+static json_t *post_file(struct client *client, char *route, const char *path, struct error *err)
+{
+    /* The server reads the file before it answers. That may take 300 s of CPU, after a wait for
+     * other users' files. */
+    const double reading_allowance = 3600;
+    struct client_request request = {
+        .method = "POST", .path = route, .upload_path = path, .stall_timeout = reading_allowance};
+    struct client_reply reply;
+    int status = client_send(client, &request, &reply, err);
+    free(route);
+    if (status == 0)
+        return reply.body;
+    json_decref(reply.body);
+    return NULL;
+}
+
+/* Sends the bytes only if the server lacks them. Returns the id, which the uploader keeps. */
 static const char *upload(struct uploader *uploader, const char *path, struct error *err)
 {
     const char *id = json_get_text(uploader->ids, path, NULL);
     if (id)
         return id;
     progress_show(uploader->progress, "Uploading %s", basename(path));
+    char hash[FILE_HASH_SIZE];
+    if (file_hash(path, hash, err) < 0)
+        return NULL;
+
     char *name = client_escape(basename(path));
-    char *route = memory_format("/v1/files?name=%s", name);
-    struct client_reply reply = {0};
-    struct client_request request = {.method = "POST", .path = route, .upload_path = path};
-    if (client_send(uploader->client, &request, &reply, err) == 0) {
-        json_object_set_new_nocheck(uploader->ids, path,
-                                    json_string(json_get_text(reply.body, "id", "")));
-        id = json_get_text(uploader->ids, path, NULL);
-    }
-    json_decref(reply.body);
-    free(route);
+    json_t *file =
+        post_file(uploader->client, memory_format("/v1/files/sha256:%s/renew?name=%s", hash, name),
+                  NULL, err);
+    if (!file && err->code == ERROR_NOT_FOUND)
+        file = post_file(uploader->client, memory_format("/v1/files?name=%s", name), path, err);
     free(name);
-    return id;
+    if (file)
+        json_object_set_new_nocheck(uploader->ids, path,
+                                    json_string(json_get_text(file, "id", "")));
+    json_decref(file);
+    return json_get_text(uploader->ids, path, NULL);
 }
 
 static int add_include(struct uploader *uploader, json_t *owner, const char *name, const char *path,
