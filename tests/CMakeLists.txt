@@ -13,5 +13,6 @@ foreach(source IN LISTS unit_tests)
     set_tests_properties(unit.${layer}.${name} PROPERTIES LABELS unit)
   endif()
 endforeach()
+target_compile_definitions(unit_job_schema PRIVATE POREBOUND_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 add_subdirectory(fuzz)

@@ -116,70 +116,143 @@ static void check_point(const struct checker *checker, struct node node, const s
     }
 }
 
-static void check_wells(const struct checker *checker)
+static void check_completions(const struct checker *checker, struct node cells,
+                              const struct well *well)
 {
-    bool is_planar = checker->mesh->dimension == 2;
-    for (int i = 0; i < checker->job->well_count; i++) {
-        const struct well *well = &checker->job->wells[i];
-        struct node node = node_item(node_member(checker->root, "wells"), i);
-        struct node at = node_member(node, "at"), path = node_member(node, "path");
-        if (well->point_count == 1 && !is_planar)
-            node_refuse(at, "In 3D a well is a \"path\" of two or more points, such as its top "
-                            "and its bottom.");
-        else if (well->point_count == 1)
-            check_point(checker, at, well->points);
-        else if (well->point_count && is_planar)
-            node_refuse(path, "In 2D a well is a point. Give \"at\": [x, y].");
-        else /* A path may start above the rock. */
-            for (int p = 0; p < well->point_count; p++)
-                check_count(checker, node_item(path, p), well->points[p].count);
+    const struct job_mesh *mesh = &checker->job->mesh;
+    int dimension = checker->mesh->dimension;
+    if (well->completion_count && mesh->kind == MESH_SHAPE) {
+        node_refuse(cells, "A shape's cells have no i, j and k. Give \"%s\" instead.",
+                    dimension == 2 ? "at" : "path");
+        return;
+    }
+
+    for (int i = 0; i < well->completion_count; i++) {
+        const json_t *entry = json_array_get(cells.value, i);
+        const json_t *indices = json_is_object(entry) ? json_object_get(entry, "cell") : entry;
+        if (dimension == 3 && json_array_size(indices) == 2)
+            node_refuse(node_item(cells, i), "The mesh is 3D, so give [i, j, k].");
+
+        for (int d = 0; d < 3 && mesh->kind == MESH_BOX; d++) {
+            int count = d < dimension ? mesh->cells[d] : 1;
+            if (well->completions[i].cell[d] > count)
+                node_refuse(node_item(cells, i),
+                            "The cell is outside the box, where %c runs from 1 to %d.", "ijk"[d],
+                            count);
+        }
     }
 }
 
-static void check_permeability(const struct checker *checker)
+static void check_well(const struct checker *checker, struct node node, const struct well *well)
 {
-    const struct permeability *rock = &checker->job->permeability;
-    for (int i = 0; i < rock->count; i++) {
-        struct node node = node_member(checker->root, "permeability");
-        if (rock->regions) {
-            node = node_member(node_member(node, "regions"), rock->regions[i]);
-            check_group(checker, node, rock->regions[i], true);
+    bool is_planar = checker->mesh->dimension == 2;
+    struct node at = node_member(node, "at");
+    struct node path = node_member(node, "path");
+    if (well->point_count == 1 && !is_planar)
+        node_refuse(at, "In 3D a well is a \"path\" of two or more points, such as its top "
+                        "and its bottom.");
+    else if (well->point_count == 1)
+        check_point(checker, at, well->points);
+    else if (well->point_count && is_planar)
+        node_refuse(path, "In 2D a well is a point. Give \"at\": [x, y].");
+    else /* A path may start outside the mesh. */
+        for (int p = 0; p < well->point_count; p++)
+            check_count(checker, node_item(path, p), well->points[p].count);
+    check_completions(checker, node_member(node, "cells"), well);
+}
+
+static void check_property(const struct checker *checker, const char *key,
+                           const struct permeability *property)
+{
+    for (int i = 0; i < property->count; i++) {
+        struct node node = node_member(checker->root, key);
+        if (property->regions) {
+            node = node_member(node_member(node, "regions"), property->regions[i]);
+            check_group(checker, node, property->regions[i], true);
         }
-        if (rock->tensors[i].kind == TENSOR_PRINCIPAL)
+        if (property->tensors[i].kind == TENSOR_PRINCIPAL)
             node = node_member(node, "principal");
-        check_count(checker, node, rock->tensors[i].dimension);
+        check_count(checker, node, property->tensors[i].dimension);
     }
+}
+
+static void check_properties(const struct checker *checker)
+{
+    const struct job *job = checker->job;
+    check_property(checker, job_permeability_key(job), &job->permeability);
+    check_property(checker, "porosity", &job->porosity);
+    check_property(checker, "thickness", &job->thickness);
+    check_property(checker, "specific_storage", &job->specific_storage);
+
+    bool is_3d = checker->mesh->dimension == 3;
+    if (job->thickness.is_given && is_3d)
+        node_refuse(node_member(checker->root, "thickness"),
+                    "The mesh is 3D, so it has its own thickness. Leave this out.");
+    if (job->planar_rate && (is_3d || job->thickness.is_given))
+        findings_refuse(checker->root.findings, job->planar_rate,
+                        "A rate per metre suits only 2D, with no \"thickness\". Give a volume "
+                        "rate, such as \"80 m3/day\".");
+}
+
+/* A 2D model is a plan view, unless gravity in its plane makes it a vertical section. */
+static void check_source(const struct checker *checker, struct node node,
+                         const struct source *source)
+{
+    check_selection(checker, node_member(node, "in"), &source->cells, true);
+    bool is_plan = checker->mesh->dimension == 2 && !job_has_gravity(checker->job);
+    if (is_plan || (source->kind != SOURCE_RECHARGE && source->kind != SOURCE_LEAKY))
+        return;
+    const char *key = source->kind == SOURCE_RECHARGE ? "recharge" : "leakance";
+    node_refuse(node_member(node, key),
+                "A source's \"%s\" acts over the area of a 2D plan model. In 3D, or in a section "
+                "under gravity, give it to the top boundary.",
+                key);
+}
+
+static void check_boundary(const struct checker *checker, struct node node,
+                           const struct boundary *boundary)
+{
+    check_selection(checker, node_member(node, "on"), &boundary->faces, false);
+    bool is_plan = checker->mesh->dimension == 2 && !job_has_gravity(checker->job);
+    if (is_plan && boundary->kind == BOUNDARY_RECHARGE)
+        node_refuse(node_member(node, "recharge"),
+                    "The edges of a 2D plan model have no plan area. Give the recharge as a "
+                    "source; or, for a vertical section, give \"gravity\" or a \"flux\".");
+}
+
+static struct node entry_of(const struct checker *checker, const char *list, int index)
+{
+    return node_item(node_member(checker->root, list), index);
 }
 
 static void check_sections(const struct checker *checker)
 {
     const struct job *job = checker->job;
     struct node root = checker->root;
-    check_permeability(checker);
+    check_properties(checker);
     check_count(checker, node_member(root, "gravity"), job->gravity.count);
     check_count(checker, node_member(root, "body_force"), job->body_force.count);
     check_count(checker, node_member(node_member(root, "exact"), "velocity"),
                 job->exact.velocity.count);
+
     for (int i = 0; i < job->source_count; i++)
-        check_selection(checker, node_member(node_item(node_member(root, "sources"), i), "in"),
-                        &job->sources[i].cells, true);
+        check_source(checker, entry_of(checker, "sources", i), &job->sources[i]);
     for (int i = 0; i < job->boundary_count; i++)
-        check_selection(checker, node_member(node_item(node_member(root, "boundaries"), i), "on"),
-                        &job->boundaries[i].faces, false);
-    check_wells(checker);
+        check_boundary(checker, entry_of(checker, "boundaries", i), &job->boundaries[i]);
+    for (int i = 0; i < job->well_count; i++)
+        check_well(checker, entry_of(checker, "wells", i), &job->wells[i]);
     for (int i = 0; i < job->probe_count; i++)
         check_point(checker, node_member(node_member(root, "probes"), job->probes[i].name),
                     &job->probes[i].point);
-    if (job->planar_rate && checker->mesh->dimension == 3)
-        findings_refuse(
-            root.findings, job->planar_rate,
-            "A rate per metre suits only 2D. Give a volume rate, such as \"80 m3/day\".");
+    for (int i = 0; i < job->particle_set_count; i++)
+        check_point(checker, node_member(entry_of(checker, "particles", i), "at"),
+                    &job->particle_sets[i].point);
 }
 
 int job_check_mesh(const struct job *job, const struct mesh_labels *mesh, struct findings *findings)
 {
     struct findings own = {0};
-    struct checker checker = {job, mesh, {NULL, &own}};
+    struct checker checker = {.job = job, .mesh = mesh, .root = {job->document, &own}};
     index_groups(&checker);
     check_sections(&checker);
     for (int d = 0; d <= 3; d++)

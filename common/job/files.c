@@ -1,8 +1,7 @@
 /* Finding the file references in a job or a study. */
 #include "job/files.h"
 
-#include "base/memory.h"
-#include "job/node.h"
+#include "job/keys/key.h"
 
 #include <string.h>
 
@@ -11,11 +10,6 @@ struct walk {
     void *context;
     json_t *job;
 };
-
-static const struct section {
-    const char *place;
-    enum file_role role;
-} sections[] = {{"/mesh", FILE_MESH}, {"/permeability", FILE_PERMEABILITY}};
 
 static int visit_reference(const struct walk *walk, struct node node, enum file_role role,
                            const json_t *owner)
@@ -44,19 +38,22 @@ static int visit_section(const struct walk *walk, struct node owner, enum file_r
     return status ? status : visit_includes(walk, node_member(owner, "includes"));
 }
 
-/* A value that a study puts at place in its job. */
+/* A value that a study puts at a place in its job, such as "/mesh/file". */
 static int visit_varied(const struct walk *walk, struct node node, const char *place)
 {
-    for (size_t i = 0; i < COUNT_OF(sections); i++) {
-        size_t length = strlen(sections[i].place);
-        if (strncmp(place, sections[i].place, length) != 0)
+    if (*place != '/')
+        return 0;
+    for (const struct key *key = job_section.keys; key->name; key++) {
+        size_t length = strlen(key->name);
+        if (!(key->flags & KEY_HAS_FILE) || strncmp(place + 1, key->name, length) != 0)
             continue;
-        const char *rest = place + length;
+
+        const char *rest = place + 1 + length;
         if (!*rest)
-            return visit_section(walk, node, sections[i].role);
+            return visit_section(walk, node, key->file_role);
         if (strcmp(rest, "/file") == 0)
-            return visit_reference(walk, node, sections[i].role,
-                                   json_object_get(walk->job, sections[i].place + 1));
+            return visit_reference(walk, node, key->file_role,
+                                   json_object_get(walk->job, key->name));
         if (strcmp(rest, "/includes") == 0)
             return visit_includes(walk, node);
         if (strncmp(rest, "/includes/", strlen("/includes/")) == 0)
@@ -89,7 +86,8 @@ int job_visit_files(json_t *document, file_visitor *visit, void *context)
     struct walk walk = {visit, context, (json_t *)job.value};
     /* The varied files come first, since the includes that they add belong to the job. */
     int status = visit_variations(&walk, root);
-    for (size_t i = 0; !status && i < COUNT_OF(sections); i++)
-        status = visit_section(&walk, node_member(job, sections[i].place + 1), sections[i].role);
+    for (const struct key *key = job_section.keys; !status && key->name; key++)
+        if (key->flags & KEY_HAS_FILE)
+            status = visit_section(&walk, node_member(job, key->name), key->file_role);
     return status;
 }

@@ -53,6 +53,7 @@ enum mesh_kind { MESH_BOX, MESH_FILE, MESH_SHAPE };
 
 struct job_mesh {
     enum mesh_kind kind;
+    bool is_valid; /* While the job is read: whether other keys can be checked against it. */
     /* MESH_BOX */
     struct vector origin, size;
     int cells[3];
@@ -89,7 +90,12 @@ struct permeability {
     struct tensor *tensors;
     char **regions;       /* The region of each tensor; NULL for one tensor everywhere. */
     struct job_file file; /* Its unit also serves PERMEABILITY_MESH. */
-    char *array;          /* The mesh's cell array; NULL for a grid's PERMX, PERMY and PERMZ. */
+    /* The mesh's cell array, or a file's column or keyword; NULL for the usual names, such as a
+     * grid's PERMX, PERMY and PERMZ. A tensor may have an array for each entry; this is the first.
+     */
+    char *array;
+    int array_count;
+    char **arrays;
     /* For a hydraulic conductivity, `tensors` are already permeabilities, but a value from a file
      * or an array is in m/s once its unit is applied, and must then be multiplied by `scale`. */
     bool is_conductivity;
@@ -258,6 +264,7 @@ struct job_resources {
 
 struct job {
     char *name, *description; /* Empty if it has none. */
+    char *schema;             /* What editors are pointed to, or NULL. */
     enum formulation formulation;
     struct job_deck deck;
     struct job_mesh mesh;
@@ -316,7 +323,11 @@ void job_destroy(struct job *job);
 /* The job in SI units with its defaults filled in, as a document that job_read accepts. */
 json_t *job_to_json(const struct job *job);
 
-/* Parses a job or a study as people save it: byte-order marks, UTF-16 and so on. A failure names
+/* The JSON Schema of a job's document, for the caller to own. */
+json_t *job_schema(void);
+
+/* Parses a job or a study as people save it: with comments, trailing commas, a byte-order mark, in
+ * UTF-16 and so on. A failure names
  * the line and column. */
 json_t *job_parse(const char *bytes, size_t size, struct error *err);
 
@@ -334,6 +345,12 @@ const char *formulation_name(enum formulation formulation);
 static inline bool formulation_keeps_whole_cells(enum formulation formulation)
 {
     return formulation == FORMULATION_TPFA || formulation == FORMULATION_MIMETIC;
+}
+
+/* The key that gave the permeability, for messages. */
+static inline const char *job_permeability_key(const struct job *job)
+{
+    return job->permeability.is_conductivity ? "conductivity" : "permeability";
 }
 
 static inline bool job_has_deck(const struct job *job)

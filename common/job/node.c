@@ -127,15 +127,34 @@ bool node_keys(struct node node, const char *const keys[])
     return json_is_object(node.value);
 }
 
-int node_either(struct node object, const char *first, const char *second)
+void node_one_of(struct node object, const char *const keys[], bool is_required)
 {
-    bool has_first = node_member(object, first).value,
-         has_second = node_member(object, second).value;
-    if (has_first != has_second)
-        return has_second;
-    node_refuse(object, "Give either \"%s\" or \"%s\"%s.", first, second,
-                has_first ? ", not both" : "");
-    return -1;
+    const char *found = NULL;
+    for (const char *const *key = keys; *key; key++) {
+        if (!node_member(object, *key).value)
+            continue;
+        if (found) {
+            node_refuse(object, "Give either \"%s\" or \"%s\", not both.", found, *key);
+            return;
+        }
+        found = *key;
+    }
+
+    if (!found && is_required) {
+        char listed[512];
+        list_words(keys, listed, sizeof listed);
+        node_refuse(object, "Give one of %s.", listed);
+    }
+}
+
+bool node_is_word(struct node node, const char *word)
+{
+    if (!json_is_string(node.value))
+        return false;
+    char *typed = typography_plain(json_string_value(node.value));
+    bool is_word = strcasecmp(typed, word) == 0;
+    free(typed);
+    return is_word;
 }
 
 int node_list(struct node node, int least, int most, const char *items)

@@ -27,8 +27,17 @@ struct node node_required(struct node object, const char *key, const char *hint)
 /* Whether this is an object. Refuses each key that is not listed, suggesting the nearest. */
 bool node_keys(struct node node, const char *const keys[]);
 
-/* Returns 0 or 1 for the one of two members that the object must have, or else -1. */
-int node_either(struct node object, const char *first, const char *second);
+/* Refuses an object with two of these members, or with none if one is required. */
+void node_one_of(struct node object, const char *const keys[], bool is_required);
+
+/* How many mistakes the node's findings hold, to tell whether reading it added any. */
+static inline size_t node_mistake_count(struct node node)
+{
+    return json_array_size(node.findings->errors);
+}
+
+/* Whether the node is that word, in any case. It refuses nothing. */
+bool node_is_word(struct node node, const char *word);
 
 /* Returns the length of a list with least to most items, or else 0. */
 int node_list(struct node node, int least, int most, const char *items);

@@ -16,15 +16,14 @@ static const char *remedy_for(const json_error_t *problem)
         {"duplicate object key", "Keep one of the two."},
         {"invalid escape", "Write a path with / or with \\\\."},
         {"u0000", "Remove that character."},
-        {"near '/'", "JSON has no comments; use \"description\"."},
-        {"near '#'", "JSON has no comments; use \"description\"."},
+        {"near '/'", "Start a comment with //, or close one that starts with /* by */."},
         {"near '''", "Use straight double quotes."},
         {"near '“'", "Use straight double quotes."},
         {"near '”'", "Use straight double quotes."},
         {"end of file expected", "Check for a closing brace too many."},
         {"near end of file", "The text ends early; check for a missing closing brace."},
-        {"near '}'", "Check for a comma after the last item."},
-        {"near ']'", "Check for a comma after the last item."},
+        {"near '}'", "Check for a missing value or a missing closing bracket."},
+        {"near ']'", "Check for a missing value or a missing closing brace."},
     };
     for (size_t i = 0; i < COUNT_OF(remedies); i++)
         if (strstr(problem->text, remedies[i].symptom))
@@ -48,17 +47,56 @@ static bool is_too_deep(json_t *value, int depth)
     return false;
 }
 
-/* Text pasted from a page or a document is often indented with no-break spaces. */
-static void blank_no_break_spaces(char *text)
+/* Returns the end of the string that starts at this quote. */
+static char *skip_string(char *quote)
 {
-    bool in_string = false;
-    for (; *text; text++) {
-        if (in_string && text[0] == '\\' && text[1])
-            text++;
-        else if (*text == '"')
-            in_string = !in_string;
-        else if (!in_string && strncmp(text, "\u00a0", 2) == 0)
-            text[0] = text[1] = ' ';
+    char *at = quote + 1;
+    while (*at && *at != '"')
+        at += at[0] == '\\' && at[1] ? 2 : 1;
+    return *at ? at + 1 : at;
+}
+
+/* The length of the comment or no-break space that starts here, or 0. Text pasted from a page or a
+ * document is often indented with no-break spaces. */
+static size_t filler_length(const char *at)
+{
+    if (*at == '#' || strncmp(at, "//", 2) == 0)
+        return strcspn(at, "\n");
+    return strncmp(at, "\u00a0", 2) == 0 ? 2 : 0;
+}
+
+static void blank(char *at, size_t length)
+{
+    for (size_t i = 0; i < length; i++)
+        if (at[i] != '\n')
+            at[i] = ' ';
+}
+
+/* Turns comments, trailing commas and no-break spaces into spaces. What is left is strict JSON with
+ * the same line numbers. */
+static void blank_extensions(char *text)
+{
+    char *comma = NULL; /* The last token, if it is a comma that follows a value. */
+    bool follows_value = false;
+    for (char *at = text; *at;) {
+        size_t filler = filler_length(at);
+        if (strncmp(at, "/*", 2) == 0) {
+            const char *end = strstr(at + 2, "*/");
+            if (!end)
+                return; /* The parser reports it. */
+            filler = (size_t)(end + 2 - at);
+        }
+        blank(at, filler);
+        if (strchr(" \t\n", *at)) {
+            at += filler ? filler : 1;
+            continue;
+        }
+
+        if (comma && (*at == '}' || *at == ']'))
+            *comma = ' ';
+        comma = *at == ',' && follows_value ? at : NULL;
+        follows_value = !strchr("{[,:", *at);
+        at = *at == '"' ? skip_string(at) : at + 1;
     }
 }
 
@@ -88,7 +126,7 @@ json_t *job_parse(const char *bytes, size_t size, struct error *err)
                    "The encoding of line %ld cannot be told. Save the file as UTF-8.", line);
         return NULL;
     }
-    blank_no_break_spaces(text.bytes);
+    blank_extensions(text.bytes);
     json_error_t problem;
     json_t *document =
         json_loadb(text.bytes, text.size, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &problem);

@@ -5,46 +5,60 @@
 
 #include <math.h>
 
-/* With fewer cells than this on each rank, starting and feeding another costs more than it saves.
- */
-#define CELLS_A_RANK 20000.0
+/* With fewer cells than this on each rank, another rank costs more to start than it saves. */
+#define CELLS_PER_RANK 20000.0
 
-#define BYTES_A_RANK 60e6
+#define BYTES_PER_RANK 60e6
 
+/* Before any refinement. */
 static double count_cells(const struct job *job, double file_cells)
 {
     const struct job_mesh *mesh = &job->mesh;
     if (mesh->kind == MESH_FILE)
         return file_cells;
     if (mesh->kind == MESH_SHAPE)
-        return fmax(mesh->target_cells, job->accuracy.max_cells);
-    double squares = (double)mesh->cells[0] * mesh->cells[1];
-    return mesh->size.count == 2 ? 2 * squares : 6 * squares * mesh->cells[2];
+        return mesh->target_cells;
+
+    bool is_3d = mesh->size.count == 3;
+    double blocks = (double)mesh->cells[0] * mesh->cells[1] * (is_3d ? mesh->cells[2] : 1);
+    if (formulation_keeps_whole_cells(job->formulation))
+        return blocks;
+    return blocks * (is_3d ? 6 : 2);
 }
 
-/* In 2D and 3D, a little above measured peaks. Rock that varies from cell to cell takes most. */
-static double bytes_a_cell(const struct job *job, int dimension)
+static double bytes_per_cell(const struct job *job, int dimension)
 {
-    static const double by_formulation[][2] = {
+    /* In 2D and 3D. Those for simplices are a little above measured peaks, which are highest where
+     * the permeability varies from cell to cell. Those for whole cells are estimates, from their
+     * matrix entries: 5 or 7 a cell for tpfa, and 14 or 33 for mimetic, against RT0's 7.5 or 14. */
+    static const double by_formulation[FORMULATION_COUNT][2] = {
         [FORMULATION_RT0] = {2000, 1700},
         [FORMULATION_VMS] = {2500, 1700},
+        [FORMULATION_TPFA] = {1500, 1500},
+        [FORMULATION_MIMETIC] = {3800, 4200},
     };
-    enum formulation larger = job->accuracy.estimate ? FORMULATION_VMS : job->formulation;
-    return by_formulation[larger][dimension == 3] * (job->solver.method == METHOD_PAPER ? 2 : 1);
+
+    /* An estimate also solves with the other formulation for the same cells. */
+    enum formulation largest = job->formulation;
+    if (job->accuracy.estimate)
+        largest = formulation_keeps_whole_cells(largest) ? FORMULATION_MIMETIC : FORMULATION_VMS;
+    double bytes = by_formulation[largest][dimension == 3];
+    return job->solver.method == METHOD_PAPER ? 2 * bytes : bytes;
 }
 
 struct job_size job_size(const struct job *job, int file_dimension, double file_cells)
 {
+    double initial_cells = count_cells(job, file_cells);
     struct job_size size = {
         .dimension = job->mesh.kind == MESH_FILE ? file_dimension : job_dimension(job),
-        .cells = count_cells(job, file_cells),
+        .cells = fmax(initial_cells, job->accuracy.max_cells),
         .ranks = job->resources.ranks,
     };
-    /* Refinement mostly stops far short of its budget. */
-    double likely = job->mesh.kind == MESH_SHAPE ? job->mesh.target_cells : size.cells;
+
+    /* Refinement mostly stops far short of its budget, so that does not choose the ranks. */
     if (!size.ranks)
-        size.ranks = (int)fmax(1, floor(likely / CELLS_A_RANK));
-    size.memory = BYTES_A_RANK * fmax(1, job->resources.ranks) +
-                  size.cells * bytes_a_cell(job, size.dimension);
+        size.ranks = (int)fmax(1, floor(initial_cells / CELLS_PER_RANK));
+    size.memory = BYTES_PER_RANK * fmax(1, job->resources.ranks) +
+                  size.cells * bytes_per_cell(job, size.dimension);
     return size;
 }

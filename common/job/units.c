@@ -33,6 +33,16 @@ static const struct {
     [QUANTITY_RATE] = {"a volume rate", "\"80 m3/day\"", {3, 0, -1}},
     [QUANTITY_RATE_PER_LENGTH] = {"a rate per metre", "\"80 m2/day\"", {2, 0, -1}},
     [QUANTITY_MEMORY] = {"an amount of memory", "\"4 GB\"", {[BASE_BYTES] = 1}},
+    [QUANTITY_PERMEABILITY_LENGTH] = {"a volume, or a permeability times a length",
+                                      "\"500 mD m\"",
+                                      {3}},
+    [QUANTITY_SPECIFIC_STORAGE] = {"a specific storage", "\"1e-5 1/m\"", {-1}},
+    [QUANTITY_PRESSURE_LEAKANCE] = {"a leakance for a pressure", "\"0.1 m/day/bar\"", {2, -1, 1}},
+    [QUANTITY_POROSITY] = {"a porosity", "\"20 %\"", {0}},
+    [QUANTITY_HEAD] = {"a head", "\"25 m\"", {1}},
+    [QUANTITY_CONDUCTIVITY] = {"a conductivity", "\"5 m/day\"", {1, 0, -1}},
+    [QUANTITY_RECHARGE] = {"a recharge", "\"200 mm/year\"", {1, 0, -1}},
+    [QUANTITY_HEAD_LEAKANCE] = {"a leakance for a head", "\"0.01 1/day\"", {0, 0, -1}},
 };
 
 /* Whole units whose meaning depends on what is measured. */
@@ -43,7 +53,8 @@ static const struct {
     {QUANTITY_PERMEABILITY, "d", "darcy"}, {QUANTITY_VISCOSITY, "mpa.s", "cP"},
     {QUANTITY_VISCOSITY, "mpa s", "cP"},   {QUANTITY_PRESSURE, "mpa", "MPa"},
     {QUANTITY_MEMORY, "M", "MiB"},         {QUANTITY_MEMORY, "G", "GiB"},
-    {QUANTITY_MEMORY, "T", "TiB"},
+    {QUANTITY_MEMORY, "T", "TiB"},         {QUANTITY_HEAD, "masl", "m"},
+    {QUANTITY_HEAD, "m asl", "m"},
 };
 
 const char *units_noun(enum quantity quantity)
@@ -148,15 +159,30 @@ static bool measures(const struct unit *unit, enum quantity quantity)
     return memcmp(unit->powers, quantities[quantity].powers, sizeof unit->powers) == 0;
 }
 
-/* Groundwater is described by conductivity and head, where a job has permeability and pressure. */
+/* The key that takes a unit which is often given under another. */
 static const char *groundwater_hint(const struct unit *unit, enum quantity wanted)
 {
-    if (wanted == QUANTITY_PERMEABILITY && measures(unit, QUANTITY_VELOCITY))
-        return " Multiply a hydraulic conductivity by viscosity / (density g), which is about "
-               "1e-7 m s for water.";
-    if (wanted == QUANTITY_PRESSURE && measures(unit, QUANTITY_LENGTH))
-        return " A hydraulic head of 10 m is \"10 mH2O\"; under gravity, subtract the elevation: "
-               "{\"formula\": \"10 - z\", \"unit\": \"mH2O\"}.";
+    static const struct {
+        enum quantity wanted, typed;
+        const char *hint;
+    } hints[] = {
+        {QUANTITY_PERMEABILITY, QUANTITY_CONDUCTIVITY,
+         " A hydraulic conductivity goes under \"conductivity\"."},
+        {QUANTITY_CONDUCTIVITY, QUANTITY_PERMEABILITY,
+         " A permeability goes under \"permeability\"."},
+        {QUANTITY_CONDUCTIVITY, QUANTITY_RATE_PER_LENGTH,
+         " Divide a transmissivity by the \"thickness\"."},
+        {QUANTITY_PRESSURE, QUANTITY_HEAD, " A hydraulic head goes under \"head\"."},
+        {QUANTITY_HEAD, QUANTITY_PRESSURE, " A pressure goes under \"pressure\"."},
+        {QUANTITY_PRESSURE_LEAKANCE, QUANTITY_HEAD_LEAKANCE,
+         " That leakance goes beside a \"head\"."},
+        {QUANTITY_HEAD_LEAKANCE, QUANTITY_TIME, " A leakance is one over a resistance."},
+        {QUANTITY_HEAD_LEAKANCE, QUANTITY_RATE_PER_LENGTH,
+         " Divide a conductance by the area that it acts over."},
+    };
+    for (size_t i = 0; i < COUNT_OF(hints); i++)
+        if (hints[i].wanted == wanted && measures(unit, hints[i].typed))
+            return hints[i].hint;
     return "";
 }
 
@@ -164,7 +190,7 @@ static int refuse_dimension(const char *text, const struct unit *unit, enum quan
                             struct error *err)
 {
     const char *noun = "something else";
-    for (int q = 0; q < QUANTITY_COUNT; q++)
+    for (int q = QUANTITY_COUNT - 1; q >= 0; q--) /* Ends on the most general name. */
         if (measures(unit, q))
             noun = quantities[q].noun;
     return error_set(err, ERROR_INVALID, "", "The unit \"%s\" measures %s. Give %s, such as %s.%s",

@@ -20,6 +20,15 @@ enum quantity {
     QUANTITY_RATE,
     QUANTITY_RATE_PER_LENGTH,
     QUANTITY_MEMORY,
+    QUANTITY_PERMEABILITY_LENGTH, /* A well's kh or connection factor. */
+    QUANTITY_SPECIFIC_STORAGE,
+    QUANTITY_PRESSURE_LEAKANCE,
+    /* These share a dimension with one above, and differ in how messages name them. */
+    QUANTITY_POROSITY,
+    QUANTITY_HEAD,
+    QUANTITY_CONDUCTIVITY,
+    QUANTITY_RECHARGE,
+    QUANTITY_HEAD_LEAKANCE,
     QUANTITY_COUNT
 };
 

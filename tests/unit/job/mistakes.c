@@ -3,6 +3,9 @@
 
 #define SHAPES(parts) "{'boundaries': [{'pressure': 0}], 'mesh': {'type': 'shape', " parts "}}"
 #define DISC "'outline': {'circle': {'center': [0, 0], 'radius': 10}}"
+#define IN_TIME "'time': {'outputs': [1]}, 'initial': 'steady', 'specific_storage': 1e-5, "
+#define INLET(keys) "'boundaries': [{'pressure': 0}, {'on': 'xmin', " keys "}]}"
+#define WELL(keys) "'wells': [{'radius': 0.1, " keys "}]}"
 #define CUBE "'mesh': {'size': [1, 1, 1], 'cells': [1, 1, 1]}"
 
 static const struct {
@@ -53,10 +56,60 @@ static const struct {
     {"{'bounds': true}", "/bounds", "\"auto\""},
     {"{'probes': {'p': [1, 2, 3]}}", "/probes/p", "is 2D"},
     {"{'probes': {'p': [1, null]}}", "/probes/p/1", "a length"},
-    {"{'accuracy': {'target': 0.01}}", "/accuracy/target", "shape"},
+    {"{'accuracy': {'target': 2}}", "/accuracy/target", "under 1"},
     {"{'solver': {'tolerance': 0}}", "/solver/tolerance", "between"},
     {"{'resources': {'ranks': 0}}", "/resources/ranks", "whole"},
     {"{'resources': {'memory': 512}}", "/resources/memory", "unit"},
+    {"{'conductivity': '1 m/day'}", "", "not both"},
+    {"{'permeability': '1 m/day'}", "/permeability", "under \"conductivity\""},
+    {"{'permeability': null, 'conductivity': '1 m2/day'}", "/conductivity", "transmissivity"},
+    {"{'permeability': null, 'conductivity': [1, 1, 1]}", "/conductivity", "is 2D"},
+    {"{'porosity': 20}", "/porosity", "\"20 %\""},
+    {"{'porosity': [0.1, 0.2]}", "/porosity", "a porosity"},
+    {"{'thickness': 0}", "/thickness", "greater than 0"},
+    {"{'thickness': {'regions': {'sand': 1}}}", "/thickness/regions/sand", "no region"},
+    {"{" CUBE ", 'thickness': 1}", "/thickness", "3D"},
+    {"{'thickness': 2, 'sources': [{'rate': '1 m2/s'}]}", "/sources/0/rate", "thickness"},
+    {"{" CUBE ", 'sources': [{'recharge': 1e-9}]}", "/sources/0/recharge", "top boundary"},
+    {"{'sources': [{'value': 1, 'leakance': 1}]}", "/sources/0/leakance", "far side"},
+    {"{" INLET("'recharge': 1e-9"), "/boundaries/1/recharge", "as a source"},
+    {"{" INLET("'flux': 0, 'drain': true"), "/boundaries/1/drain", "\"head\""},
+    {"{" INLET("'pressure': 0, 'leakance': '1 1/day'"), "/boundaries/1/leakance", "beside"},
+    {"{" INLET("'head': 0, 'leakance': 0"), "/boundaries/1/leakance", "greater than 0"},
+    {"{" INLET("'rate': {'formula': 'x'}"), "/boundaries/1/rate/formula", "not x"},
+    {"{" INLET("'flux': {'formula': 'sqrt(t)'}"), "/boundaries/1/flux/formula", "steady"},
+    {"{" INLET("'flux': {'schedule': [[0, 1]]}"), "/boundaries/1/flux/schedule", "steady"},
+    {"{" IN_TIME INLET("'flux': 0, 'where': 't<1'"), "/boundaries/1/where", "time t"},
+    {"{" IN_TIME INLET("'head': {'schedule': [[1, 1]]}"), "/boundaries/1/head/schedule/0/0",
+     "at 0"},
+    {"{" IN_TIME INLET("'flux': {'schedule': [[1, 1], [1, 2]]}"), "/boundaries/1/flux/schedule/1/0",
+     "rise"},
+    {"{" IN_TIME "'bounds': {'lower': {'schedule': [[0, 1]]}}}", "/bounds/lower", "cannot be"},
+    {"{" IN_TIME "'accuracy': {'estimate': true}}", "/accuracy", "steady"},
+    {"{" IN_TIME "'pseudo_steady': true}", "/pseudo_steady", "Remove one"},
+    {"{" IN_TIME "'formulation': 'vms'}", "/time", "\"rt0\""},
+    {"{'time': {'outputs': [1]}, 'specific_storage': 1e-5}", "/initial", "missing"},
+    {"{'time': {'outputs': [1]}, 'initial': 'steady'}", "/compressibility", "storage"},
+    {"{'time': {'outputs': [1]}, 'initial': 'steady', 'compressibility': 1e-9}", "/porosity",
+     "missing"},
+    {"{'time': {'outputs': [2, 1]}, 'initial': 'steady', 'specific_storage': 1e-5}",
+     "/time/outputs/1", "rise"},
+    {"{'formulation': 'vms', " INLET("'rate': 1"), "/boundaries/1/rate", "\"vms\""},
+    {"{'solver': {'method': 'paper'}, " INLET("'head': 1, 'drain': true"), "/boundaries/1/drain",
+     "\"auto\""},
+    {"{'solver': {'method': 'paper'}, 'formulation': 'tpfa'}", "/solver/method", "\"auto\""},
+    {"{" WELL("'at': [1, 1], 'pressure': 1, 'head_limit': 1"), "/wells/0/head_limit", "\"rate\""},
+    {"{" WELL("'cells': [[5, 1]], 'rate': 1"), "/wells/0/cells/0", "from 1 to 4"},
+    {"{" WELL("'cells': [[0, 1]], 'rate': 1"), "/wells/0/cells/0/0", "from 1"},
+    {"{" WELL("'cells': [[1, 1], {'cell': [1, 1, 1]}], 'rate': 1"), "/wells/0/cells/1", "twice"},
+    {"{" CUBE ", " WELL("'cells': [[1, 1]], 'rate': 1"), "/wells/0/cells/0", "[i, j, k]"},
+    {"{'wells': [{'cells': [[1, 1]], 'rate': 1}]}", "/wells/0/radius", "missing"},
+    {"{'flow_diagnostics': true}", "/porosity", "travel times"},
+    {"{'porosity': 0.2, 'particles': [{'from': 'w'}]}", "/particles/0/from", "It has \"xmin\""},
+    {"{'porosity': 0.2, 'particles': [{'at': [1, 1], 'count': 9}]}", "/particles/0/count",
+     "one path"},
+    {"{'deck': {'file': 'a', 'date': '01/02/2020'}}", "/deck/date", "2020-01-31"},
+    {"{'deck': {'file': 'a', 'date': '2021-02-29'}}", "/deck/date", "calendar"},
     {SHAPES("'outline': {'name': 'bow', 'polygon': [[0, 0], [1, 1], [1, 0], [0, 1]]}"),
      "/mesh/outline", "\"bow\" crosses"},
     {SHAPES("'outline': {'polygon': [[0, 0], [1, 1], [2, 2]]}"), "/mesh/outline", "crosses"},
@@ -124,10 +177,13 @@ static void assert_not_parsed(const char *text, const char *says)
 static void names_the_line_of_bad_json(void **state)
 {
     (void)state;
-    assert_not_parsed("{\r\n\"a\": 1,\r\n}", "line 3");
+    assert_not_parsed("{\r\n\"a\": 1,\r\n,}", "line 3");
+    assert_not_parsed("{ /* one\ntwo */ // three\n\"a\": }", "line 3");
+    assert_not_parsed("[,]", "line 1");
+    assert_not_parsed("[1,,]", "line 1");
     assert_not_parsed("{\"a\": 1, \"a\": 2}", "Keep one");
     assert_not_parsed("{\"file\": \"C:\\mesh\"}", "Write a path");
-    assert_not_parsed("{// note\n}", "comments");
+    assert_not_parsed("{\n/* never closed }", "line 2");
     assert_not_parsed(" \n", "empty");
     assert_not_parsed("{\n\"name\": \"\xcf\xe0\xe7\xee\"}", "line 2 cannot be told");
     assert_json(parse("['Cora\xe7\xe3o']"), "['Coração']");
@@ -137,12 +193,25 @@ static void names_the_line_of_bad_json(void **state)
     assert_not_parsed(deep, "nested");
 }
 
+static void takes_comments_and_trailing_commas(void **state)
+{
+    (void)state;
+    assert_json(
+        parse("// A 'quote\n{'a': [1, 2, /* ] */], # note, }\n 'b': {'c': 1,},\r\n} // end"),
+        "{'a': [1, 2], 'b': {'c': 1}}");
+    json_t *kept = parse("['http://a/*b*/ # c,]', 'd\\\\', '\\'//']");
+    assert_string_equal(json_string_value(json_array_get(kept, 0)), "http://a/*b*/ # c,]");
+    assert_string_equal(json_string_value(json_array_get(kept, 2)), "\"//");
+    json_decref(kept);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(names_the_field_and_the_remedy),
         cmocka_unit_test(finds_all_mistakes_at_once),
         cmocka_unit_test(names_the_line_of_bad_json),
+        cmocka_unit_test(takes_comments_and_trailing_commas),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -3,12 +3,13 @@
 
 #include "job/check.h"
 #include "job/files.h"
+#include "job/read.h"
 #include "job/size.h"
 
 static struct job *read_document(json_t *document)
 {
     struct findings findings = {0};
-    struct job *job = job_read(document, &findings);
+    struct job *job = job_read_document(document, false, &findings);
     if (!job)
         fail_msg("%s", json_dumps(findings.errors, 0));
     findings_clear(&findings);
@@ -53,6 +54,23 @@ static const char *const full_jobs[] = {
     " {'origin': [0.0, 0.0, 0.0], 'size': [4.0, 4.0, 4.0]}}, 'holes': [{'name': 'h',"
     " 'cylinder': {'center': [2.0, 2.0, 0.0], 'radius': 1.0, 'axis': [0.0, 0.0, 4.0]}}]},"
     " 'permeability': {'principal': [1.0, 2.0, 3.0], 'angle': 0.1, 'dip': 0.2, 'roll': 0.3}}",
+    "{'permeability': null, 'conductivity': [1e-4, {'formula': 'x'}], 'thickness': 5.0,"
+    " 'specific_storage': {'file': 's.csv', 'unit': '1/ft', 'array': 'ss'}, 'initial': {'head': "
+    "1.0},"
+    " 'time': {'outputs': [1.0, 2.0], 'tolerance': 0.01}, 'bounds': {'lower_head': 0.0},"
+    " 'sources': [{'name': 'rain', 'recharge': {'schedule': [[1.0, {'formula': 't*x'}]]},"
+    " 'in': 'all'}, {'head': 1.0, 'leakance': 2.0, 'drain': true, 'in': 'all'}], 'boundaries':"
+    " [{'name': 'a', 'on': 'xmin', 'rate': 1.0, 'inner': true}, {'name': 'b', 'on': 'xmax',"
+    " 'pressure': 1.0, 'leakance': 3.0}], 'exact': {'head': 2.0}}",
+    "{'formulation': 'mimetic', 'porosity': 0.25, 'flow_diagnostics': true, 'mean_head': 3.0,"
+    " 'pseudo_steady': true, 'wells': [{'name': 'w', 'cells': [[1, 1], {'cell': [2, 1, 1], 'index':"
+    " 1.0, 'kh': 2.0, 'skin': 3.0, 'radius': 4.0, 'multiplier': 5.0, 'direction': 'x'}], 'radius':"
+    " 0.1, 'skin': -1.0, 'rate': 1.0, 'head_limit': 2.0, 'reference_elevation': 0.0, 'crossflow':"
+    " false}], 'particles': [{'name': 'a', 'from': 'w', 'count': 5, 'direction': 'backward',"
+    " 'max_time': 9.0}, {'name': 'b', 'at': [1.0, 1.0], 'count': 1, 'direction': 'forward'}]}",
+    "{'deck': {'file': 'A.DATA', 'includes': {'a': 'b'}, 'date': '2020-02-29'}, 'wells': [],"
+    " 'mesh': {'coordinates': 'map'}, 'fluid': {'law': 'linear'}, 'compressibility': 1e-9,"
+    " 'permeability': {'array': ['kx', 'ky', 'kz']}}",
 };
 
 static void writes_what_it_read(void **state)
@@ -63,7 +81,7 @@ static void writes_what_it_read(void **state)
         json_t *written = job_to_json(job), *given = parse(full_jobs[i]), *value;
         const char *key;
         json_object_foreach (given, key, value)
-            if (!json_equal(value, json_object_get(written, key)))
+            if (!json_is_null(value) && !json_equal(value, json_object_get(written, key)))
                 fail_msg("%s in %s", key, json_dumps(written, 0));
         json_decref(given);
         job_destroy(job);
@@ -75,7 +93,7 @@ static void writes_what_it_read(void **state)
 static void assert_refused_or_stable(const json_t *document)
 {
     struct findings findings = {0};
-    struct job *job = job_read(document, &findings);
+    struct job *job = job_read_document(document, false, &findings);
     assert_int_equal(job == NULL, findings_failed(&findings));
     findings_clear(&findings);
     if (!job)
@@ -157,12 +175,18 @@ static void warns_of_absurd_values(void **state)
         {"{'permeability': {'principal': [1e-12, 1e-13], 'angle': 60}}", "\"60 deg\""},
         {"{'fluid': {'viscosity': 5}}", "\"5 cP\""},
         {"{'fluid': {'viscosity': '5 Pa s'}}", NULL},
+        {"{'permeability': 1e-7}", "as \"conductivity\""},
+        {"{'permeability': '1e-7 m2'}", NULL},
+        {"{'permeability': null, 'conductivity': 5}", "\"5 m/day\""},
+        {"{'permeability': null, 'conductivity': 1e-3}", NULL},
+        {"{'sources': [{'recharge': 0.001}]}", "\"0.001 m/day\""},
+        {"{'compressibility': '1e-9 1/Pa'}", "the job is steady"},
         {"{}", NULL},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct findings findings = {0};
         json_t *document = changed_job(cases[i][0]);
-        job_destroy(job_read(document, &findings));
+        job_destroy(job_read_document(document, false, &findings));
         assert_null(findings.errors);
         assert_int_equal(json_array_size(findings.warnings), cases[i][1] != NULL);
         const char *message = json_get_text(json_array_get(findings.warnings, 0), "message", "");
@@ -196,6 +220,10 @@ static void gives_ranks_only_to_large_jobs(void **state)
     job->resources.ranks = 3;
     assert_int_equal(job_size(job, 0, 0).ranks, 3);
     job_destroy(job);
+
+    job = read_document(changed_job("{'formulation': 'tpfa'}"));
+    assert_near(job_size(job, 0, 0).cells, 4 * 2, 0);
+    job_destroy(job);
 }
 
 static int note_file(const struct file_mention *mention, void *list)
@@ -214,6 +242,16 @@ static void visits_every_file(void **state)
     assert_int_equal(job_visit_files(study, note_file, pointers), 0);
     assert_json(pointers, "['/vary/~1mesh~1file/0', '/runs/0/~1permeability/file',"
                           " '/job/mesh/file', '/job/mesh/includes/a~1b']");
+    json_decref(study);
+
+    study = parse("{'job': {'deck': {'file': 'A', 'includes': {'a': 'b'}}, 'thickness': {'file':"
+                  " 't'}, 'conductivity': {'file': 'k'}, 'specific_storage': {'file': 's'}},"
+                  " 'vary': {'/porosity/file': ['p'], '/deck/file': ['B']}}");
+    pointers = json_array();
+    assert_int_equal(job_visit_files(study, note_file, pointers), 0);
+    assert_json(pointers, "['/vary/~1porosity~1file/0', '/vary/~1deck~1file/0', '/job/deck/file',"
+                          " '/job/deck/includes/a', '/job/conductivity/file',"
+                          " '/job/thickness/file', '/job/specific_storage/file']");
     json_decref(study);
 }
 
