@@ -5,7 +5,7 @@
 
 struct pieces {
     int count;
-    int nodes[MOST_PIECES][4];
+    int nodes[MAX_PIECES][4];
 };
 
 /* axes are those of a 2D mesh's plane. An element that has collapsed gives no pieces. A distorted

@@ -2,10 +2,10 @@
 #include "formats/mesh_file.h"
 
 #include "base/memory.h"
+#include "formats/duplicates.h"
 #include "formats/gmsh/gmsh.h"
 #include "formats/grdecl/grid.h"
 #include "formats/index.h"
-#include "formats/twins.h"
 #include "formats/vtu/vtu.h"
 #include "text/name_list.h"
 
@@ -49,10 +49,10 @@ static int make_regions(struct raw_mesh *raw, const char *name, bool has_own, st
 }
 
 /* In a Gmsh file they may be a crack on purpose, but more often two parts were meshed apart. */
-static void warn_of_twins(const struct mesh *mesh, struct findings *findings)
+static void warn_of_duplicate_nodes(const struct mesh *mesh, struct findings *findings)
 {
     size_t repeats, node = 0;
-    int *first = twins_find(mesh->nodes, mesh->dimension, (size_t)mesh->node_count, &repeats);
+    int *first = duplicates_find(mesh->nodes, mesh->dimension, (size_t)mesh->node_count, &repeats);
     while (repeats && (size_t)first[node] == node)
         node++;
     free(first);
@@ -104,7 +104,7 @@ static struct mesh *read_elements(struct document *document, const struct file_r
         mesh = raw_to_mesh(&raw, request->unit ? request->unit : 1, findings, err);
     raw_clear(&raw);
     if (mesh && is_gmsh)
-        warn_of_twins(mesh, findings);
+        warn_of_duplicate_nodes(mesh, findings);
     return mesh;
 }
 

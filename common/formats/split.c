@@ -40,7 +40,7 @@ int split_quadrilateral(const int corners[4], int triangles[2][3])
 }
 
 int split_solid(enum element_shape shape, const int corners[], int apex,
-                int tetrahedra[MOST_PIECES][4])
+                int tetrahedra[MAX_PIECES][4])
 {
     const struct element_type *type = &element_types[shape];
     int count = 0;

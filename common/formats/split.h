@@ -14,7 +14,7 @@ enum element_shape {
     ELEMENT_SHAPE_COUNT
 };
 
-enum { MOST_CORNERS = 8, MOST_PIECES = 12 };
+enum { MAX_CORNERS = 8, MAX_PIECES = 12 };
 
 extern const struct element_type {
     int dimension, corner_count, face_count;
@@ -30,4 +30,4 @@ int split_quadrilateral(const int corners[4], int triangles[2][3]);
  * Corners may repeat, as in a pinched cell. The tetrahedra have
  * the orientation of the solid, unless it is too distorted for that apex. Returns their number. */
 int split_solid(enum element_shape shape, const int corners[], int apex,
-                int tetrahedra[MOST_PIECES][4]);
+                int tetrahedra[MAX_PIECES][4]);

@@ -64,7 +64,7 @@ static struct bucketed *fill_buckets(const struct mesh *mesh, int start[])
 
 /* Pairs equal faces through an open hash table with room for twice the bucket. Returns a side that
  * is the third of its face, or -1. */
-static int match_bucket(const struct bucketed sides[], int count, int table[], int twins[])
+static int match_bucket(const struct bucketed sides[], int count, int table[], int opposite[])
 {
     uint32_t mask = 3;
     while (mask < 2 * (uint32_t)count)
@@ -78,14 +78,14 @@ static int match_bucket(const struct bucketed sides[], int count, int table[], i
                 break;
         if (table[at] < 0) {
             table[at] = i;
-            twins[own->side] = -1;
+            opposite[own->side] = -1;
             continue;
         }
         int other = sides[table[at]].side;
-        if (twins[other] >= 0)
+        if (opposite[other] >= 0)
             return own->side;
-        twins[other] = own->side;
-        twins[own->side] = other;
+        opposite[other] = own->side;
+        opposite[own->side] = other;
     }
     return -1;
 }
@@ -98,20 +98,20 @@ int *faces_match(const struct mesh *mesh, struct error *err)
         if (start[n + 1] - start[n] > widest)
             widest = start[n + 1] - start[n];
     int *table = NEW(int, 4 * (size_t)widest + 4);
-    int *twins = memory_new((size_t)mesh->cell_count * (mesh->dimension + 1), sizeof(int));
+    int *opposite = memory_new((size_t)mesh->cell_count * (mesh->dimension + 1), sizeof(int));
     for (int n = 0; n < mesh->node_count && crowded < 0; n++)
-        crowded = match_bucket(&sides[start[n]], start[n + 1] - start[n], table, twins);
+        crowded = match_bucket(&sides[start[n]], start[n + 1] - start[n], table, opposite);
     free(table);
     free(sides);
     free(start);
     if (crowded < 0)
-        return twins;
+        return opposite;
     int cell = crowded / (mesh->dimension + 1);
     error_fill(err, ERROR_INVALID, "/mesh",
                "Cell %d shares a face with two or more other cells, so cells overlap there. Remove "
                "the overlapping parts and mesh again.",
                1 + (mesh->source_cell ? mesh->source_cell[cell] : cell));
-    free(twins);
+    free(opposite);
     return NULL;
 }
 
@@ -124,14 +124,14 @@ static int compare_nodes(const void *left, const void *right)
     return 0;
 }
 
-struct boundary_index faces_index_boundary(const struct mesh *mesh, const int twins[])
+struct boundary_index faces_index_boundary(const struct mesh *mesh, const int opposite[])
 {
     int sides = mesh->cell_count * (mesh->dimension + 1), count = 0;
     for (int side = 0; side < sides; side++)
-        count += twins[side] < 0;
+        count += opposite[side] < 0;
     struct boundary_index index = {0, NEW(struct boundary_side, count)};
     for (int side = 0; side < sides; side++)
-        if (twins[side] < 0) {
+        if (opposite[side] < 0) {
             faces_side_nodes(mesh, side, index.sides[index.count].nodes);
             index.sides[index.count++].side = side;
         }

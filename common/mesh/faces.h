@@ -21,7 +21,7 @@ struct boundary_index {
     } * sides; /* Release with free(). */
 };
 
-struct boundary_index faces_index_boundary(const struct mesh *mesh, const int twins[]);
+struct boundary_index faces_index_boundary(const struct mesh *mesh, const int opposite[]);
 
 /* The place in the index of the face with these nodes, in any order; -1 if it is not there. */
 int faces_find(const struct mesh *mesh, const struct boundary_index *index, const int nodes[]);

@@ -2,13 +2,13 @@
 #include "formats/vtu/vtu.h"
 
 #include "base/memory.h"
-#include "formats/twins.h"
+#include "formats/duplicates.h"
 #include "formats/vtu/xml.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { VTK_POLYGON = 7, VTK_PIXEL = 8, VTK_VOXEL = 11, MOST_COMPONENTS = 9 };
+enum { VTK_POLYGON = 7, VTK_PIXEL = 8, VTK_VOXEL = 11, MAX_COMPONENTS = 9 };
 
 /* VTK's numbers for each shape. In the curved ones the corners come first. */
 static const unsigned char vtk_types[ELEMENT_SHAPE_COUNT][8] = {
@@ -138,7 +138,7 @@ static int read_piece(struct vtu_file *file, const struct vtu_piece *piece, stru
     for (size_t e = 0; e < piece->entry_count; e++) {
         const struct vtu_entry *entry = &piece->entries[e];
         if (entry->place == PLACE_CELL_DATA && entry->components >= 1 &&
-            entry->components <= MOST_COMPONENTS && read_cell_data(file, piece, entry, raw, err))
+            entry->components <= MAX_COMPONENTS && read_cell_data(file, piece, entry, raw, err))
             return -1;
     }
     return 0;
@@ -148,7 +148,7 @@ static int read_piece(struct vtu_file *file, const struct vtu_piece *piece, stru
 static void merge_points(struct raw_mesh *raw, struct findings *findings)
 {
     size_t merged;
-    int *first = twins_find((const double *)raw->points, 3, raw->point_count, &merged);
+    int *first = duplicates_find((const double *)raw->points, 3, raw->point_count, &merged);
     for (size_t c = 0; c < raw->corner_count; c++)
         raw->corners[c] = first[raw->corners[c]];
     if (merged)

@@ -8,7 +8,7 @@
 #include <expat.h>
 #include <string.h>
 
-enum { MOST_PIECES_IN_FILE = 100000, CHUNK = 1 << 28 };
+enum { MAX_PIECES_IN_FILE = 100000, CHUNK = 1 << 28 };
 
 struct walk {
     XML_Parser parser;
@@ -80,7 +80,7 @@ static void open_file(struct walk *walk, const char **attributes)
 static void open_piece(struct walk *walk, const char **attributes)
 {
     struct vtu_file *file = walk->file;
-    if (file->piece_count == MOST_PIECES_IN_FILE)
+    if (file->piece_count == MAX_PIECES_IN_FILE)
         stop(walk, ERROR_TOO_LARGE, "The number of %ss is past the limit.", "piece");
     file->pieces = memory_reserve(file->pieces, &file->piece_capacity, file->piece_count + 1,
                                   sizeof *file->pieces);

@@ -5,4 +5,4 @@
 
 /* For each of the points, [count][dimension], the first one at its place, for the caller to free.
  * *repeats is how many are not the first. */
-int *twins_find(const double points[], int dimension, size_t count, size_t *repeats);
+int *duplicates_find(const double points[], int dimension, size_t count, size_t *repeats);

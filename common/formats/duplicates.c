@@ -1,12 +1,12 @@
 /* Finding coincident points by a hash of their coordinates. */
-#include "formats/twins.h"
+#include "formats/duplicates.h"
 
 #include "base/memory.h"
 #include "formats/index.h"
 
 #include <string.h>
 
-int *twins_find(const double points[], int dimension, size_t count, size_t *repeats)
+int *duplicates_find(const double points[], int dimension, size_t count, size_t *repeats)
 {
     struct index places = {0};
     int *first = NEW(int, count);
