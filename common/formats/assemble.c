@@ -308,7 +308,7 @@ static int assemble(struct assembly *work, double scale, struct error *err)
     keep_used_points(work, scale);
     add_groups(work);
     add_arrays(work);
-    return 0;
+    return mesh_connect(work->mesh, err);
 }
 
 struct mesh *raw_to_mesh(struct raw_mesh *raw, double scale, struct findings *findings,

@@ -13,6 +13,8 @@ struct file_request {
     double unit;            /* The SI size of its values' unit; 0 if the job does not say. */
     int layers[2];          /* The first and last layer of a reservoir grid, from 1; 0 for all. */
     const char *regions;    /* The cell array whose values become the regions, or NULL. */
+    /* Keeps the cells whole. Otherwise they are split into simplices, if those can conform. */
+    bool whole_cells;
 };
 
 int file_request_open(const struct file_request *request, struct document *document,

@@ -147,3 +147,88 @@ int faces_find(const struct mesh *mesh, const struct boundary_index *index, cons
         bsearch(key, index->sides, index->count, sizeof *index->sides, compare_nodes);
     return found ? (int)(found - index->sides) : -1;
 }
+
+/* Numbers the faces in the order of their first sides, turning `opposite` into of_cell. */
+static void number_faces(struct mesh *mesh, int opposite[])
+{
+    struct mesh_faces *faces = &mesh->faces;
+    int width = mesh->dimension + 1, side_count = mesh->cell_count * width, boundary_count = 0;
+    for (int side = 0; side < side_count; side++)
+        boundary_count += opposite[side] < 0;
+    faces->cells = memory_new(((size_t)side_count + boundary_count) / 2, sizeof *faces->cells);
+    faces->of_cell = opposite;
+
+    for (int cell = 0, side = 0; cell < mesh->cell_count; cell++) {
+        for (int k = 0; k < width; k++, side++) {
+            int other = opposite[side];
+            if (other >= 0 && other < side) {
+                faces->of_cell[side] = faces->of_cell[other];
+                faces->cells[faces->of_cell[side]][1] = cell;
+            } else {
+                faces->cells[faces->count][0] = cell;
+                faces->cells[faces->count][1] = -1;
+                faces->of_cell[side] = faces->count++;
+            }
+        }
+    }
+}
+
+/* The sides whose nodes all lie in some group of faces, ordered for faces_find. */
+static struct boundary_index index_grouped_sides(const struct mesh *mesh)
+{
+    int dim = mesh->dimension;
+    bool *is_grouped = NEW(bool, mesh->node_count);
+    for (const struct mesh_group *g = mesh->groups; g < mesh->groups + mesh->group_count; g++)
+        for (size_t i = 0; g->dimension < dim && i < (size_t)g->count * dim; i++)
+            is_grouped[g->members[i]] = true;
+
+    size_t capacity = 1;
+    struct boundary_index index = {0, NEW(struct boundary_side, capacity)};
+    for (int first = 0; first < mesh->cell_count * (dim + 1); first += dim + 1) {
+        int grouped = 0;
+        for (int k = 0; k <= dim; k++)
+            grouped += is_grouped[mesh->cells[first + k]];
+        for (int k = 0; grouped >= dim && k <= dim; k++) {
+            if (grouped - is_grouped[mesh->cells[first + k]] < dim)
+                continue;
+            index.sides =
+                memory_reserve(index.sides, &capacity, index.count + 1, sizeof *index.sides);
+            faces_side_nodes(mesh, first + k, index.sides[index.count].nodes);
+            index.sides[index.count++].side = first + k;
+        }
+    }
+    free(is_grouped);
+    qsort(index.sides, index.count, sizeof *index.sides, compare_nodes);
+    return index;
+}
+
+static void find_group_faces(struct mesh *mesh)
+{
+    struct boundary_index index = index_grouped_sides(mesh);
+    for (struct mesh_group *g = mesh->groups; g < mesh->groups + mesh->group_count; g++) {
+        if (g->dimension == mesh->dimension)
+            continue;
+        g->faces = memory_resize(g->faces, (size_t)g->count + 1, sizeof *g->faces);
+        g->face_count = 0;
+        for (size_t m = 0; m < (size_t)g->count; m++) {
+            int place = faces_find(mesh, &index, g->members + m * mesh->dimension);
+            if (place >= 0)
+                g->faces[g->face_count++] = mesh->faces.of_cell[index.sides[place].side];
+        }
+        g->stray_count = g->count - g->face_count;
+    }
+    free(index.sides);
+}
+
+int mesh_connect(struct mesh *mesh, struct error *err)
+{
+    assert(mesh_is_simplicial(mesh));
+    mesh_clear_faces(mesh);
+    int *opposite = faces_match(mesh, err);
+    if (!opposite)
+        return -1;
+    number_faces(mesh, opposite);
+    if (mesh->group_count)
+        find_group_faces(mesh);
+    return 0;
+}

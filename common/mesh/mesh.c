@@ -4,6 +4,20 @@
 #include <stdlib.h>
 #include <string.h>
 
+void mesh_clear_faces(struct mesh *mesh)
+{
+    struct mesh_faces *faces = &mesh->faces;
+    free(faces->cells);
+    free(faces->start);
+    free(faces->of_cell);
+    free(faces->shape_side);
+    free(faces->normal);
+    free(faces->centroid);
+    for (int p = 0; p < FACE_PROPERTY_COUNT; p++)
+        free(faces->values[p]);
+    *faces = (struct mesh_faces){0};
+}
+
 void mesh_destroy(struct mesh *mesh)
 {
     if (!mesh)
@@ -11,6 +25,7 @@ void mesh_destroy(struct mesh *mesh)
     for (int g = 0; g < mesh->group_count; g++) {
         free(mesh->groups[g].name);
         free(mesh->groups[g].members);
+        free(mesh->groups[g].faces);
     }
     for (int a = 0; a < mesh->array_count; a++) {
         free(mesh->arrays[a].name);
@@ -21,6 +36,13 @@ void mesh_destroy(struct mesh *mesh)
     free(mesh->nodes);
     free(mesh->cells);
     free(mesh->source_cell);
+    free(mesh->cell_start);
+    free(mesh->shapes);
+    free(mesh->volumes);
+    free(mesh->centroids);
+    free(mesh->polyhedron_start);
+    free(mesh->polyhedra);
+    mesh_clear_faces(mesh);
     free(mesh);
 }
 

@@ -6,11 +6,46 @@
 #include "mesh/vtu_write.h"
 
 #include "base/file.h"
+#include "mesh/shapes.h"
 
 #include <inttypes.h>
 #include <string.h>
 
-enum { VTK_TRIANGLE = 5, VTK_TETRA = 10, CHUNK = 2048 };
+enum { CHUNK = 2048 };
+
+/* The Int32 lists that describe the cells. Only polyhedra need the last two. */
+enum cell_list { LIST_CORNERS, LIST_CORNER_ENDS, LIST_SIDES, LIST_SIDE_ENDS, LIST_COUNT };
+
+static const char *const list_names[LIST_COUNT] = {"connectivity", "offsets", "faces",
+                                                   "faceoffsets"};
+
+/* meshio cannot read polyhedra among other shapes, so with one polyhedron all cells become so. */
+static int list_count(const struct mesh *mesh)
+{
+    return mesh->polyhedra ? LIST_COUNT : LIST_SIDES;
+}
+
+/* How many entries a cell has in the list "faces". */
+static int count_side_entries(const struct mesh *mesh, int cell)
+{
+    int entries = 1, nodes[MAX_POLYGON_CORNERS];
+    for (int s = 0; s < shape_side_count(mesh, cell); s++)
+        entries += 1 + shape_side_nodes(mesh, cell, s, nodes);
+    return entries;
+}
+
+static uint64_t list_bytes(const struct mesh *mesh, enum cell_list list)
+{
+    uint64_t entries = mesh->cell_count;
+    if (list == LIST_CORNERS)
+        entries = mesh_first_corner(mesh, mesh->cell_count);
+    if (list == LIST_SIDES) {
+        entries = 0;
+        for (int c = 0; c < mesh->cell_count; c++)
+            entries += count_side_entries(mesh, c);
+    }
+    return entries * sizeof(int32_t);
+}
 
 static uint64_t array_bytes(const struct mesh *mesh, const struct vtu_array *array)
 {
@@ -31,8 +66,10 @@ static void declare(FILE *out, const char *type, const char *name, int component
 static void write_header(FILE *out, const struct mesh *mesh, const struct vtu_array arrays[],
                          int count)
 {
-    uint64_t cells = mesh->cell_count, offset = sizeof offset * (4 + count);
-    offset += 24 * (uint64_t)mesh->node_count + cells * (4 * (mesh->dimension + 1) + 4 + 1);
+    uint64_t cells = mesh->cell_count, offset = sizeof offset * (2 + list_count(mesh) + count);
+    offset += 24 * (uint64_t)mesh->node_count + cells;
+    for (int list = 0; list < list_count(mesh); list++)
+        offset += list_bytes(mesh, list);
     for (int a = 0; a < count; a++)
         offset += array_bytes(mesh, &arrays[a]);
     fprintf(out,
@@ -42,8 +79,8 @@ static void write_header(FILE *out, const struct mesh *mesh, const struct vtu_ar
             mesh->node_count, mesh->cell_count);
     declare(out, "Float64", "Points", 3, 24 * (uint64_t)mesh->node_count, &offset);
     fputs("</Points>\n<Cells>\n", out);
-    declare(out, "Int32", "connectivity", 1, 4 * cells * (mesh->dimension + 1), &offset);
-    declare(out, "Int32", "offsets", 1, 4 * cells, &offset);
+    for (int list = 0; list < list_count(mesh); list++)
+        declare(out, "Int32", list_names[list], 1, list_bytes(mesh, list), &offset);
     declare(out, "UInt8", "types", 1, cells, &offset);
     fputs("</Cells>\n", out);
     for (int on_nodes = 1; on_nodes >= 0; on_nodes--) {
@@ -79,26 +116,76 @@ static void write_points(FILE *out, const struct mesh *mesh)
     }
 }
 
-static void write_cells(FILE *out, const struct mesh *mesh)
+static void write_types(FILE *out, const struct mesh *mesh)
 {
-    uint64_t cells = mesh->cell_count, corners = mesh->dimension + 1;
     uint8_t types[CHUNK];
-    memset(types, mesh->dimension == 2 ? VTK_TRIANGLE : VTK_TETRA, sizeof types);
-    write_size(out, cells);
-    for (int first = 0; first < mesh->cell_count; first += CHUNK)
-        fwrite(types, 1, chunk_size(first, mesh->cell_count), out);
+    write_size(out, mesh->cell_count);
+    for (int first = 0; first < mesh->cell_count; first += CHUNK) {
+        int count = chunk_size(first, mesh->cell_count);
+        for (int c = 0; c < count; c++) {
+            enum cell_shape shape =
+                mesh->polyhedra ? CELL_POLYHEDRON : mesh_cell_shape(mesh, first + c);
+            types[c] = shape_types[shape].vtk_type;
+        }
+        fwrite(types, 1, count, out);
+    }
+}
 
-    int32_t offsets[CHUNK];
-    write_size(out, 4 * cells);
+static void write_sides(FILE *out, const struct mesh *mesh)
+{
+    write_size(out, list_bytes(mesh, LIST_SIDE_ENDS));
+    int32_t end = 0;
+    for (int c = 0; c < mesh->cell_count; c++) {
+        end += count_side_entries(mesh, c);
+        fwrite(&end, sizeof end, 1, out);
+    }
+
+    write_size(out, list_bytes(mesh, LIST_SIDES));
+    for (int c = 0; c < mesh->cell_count; c++) {
+        int32_t side_count = shape_side_count(mesh, c), entries[1 + MAX_POLYGON_CORNERS];
+        fwrite(&side_count, sizeof side_count, 1, out);
+        for (int s = 0; s < side_count; s++) {
+            entries[0] = shape_side_nodes(mesh, c, s, entries + 1);
+            fwrite(entries, sizeof *entries, 1 + entries[0], out);
+        }
+    }
+}
+
+static void write_corner_ends(FILE *out, const struct mesh *mesh)
+{
+    int32_t ends[CHUNK];
+    write_size(out, list_bytes(mesh, LIST_CORNER_ENDS));
     for (int first = 0; first < mesh->cell_count; first += CHUNK) {
         int count = chunk_size(first, mesh->cell_count);
         for (int c = 0; c < count; c++)
-            offsets[c] = (first + c + 1) * (int32_t)corners;
-        fwrite(offsets, sizeof *offsets, count, out);
+            ends[c] = mesh_first_corner(mesh, first + c + 1);
+        fwrite(ends, sizeof *ends, count, out);
     }
+}
 
-    write_size(out, 4 * cells * corners);
-    fwrite(mesh->cells, 4 * corners, cells, out);
+/* VTK's wedge is the mirror image of our prism, and its hexahedron must be right-handed. */
+static bool needs_mirroring(const struct mesh *mesh, int cell)
+{
+    enum cell_shape shape = mesh_cell_shape(mesh, cell);
+    return shape == CELL_PRISM || (shape == CELL_HEXAHEDRON && shape_is_left_handed(mesh, cell));
+}
+
+static void write_corners(FILE *out, const struct mesh *mesh)
+{
+    write_size(out, list_bytes(mesh, LIST_CORNERS));
+    int written = 0;
+    for (int c = 0; !mesh_is_simplicial(mesh) && c < mesh->cell_count; c++) {
+        if (!needs_mirroring(mesh, c))
+            continue;
+        int first = mesh->cell_start[c], count = mesh->cell_start[c + 1] - first, corners[8];
+        memcpy(corners, mesh->cells + first, count * sizeof *corners);
+        shape_mirror(mesh->shapes[c], corners, count);
+        fwrite(mesh->cells + written, sizeof *corners, first - written, out);
+        fwrite(corners, sizeof *corners, count, out);
+        written = first + count;
+    }
+    int total = mesh_first_corner(mesh, mesh->cell_count);
+    fwrite(mesh->cells + written, sizeof *mesh->cells, total - written, out);
 }
 
 int vtu_write(const char *path, const struct mesh *mesh, const struct vtu_array arrays[],
@@ -114,7 +201,11 @@ int vtu_write(const char *path, const struct mesh *mesh, const struct vtu_array 
                 write_size(draft.stream, array_bytes(mesh, &arrays[a]));
                 fwrite(arrays[a].values, 1, array_bytes(mesh, &arrays[a]), draft.stream);
             }
-    write_cells(draft.stream, mesh);
+    write_types(draft.stream, mesh);
+    if (mesh->polyhedra)
+        write_sides(draft.stream, mesh);
+    write_corner_ends(draft.stream, mesh);
+    write_corners(draft.stream, mesh);
     write_points(draft.stream, mesh);
     fputs("\n</AppendedData>\n</VTKFile>\n", draft.stream);
     return file_draft_commit(&draft, err);

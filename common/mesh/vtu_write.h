@@ -13,7 +13,7 @@ struct vtu_array {
     const void *values;
 };
 
-/* Points are written in world coordinates, and cells in the mesh's order.
- * The order of a cell's nodes is the mesh's. The file appears whole or not at all. */
+/* Points are written in world coordinates, and cells whole and in the mesh's order.
+ * The order of a simplex's nodes is the mesh's. The file appears whole or not at all. */
 int vtu_write(const char *path, const struct mesh *mesh, const struct vtu_array arrays[],
               int array_count, struct error *err);
