@@ -97,6 +97,16 @@ static int drop_inactive(struct model *model, const bool is_active[], struct fin
     return 0;
 }
 
+/* A generated mesh may come with only its nodes, cells and groups. */
+static int ensure_faces(struct mesh *mesh, struct findings *findings)
+{
+    struct error err;
+    if (mesh->faces.count > 0 || mesh_connect(mesh, &err) == 0)
+        return 0;
+    findings_add(findings, &err);
+    return -1;
+}
+
 struct model *model_on_mesh(const struct job *job, struct mesh *mesh, const struct inputs *inputs,
                             struct findings *findings)
 {
@@ -107,7 +117,7 @@ struct model *model_on_mesh(const struct job *job, struct mesh *mesh, const stru
         int box_cells = d < mesh->dimension ? job->mesh.cells[d] : 1;
         model->grid[d] = job->mesh.kind == MESH_BOX ? box_cells : mesh->grid[d];
     }
-    if (check_labels(job, mesh, findings)) {
+    if (ensure_faces(mesh, findings) || check_labels(job, mesh, findings)) {
         model_destroy(model);
         return NULL;
     }
