@@ -7,7 +7,7 @@ enum { SIDE = 3, LATTICE = (SIDE + 1) * (SIDE + 1) * (SIDE + 1), CUBES = SIDE * 
 static void add(struct raw_mesh *raw, enum element_shape shape, const int cube[], const int which[])
 {
     struct error err;
-    assert_int_equal(raw_reserve_elements(raw, 1, MOST_CORNERS, &err), 0);
+    assert_int_equal(raw_reserve_elements(raw, 1, MAX_CORNERS, &err), 0);
     int *corners = raw_add_element(raw, shape, 1);
     for (int c = 0; c < element_types[shape].corner_count; c++)
         corners[c] = cube[which[c]];
