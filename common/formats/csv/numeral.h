@@ -3,5 +3,6 @@
 
 #include <stdbool.h>
 
-/* Reads all of the text, with that decimal mark and the other for grouping thousands. */
+/* Reads all of the text, with that decimal mark and the other for grouping thousands. "nan" is NaN,
+ * and a percent sign at the end is passed over. */
 bool numeral_read(const char *text, char decimal_mark, double *value);
