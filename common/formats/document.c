@@ -6,6 +6,7 @@
 #include "formats/gmsh/gmsh.h"
 #include "formats/grdecl/deck.h"
 #include "formats/limits.h"
+#include "formats/npy/npy.h"
 #include "formats/unpack.h"
 #include "text/decode.h"
 
@@ -26,6 +27,8 @@ static enum format recognise_text(const char *text)
 /* A format that must not be decoded as text, or else FORMAT_UNKNOWN. */
 static enum format recognise_binary(const char *bytes, size_t size)
 {
+    if (npy_recognise(bytes, size))
+        return FORMAT_NPY;
     if (gmsh_is_binary(bytes, size))
         return FORMAT_GMSH;
     bool is_vtk = memmem(bytes, size < 4096 ? size : 4096, "<VTKFile", 8);

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "formats/csv/table.h"
 #include "formats/grdecl/deck.h"
+#include "formats/npy/npy.h"
 
 #include <math.h>
 
@@ -128,6 +129,20 @@ static int describe_table(struct document *document, json_t *summary, struct fin
     return 0;
 }
 
+static int describe_array(struct document *document, json_t *summary, struct findings *findings,
+                          struct error *err)
+{
+    (void)findings;
+    struct npy_array array;
+    if (npy_open(&array, document->bytes, document->size, err))
+        return -1;
+    json_t *shape = json_array();
+    for (int axis = 0; axis < array.rank; axis++)
+        json_array_append_new(shape, json_integer((json_int_t)array.shape[axis]));
+    json_object_update_new(summary, json_pack("{soss}", "shape", shape, "dtype", array.dtype));
+    return 0;
+}
+
 static const struct describer {
     const char *kind;
     int (*describe)(struct document *, json_t *summary, struct findings *, struct error *);
@@ -137,6 +152,7 @@ static const struct describer {
     [FORMAT_VTU] = {"vtu", describe_mesh_file},
     [FORMAT_GRDECL] = {"grdecl", describe_deck},
     [FORMAT_CSV] = {"csv", describe_table},
+    [FORMAT_NPY] = {"npy", describe_array},
 };
 
 json_t *summary_of_file(const char *path, const char *name, struct error *err)

@@ -6,13 +6,14 @@
 
 /* Reads the one file at path, and opens no other. Messages call it name. Returns
  *
- *     {"kind": "gmsh" | "vtu" | "grdecl" | "csv" | "unknown",
+ *     {"kind": "gmsh" | "vtu" | "grdecl" | "csv" | "npy" | "unknown",
  *      "dimension": 2 or 3, "cells": the file's own, "simplices": after splitting, "nodes",
  *      "extent": {"min": [x, y, z], "max": [x, y, z]},
  *      "regions": [{"name", "tag", "count"}], "boundaries": [{"name", "tag", "count"}],
  *      "arrays": [{"name", "components"}], "warnings": [{"code", "message"}],
  *      "grid": [nx, ny, nz], "includes": [names as written], "problem": text,     for grdecl
- *      "rows", "columns": [names]}                                                for csv
+ *      "rows", "columns": [names],                                                for csv
+ *      "shape": [lengths], "dtype": such as "<f8"}                                for npy
  *
  * Only "kind" is always there. A group's name is its number as text if it has no other, and its
  * tag is 0 if it has no number. "regions" is absent where they cannot be known from this file

@@ -40,8 +40,6 @@ static const struct feature {
 
     {"A conductivity", "/conductivity"},
 
-    {"A list of arrays", "/permeability/array/*"},
-
     {"A thickness", "/thickness"},
 
     {"A porosity", "/porosity"},

@@ -1,82 +1,119 @@
-/* Permeability from the cell arrays of a mesh file. */
-#include "model/sources.h"
+/* A property from the cell arrays of a mesh file: one array, or one for each entry of a tensor. */
+#include "base/memory.h"
+#include "model/columns.h"
 #include "text/name_list.h"
 
-#include <math.h>
 #include <strings.h>
-
-static bool can_convert(const struct mesh *mesh, int components)
-{
-    return components == 1 || components == 3 || components == 6 || components == 9 ||
-           (mesh->dimension == 2 && (components == 2 || components == 4));
-}
-
-/* Takes a tensor to the mesh's axes. 2 and 4 components are in the plane of a 2D mesh; the others
- * are along x, y and z, and 6 are xx, yy, zz, xy, yz, xz. False if a matrix is not symmetric. */
-static bool convert(const struct mesh *mesh, const double given[], int components,
-                    double k[TENSOR_ENTRIES])
-{
-    static const int packed[3][3] = {{XX, XY, XZ}, {XY, YY, YZ}, {XZ, YZ, ZZ}};
-    static const int own_axes[3] = {0, 1, 2};
-    const int *axes = components == 2 || components == 4 ? own_axes : mesh->axes;
-    int width = components == 4 ? 2 : 3;
-    for (int i = 0; i < mesh->dimension; i++) {
-        for (int j = 0; j <= i; j++) {
-            int row = axes[i], column = axes[j];
-            double *entry = &k[packed[i][j]];
-            if (components <= 3) {
-                *entry = i == j ? given[components == 1 ? 0 : row] : 0;
-            } else if (components == 6) {
-                *entry = given[packed[row][column]];
-            } else {
-                double below = given[row * width + column], above = given[column * width + row];
-                *entry = (below + above) / 2;
-                if (fabs(below - above) > 1e-5 * fmax(fabs(given[0]), fabs(given[width + 1])))
-                    return false;
-            }
-        }
-    }
-    return true;
-}
 
 static const struct mesh_array *find_array(const struct mesh *mesh, const char *name)
 {
     const struct mesh_array *similar = NULL;
-    for (const struct mesh_array *a = mesh->arrays; a < mesh->arrays + mesh->array_count; a++) {
-        if (strcmp(a->name, name) == 0)
-            return a;
-        if (strcasecmp(a->name, name) == 0)
-            similar = a;
+    for (int a = 0; a < mesh->array_count; a++) {
+        if (strcmp(mesh->arrays[a].name, name) == 0)
+            return &mesh->arrays[a];
+        if (strcasecmp(mesh->arrays[a].name, name) == 0)
+            similar = &mesh->arrays[a];
     }
     return similar;
 }
 
-static int refuse_missing(const struct mesh *mesh, const char *name, struct error *err)
+static int refuse_missing(const struct property_reading *reading, const char *name,
+                          struct error *err)
 {
     struct name_list known = {0};
-    for (int a = 0; a < mesh->array_count; a++)
-        name_list_add(&known, mesh->arrays[a].name);
-    return error_set(err, ERROR_INVALID, "/permeability",
+    for (int a = 0; a < reading->mesh->array_count; a++)
+        name_list_add(&known, reading->mesh->arrays[a].name);
+    return error_set(err, ERROR_INVALID, reading->kind->pointer,
                      "The mesh has no cell array \"%.100s\"; it has %s. Name one as \"array\", or "
-                     "give the permeability in the job or in a file.",
-                     name, name_list_text(&known));
+                     "give the %s in the job or in a file.",
+                     name, name_list_text(&known), reading->kind->noun);
 }
 
-static int from_array(const struct mesh *mesh, const struct mesh_array *array,
-                      struct source_permeability *given, struct error *err)
+/* As for a column of that name, but Eclipse's keywords, such as PERMX, are in millidarcy. */
+static struct meaning interpret_array(const struct property_reading *reading, const char *name)
 {
-    if (!can_convert(mesh, array->components))
-        return error_set(err, ERROR_INVALID, "/permeability/array",
-                         "The array \"%s\" has %d components. A permeability has 1, 3, 6 or 9, or "
-                         "in 2D also 2 or 4.",
-                         array->name, array->components);
-    for (int s = 0; s < mesh->source_count; s++)
-        if (!convert(mesh, array->values + (size_t)s * array->components, array->components,
-                     given->values[s]))
-            return error_set(err, ERROR_INVALID, "/permeability/array",
-                             "The permeability of cell %d (counting from 1) is not symmetric.",
-                             s + 1);
+    struct meaning meaning = names_interpret_one(reading->kind, name);
+    bool is_keyword = strlen(name) == 5 && strncasecmp(name, "PERM", 4) == 0;
+    if (is_keyword && reading->kind->quantity == QUANTITY_PERMEABILITY)
+        meaning.unit = MILLIDARCY;
+    else if (is_keyword)
+        meaning.unit_status = UNIT_FOREIGN;
+
+    /* Brackets in an array's name need not hold a unit. */
+    if (meaning.unit_status == UNIT_UNKNOWN)
+        meaning.unit_status = UNIT_GOOD;
+    return meaning;
+}
+
+/* Warns if a scalar array is one of several that give a tensor's diagonal. */
+static void warn_of_siblings(const struct property_reading *reading, const struct mesh_array *array)
+{
+    const struct mesh *mesh = reading->mesh;
+    if (array->components > 1 || interpret_array(reading, array->name).role != ROLE_XX)
+        return;
+    for (int a = 0; a < mesh->array_count; a++) {
+        enum role role = interpret_array(reading, mesh->arrays[a].name).role;
+        if (role != ROLE_YY && role != ROLE_ZZ)
+            continue;
+        findings_warn(reading->findings, "permeability_assumed",
+                      "The array \"%s\" is taken for every direction, and \"%s\" is not used. To "
+                      "use both, list one array for each axis in \"array\".",
+                      array->name, mesh->arrays[a].name);
+        return;
+    }
+}
+
+static int from_one_array(struct property_reading *reading, const struct mesh_array *array,
+                          struct error *err)
+{
+    if (!property_accepts(reading, (size_t)array->components))
+        return error_set(err, ERROR_INVALID, "", "The array \"%s\" has %d components. A %s has %s.",
+                         array->name, array->components, reading->kind->noun,
+                         property_is_tensor(reading) ? "1, 3, 6 or 9, or in 2D also 2 or 4" : "1");
+    struct meaning meaning = interpret_array(reading, array->name);
+    if (columns_check_unit(reading->kind, array->name, meaning, err))
+        return -1;
+    reading->unit = meaning.unit;
+    warn_of_siblings(reading, array);
+
+    for (int source = 0; source < reading->mesh->source_count; source++) {
+        const double *given = array->values + (size_t)source * array->components;
+        if (property_set_cell(reading, source, given, array->components, err))
+            return -1;
+    }
     return 0;
+}
+
+/* From the scalar arrays whose entry in roles is that of a value. */
+static int from_several_arrays(struct property_reading *reading, const enum role roles[],
+                               struct error *err)
+{
+    const struct mesh *mesh = reading->mesh;
+    struct columns columns = {.count = (size_t)mesh->source_count};
+    int status = 0;
+    for (int a = 0; a < mesh->array_count && !status; a++) {
+        const struct mesh_array *array = &mesh->arrays[a];
+        if (!role_is_value(roles[a]))
+            continue;
+        if (array->components > 1) {
+            columns_clear(&columns);
+            return from_one_array(reading, array, err);
+        }
+        struct meaning meaning = interpret_array(reading, array->name);
+        meaning.role = roles[a];
+        double *values = memory_copy(array->values, columns.count, sizeof(double));
+        status = columns_add(&columns, reading->kind, array->name, meaning, values, err);
+    }
+
+    const double *entries[TENSOR_ENTRIES];
+    if (!status)
+        status = columns_choose(&columns, reading, mesh->axes, entries, err);
+    for (int source = 0; !status && source < mesh->source_count; source++)
+        for (int i = 0; i < reading->kind->components; i++)
+            property_of_cell(reading, source)[i] = entries[i] ? entries[i][source] : 0;
+    reading->unit = columns.units[ROLE_VALUE];
+    columns_clear(&columns);
+    return status;
 }
 
 void permeability_complete_grid(const double *permeability[3], const int axes[], int dimension,
@@ -91,25 +128,114 @@ void permeability_complete_grid(const double *permeability[3], const int axes[],
     }
 }
 
-int permeability_from_mesh(const struct mesh *mesh, const char *name,
-                           struct source_permeability *given, struct findings *findings,
-                           struct error *err)
+/* Reads PERMX, PERMY and PERMZ. Returns false if the mesh has no PERMX. */
+static bool from_eclipse_arrays(struct property_reading *reading)
 {
-    const struct mesh_array *array = find_array(mesh, name ? name : "permeability");
-    bool is_keyword = name ? strlen(name) == 5 && strncasecmp(name, "PERM", 4) == 0 : !array;
-    given->unit = is_keyword ? MILLIDARCY : 0;
-    if (array)
-        return from_array(mesh, array, given, err);
+    static const char *const keywords[3] = {"PERMX", "PERMY", "PERMZ"};
+    const struct mesh *mesh = reading->mesh;
     const double *permeability[3];
     for (int d = 0; d < 3; d++) {
-        array = find_array(mesh, (const char *[]){"PERMX", "PERMY", "PERMZ"}[d]);
+        const struct mesh_array *array = find_array(mesh, keywords[d]);
         permeability[d] = array && array->components == 1 ? array->values : NULL;
     }
-    if (name || !permeability[0])
-        return refuse_missing(mesh, name ? name : "PERMX", err);
-    permeability_complete_grid(permeability, mesh->axes, mesh->dimension, findings);
-    for (int s = 0; s < mesh->source_count; s++)
-        for (int d = 0; d < mesh->dimension; d++)
-            given->values[s][d] = permeability[mesh->axes[d]][s];
+    if (!permeability[0])
+        return false;
+
+    permeability_complete_grid(permeability, mesh->axes, mesh->dimension, reading->findings);
+    for (int source = 0; source < mesh->source_count; source++)
+        for (int i = 0; i < TENSOR_ENTRIES; i++)
+            property_of_cell(reading, source)[i] =
+                i < mesh->dimension ? permeability[mesh->axes[i]][source] : 0;
+    reading->unit = MILLIDARCY;
+    return true;
+}
+
+/* For a job that names no array. */
+static int from_usual_arrays(struct property_reading *reading, enum role roles[], struct error *err)
+{
+    const struct mesh *mesh = reading->mesh;
+    const struct mesh_array *array = find_array(mesh, reading->kind->noun);
+    if (array)
+        return from_one_array(reading, array, err);
+    if (reading->kind->quantity == QUANTITY_PERMEABILITY && from_eclipse_arrays(reading))
+        return 0;
+
+    /* A single letter, or a name such as "data", is too weak a sign to act on unasked. */
+    bool has_any = false;
+    for (int a = 0; a < mesh->array_count; a++) {
+        const char *name = mesh->arrays[a].name;
+        roles[a] = strlen(name) > 1 ? interpret_array(reading, name).role : ROLE_UNKNOWN;
+        has_any |= role_is_value(roles[a]);
+    }
+    if (!has_any)
+        return refuse_missing(
+            reading, reading->kind->keyword ? reading->kind->keyword : reading->kind->noun, err);
+    return from_several_arrays(reading, roles, err);
+}
+
+/* From the array of that name, or else from those that add a direction to it. */
+static int from_stem(struct property_reading *reading, const char *stem, enum role roles[],
+                     struct error *err)
+{
+    const struct mesh *mesh = reading->mesh;
+    const struct mesh_array *array = find_array(mesh, stem);
+    if (array)
+        return from_one_array(reading, array, err);
+
+    bool has_any = false;
+    for (int a = 0; a < mesh->array_count; a++) {
+        roles[a] = names_direction(reading->kind, stem, mesh->arrays[a].name);
+        has_any |= role_is_value(roles[a]);
+    }
+    return has_any ? from_several_arrays(reading, roles, err) : refuse_missing(reading, stem, err);
+}
+
+/* From a list of scalar arrays that stand for the components of one. */
+static int from_listed_arrays(struct property_reading *reading, const char *const names[],
+                              int count, struct error *err)
+{
+    enum { MAX_COMPONENTS = 9 };
+    if (!property_accepts(reading, (size_t)count))
+        return error_set(err, ERROR_INVALID, "",
+                         "List one array for each of the mesh's %d axes, or 6 for xx, yy, zz, xy, "
+                         "yz and xz.",
+                         reading->mesh->dimension);
+
+    const struct mesh_array *arrays[MAX_COMPONENTS];
+    for (int i = 0; i < count; i++) {
+        arrays[i] = find_array(reading->mesh, names[i]);
+        if (!arrays[i])
+            return refuse_missing(reading, names[i], err);
+        struct meaning meaning = interpret_array(reading, names[i]);
+        if (columns_check_unit(reading->kind, names[i], meaning, err))
+            return -1;
+        if (arrays[i]->components != 1 || (i > 0 && meaning.unit != reading->unit))
+            return error_set(
+                err, ERROR_INVALID, "",
+                "The arrays of a list need one component each and the same unit, which "
+                "\"%.100s\" does not have.",
+                names[i]);
+        reading->unit = meaning.unit;
+    }
+
+    for (int source = 0; source < reading->mesh->source_count; source++) {
+        double given[MAX_COMPONENTS];
+        for (int i = 0; i < count; i++)
+            given[i] = arrays[i]->values[source];
+        if (property_set_cell(reading, source, given, count, err))
+            return -1;
+    }
     return 0;
+}
+
+int values_from_arrays(struct property_reading *reading, const char *const names[], int name_count,
+                       struct error *err)
+{
+    if (name_count > 1)
+        return from_listed_arrays(reading, names, name_count, err);
+    enum role *roles = NEW(enum role, reading->mesh->array_count);
+    int status = name_count == 1 ? from_stem(reading, names[0], roles, err)
+                                 : from_usual_arrays(reading, roles, err);
+    free(roles);
+    return status;
 }

@@ -1,28 +1,34 @@
-/* What the columns of a table of permeabilities mean, judged by their names. */
+/* Lists of numbers by their role: the columns of a table, or the cell arrays of a mesh. */
 #pragma once
 
-#include "formats/csv/table.h"
-#include "model/permeability.h"
+#include "model/names.h"
 
-/* The first six roles are the entries of a tensor along x, y and z. */
-enum column_role {
-    ROLE_ISOTROPIC = TENSOR_ENTRIES,
-    ROLE_HORIZONTAL,
-    ROLE_VERTICAL,
-    ROLE_I,
-    ROLE_J,
-    ROLE_K,
-    ROLE_CELL,
-    ROLE_POSITION,
-    ROLE_COUNT
-};
-
+/* Start from {0} with a count. It has to be cleared. */
 struct columns {
-    double *values[ROLE_COUNT]; /* [row_count]; NULL for a role that no column has. */
-    double unit;                /* Of all the permeabilities, in m^2; 0 if no name says. */
+    size_t count;               /* Of numbers in each. */
+    double *values[ROLE_COUNT]; /* NULL for a role that none has. */
+    /* The SI size of each one's unit, or 0. All the property's own share that of ROLE_VALUE. */
+    double units[ROLE_COUNT];
 };
 
-/* Start from {0}. The columns have to be cleared even after a failure. */
-int columns_read(struct columns *columns, const struct table *table, int dimension,
-                 struct error *err);
+/* Fails unless the name has a unit of the property, or none. */
+int columns_check_unit(const struct property_kind *kind, const char *name, struct meaning meaning,
+                       struct error *err);
+
+/* Takes over the values. Fails if their unit is wrong, or if an earlier list has the same role and
+ * other values. */
+int columns_add(struct columns *columns, const struct property_kind *kind, const char *name,
+                struct meaning meaning, double *values, struct error *err);
+
+/* Finds the list for each of the reading's components; NULL stands for zeros. axes[d] is the world
+ * axis that the mesh's axis d stands for. */
+int columns_choose(const struct columns *columns, const struct property_reading *reading,
+                   const int axes[3], const double *entries[TENSOR_ENTRIES], struct error *err);
+
+/* The least and the greatest number of a role that some list has. */
+void columns_range(const struct columns *columns, enum role role, double range[2]);
+
+/* Whether a list has that role and holds different numbers. */
+bool columns_vary(const struct columns *columns, enum role role);
+
 void columns_clear(struct columns *columns);

@@ -1,10 +1,10 @@
-/* Joining a job with its mesh and its permeability. */
+/* Joining a job with its mesh and its properties. */
 #include "model/model.h"
 
 #include "base/json.h"
 #include "base/memory.h"
 #include "job/check.h"
-#include "model/permeability.h"
+#include "model/fill.h"
 
 #include <string.h>
 
@@ -65,46 +65,129 @@ static void point_to_empty_groups(struct findings *findings)
     }
 }
 
-static int check_labels(const struct job *job, const struct mesh *mesh, struct findings *findings)
+/* Checks the job's dimensions and the names of its groups. */
+static int check_names(const struct job *job, const struct mesh *mesh, struct findings *findings)
 {
     struct group_label *groups = NEW(struct group_label, mesh->group_count);
-    for (int g = 0; g < mesh->group_count; g++)
-        groups[g] = (struct group_label){mesh->groups[g].name, mesh->groups[g].tag,
-                                         mesh->groups[g].dimension};
+    for (int g = 0; g < mesh->group_count; g++) {
+        const struct mesh_group *group = &mesh->groups[g];
+        groups[g] = (struct group_label){
+            .name = group->name, .tag = group->tag, .dimension = group->dimension};
+    }
     struct mesh_labels labels = {mesh->dimension, mesh->group_count, groups};
     int status = job_check_mesh(job, &labels, findings);
     free(groups);
+
     if (status)
         point_to_empty_groups(findings);
     return status;
 }
 
-static int drop_inactive(struct model *model, const bool is_active[], struct findings *findings,
-                         struct error *err)
+/* Where cells do not share whole faces there are no conforming simplices. The mimetic method is
+ * RT0's form for such cells, but VMS has none. */
+static int choose_formulation(const struct job *job, struct model *model, struct error *err)
 {
-    const struct mesh *mesh = model->mesh;
-    int inactive = 0;
-    for (int c = 0; c < mesh->cell_count; c++)
-        inactive += !is_active[c] && (c == 0 || source_of(mesh, c) != source_of(mesh, c - 1));
-    if (inactive == 0)
+    model->formulation = job->formulation;
+    if (mesh_is_simplicial(model->mesh) || formulation_keeps_whole_cells(job->formulation))
         return 0;
-    model_keep_cells(model, is_active);
-    if (mesh->cell_count == 0)
-        return error_set(err, ERROR_INVALID, "/permeability",
-                         "No cell has any permeability, so nothing can flow.");
-    findings_warn(findings, "inactive_cells",
-                  "Cells with no permeability are left out as inactive: %d of them.", inactive);
+    if (job->formulation == FORMULATION_VMS)
+        return error_set(err, ERROR_INVALID, "/formulation",
+                         "\"vms\" needs cells that share whole faces, but some of this mesh's do "
+                         "not, as at a fault with throw or a hanging node. Use \"rt0\", which is "
+                         "solved as \"mimetic\" on such a mesh, or \"tpfa\".");
+    model->formulation = FORMULATION_MIMETIC;
     return 0;
 }
 
-/* A generated mesh may come with only its nodes, cells and groups. */
-static int ensure_faces(struct mesh *mesh, struct findings *findings)
+/* Moves the kept rows of an array, which may be NULL, to its front. */
+static void keep_rows(void *rows, size_t row_size, int count, const bool keep[])
 {
-    struct error err;
-    if (mesh->faces.count > 0 || mesh_connect(mesh, &err) == 0)
+    char *kept = rows;
+    for (int i = 0; rows && i < count; i++) {
+        if (keep[i]) {
+            memmove(kept, (char *)rows + i * row_size, row_size);
+            kept += row_size;
+        }
+    }
+}
+
+/* How many of the user's cells are inactive, wholly or in part. The parts of one are consecutive.
+ */
+static int count_inactive(const struct mesh *mesh, const bool is_active[])
+{
+    int count = 0, last_counted = -1;
+    for (int c = 0; c < mesh->cell_count; c++) {
+        if (!is_active[c] && mesh_source_cell(mesh, c) != last_counted) {
+            last_counted = mesh_source_cell(mesh, c);
+            count++;
+        }
+    }
+    return count;
+}
+
+static int drop_inactive(const struct model_filling *filling, struct error *err)
+{
+    struct model *model = filling->model;
+    int cell_count = model->mesh->cell_count;
+    int inactive_count = count_inactive(model->mesh, filling->is_active);
+    if (inactive_count == 0)
         return 0;
-    findings_add(findings, &err);
-    return -1;
+    if (!memchr(filling->is_active, true, (size_t)cell_count))
+        return error_set(err, ERROR_INVALID,
+                         filling->job->permeability.is_conductivity ? "/conductivity"
+                                                                    : "/permeability",
+                         "No cell has any permeability%s, so nothing can flow.",
+                         model->values[CELL_THICKNESS] ? " and thickness" : "");
+
+    keep_rows(model->cell_tensor, sizeof(int), cell_count, filling->is_active);
+    for (int p = 0; p < CELL_PROPERTY_COUNT; p++) {
+        size_t row_size = cell_properties[p].components * sizeof(double);
+        keep_rows(model->values[p], row_size, cell_count, filling->is_active);
+    }
+    mesh_keep_cells(model->mesh, filling->is_active);
+    findings_warn(
+        filling->findings, "inactive_cells",
+        "Cells with no permeability%s, or marked as inactive in a file, are left out: %d of them.",
+        model->values[CELL_THICKNESS] ? " or thickness" : "", inactive_count);
+    return 0;
+}
+
+static int fill_properties(const struct job *job, struct model *model, const struct inputs *inputs,
+                           struct findings *findings, struct error *err)
+{
+    struct model_filling filling = {
+        .job = job,
+        .inputs = inputs,
+        .model = model,
+        .is_active = NEW(bool, model->mesh->cell_count),
+        .findings = findings,
+    };
+    memset(filling.is_active, true, (size_t)model->mesh->cell_count);
+
+    int status = 0;
+    if (fill_permeability(&filling, err) || fill_scalars(&filling, err) ||
+        drop_inactive(&filling, err))
+        status = -1;
+    free(filling.is_active);
+    return status;
+}
+
+static void set_grid(const struct job *job, struct model *model)
+{
+    memcpy(model->grid, model->mesh->grid, sizeof model->grid);
+    for (int d = 0; job->mesh.kind == MESH_BOX && d < 3; d++)
+        model->grid[d] = d < model->mesh->dimension ? job->mesh.cells[d] : 1;
+}
+
+static int complete_model(const struct job *job, struct model *model, const struct inputs *inputs,
+                          struct findings *findings, struct error *err)
+{
+    /* A generated mesh may come with only its nodes, cells and groups. */
+    if (model->mesh->faces.count == 0 && mesh_connect(model->mesh, err))
+        return -1;
+    if (choose_formulation(job, model, err) || fill_properties(job, model, inputs, findings, err))
+        return -1;
+    return fill_storage(job, model, err);
 }
 
 struct model *model_on_mesh(const struct job *job, struct mesh *mesh, const struct inputs *inputs,
@@ -112,27 +195,16 @@ struct model *model_on_mesh(const struct job *job, struct mesh *mesh, const stru
 {
     struct model *model = NEW(struct model, 1);
     model->mesh = mesh;
-    model->formulation = job->formulation;
-    for (int d = 0; d < 3; d++) {
-        int box_cells = d < mesh->dimension ? job->mesh.cells[d] : 1;
-        model->grid[d] = job->mesh.kind == MESH_BOX ? box_cells : mesh->grid[d];
-    }
-    if (ensure_faces(mesh, findings) || check_labels(job, mesh, findings)) {
-        model_destroy(model);
-        return NULL;
-    }
+    set_grid(job, model);
+
     struct error err;
-    bool *is_active = NEW(bool, mesh->cell_count);
-    int status = job->permeability.kind == PERMEABILITY_TENSORS
-                     ? permeability_from_tensors(job, model, is_active, &err)
-                     : permeability_from_values(job, model, inputs, is_active, findings, &err);
-    if (status || drop_inactive(model, is_active, findings, &err)) {
+    if (check_names(job, mesh, findings) == 0) {
+        if (complete_model(job, model, inputs, findings, &err) == 0)
+            return model;
         findings_add(findings, &err);
-        model_destroy(model);
-        model = NULL;
     }
-    free(is_active);
-    return model;
+    model_destroy(model);
+    return NULL;
 }
 
 static struct mesh *read_mesh(const struct job *job, const struct inputs *inputs,
@@ -140,6 +212,8 @@ static struct mesh *read_mesh(const struct job *job, const struct inputs *inputs
 {
     struct file_request request = request_for(&job->mesh.file, inputs);
     request.regions = job->mesh.region_array;
+    request.whole_cells = formulation_keeps_whole_cells(job->formulation);
+
     struct document document;
     struct error err;
     struct mesh *mesh = NULL;
@@ -152,13 +226,19 @@ static struct mesh *read_mesh(const struct job *job, const struct inputs *inputs
     return mesh;
 }
 
+static struct mesh *build_box(const struct job *job)
+{
+    const struct job_mesh *box = &job->mesh;
+    if (formulation_keeps_whole_cells(job->formulation))
+        return mesh_box_whole(box->size.count, box->origin.at, box->size.at, box->cells);
+    return mesh_box(box->size.count, box->origin.at, box->size.at, box->cells, box->right_diagonal);
+}
+
 struct model *model_load(const struct job *job, const struct inputs *inputs,
                          struct findings *findings)
 {
-    const struct job_mesh *given = &job->mesh;
-    struct mesh *mesh = given->kind == MESH_BOX
-                            ? mesh_box(given->size.count, given->origin.at, given->size.at,
-                                       given->cells, given->right_diagonal)
-                            : read_mesh(job, inputs, findings);
+    assert(job->mesh.kind != MESH_SHAPE);
+    struct mesh *mesh =
+        job->mesh.kind == MESH_BOX ? build_box(job) : read_mesh(job, inputs, findings);
     return mesh ? model_on_mesh(job, mesh, inputs, findings) : NULL;
 }

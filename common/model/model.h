@@ -27,8 +27,8 @@ struct model {
     /* The job's, except that rt0 becomes mimetic on a nonconforming mesh. */
     enum formulation formulation;
 
-    /* [cell_count] indices into job->permeability.tensors, for a mesh of simplices whose job gives
-     * the permeability itself. Otherwise NULL, and values[CELL_PERMEABILITY] is set. */
+    /* [cell_count] indices into job->permeability.tensors, for rt0 and vms where the job gives the
+     * permeability itself. Otherwise NULL, and values[CELL_PERMEABILITY] is set. */
     int *cell_tensor;
     double *values[CELL_PROPERTY_COUNT]; /* [cell_count][components]; NULL where not given. */
 

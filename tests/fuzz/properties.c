@@ -2,6 +2,7 @@
 #include "properties.h"
 
 #include "base/memory.h"
+#include "model/property.h"
 
 #include <assert.h>
 #include <math.h>
@@ -26,7 +27,8 @@ bool fuzz_document(const uint8_t *data, size_t size, enum format format, struct 
         return false;
     }
     /* What was kept as binary has not been decoded, so it never reaches a reader of text. */
-    if (document->format != FORMAT_GMSH && document->format != FORMAT_VTU)
+    if (document->format != FORMAT_GMSH && document->format != FORMAT_VTU &&
+        document->format != FORMAT_NPY)
         document->format = format;
     if (document->format == format)
         return true;
@@ -96,4 +98,39 @@ void fuzz_check_mesh(const uint8_t *data, size_t size, enum format format,
         fuzz_check_error(&err);
     mesh_destroy(mesh);
     findings_clear(&findings);
+}
+
+static int read_property(struct property_reading *reading, struct document *document,
+                         const struct file_request *request, struct error *err)
+{
+    if (document->format == FORMAT_CSV)
+        return values_from_table(reading, document->bytes, NULL, err);
+    if (document->format == FORMAT_NPY)
+        return values_from_npy(reading, document, err);
+    return values_from_keywords(reading, document, request, NULL, err);
+}
+
+void fuzz_check_property(const uint8_t *data, size_t size, enum format format,
+                         const struct file_request *request)
+{
+    struct document document;
+    if (!fuzz_document(data, size, format, &document))
+        return;
+    int dimension = size % 2 ? 3 : 2;
+    struct job job = {.mesh.kind = size % 5 ? MESH_BOX : MESH_FILE};
+    struct model model = {.grid = {2, 2, size % 4 == 3 ? 2 : 1}};
+    model.mesh = mesh_box(dimension, (double[3]){0}, (double[]){2, 2, 2}, model.grid, false);
+    if (job.mesh.kind == MESH_FILE)
+        memset(model.grid, 0, sizeof model.grid);
+
+    struct findings findings = {0};
+    struct error err = {0};
+    enum property_key key = size % 7 ? KEY_PERMEABILITY : KEY_POROSITY;
+    struct property_reading reading = property_begin(key, &job, &model, &findings);
+    if (read_property(&reading, &document, request, &err))
+        fuzz_check_error(&err);
+    property_clear(&reading);
+    findings_clear(&findings);
+    mesh_destroy(model.mesh);
+    document_close(&document);
 }

@@ -20,3 +20,8 @@ void fuzz_check_error(const struct error *err);
 /* The data either is refused, or gives a mesh that keeps every promise of mesh/mesh.h. */
 void fuzz_check_mesh(const uint8_t *data, size_t size, enum format format,
                      const struct file_request *request);
+
+/* The data either is refused, or gives values for a small box whose size follows from the data's.
+ */
+void fuzz_check_property(const uint8_t *data, size_t size, enum format format,
+                         const struct file_request *request);
