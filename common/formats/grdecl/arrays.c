@@ -39,7 +39,7 @@ struct deck_array *deck_find(struct deck *deck, const char *name)
     return NULL;
 }
 
-static bool spend(struct parser *parser, size_t values)
+static bool count_values(struct parser *parser, size_t values)
 {
     parser->work += values;
     if (parser->work > LIMIT_GRID_VALUES)
@@ -51,7 +51,7 @@ static bool spend(struct parser *parser, size_t values)
 
 /* Finds or adds the array, and gives it at least count values. ACTNUM and multipliers start at 1.
  */
-static struct deck_array *claim(struct parser *parser, const char *name, size_t count)
+static struct deck_array *find_or_add_array(struct parser *parser, const char *name, size_t count)
 {
     struct deck *deck = parser->deck;
     struct deck_array *array = deck_find(deck, name);
@@ -206,7 +206,7 @@ static double *read_values(struct parser *parser, size_t expected, size_t *total
         else if (expected && (size_t)count > expected - *total)
             lexer_fail(&parser->lexer, ERROR_INVALID,
                        "%s has more than the %zu values that it needs.", parser->keyword, expected);
-        if (!spend(parser, (size_t)count))
+        if (!count_values(parser, (size_t)count))
             break;
         values = memory_reserve(values, &capacity, *total + (size_t)count, sizeof *values);
         while (count--)
@@ -238,14 +238,14 @@ void parser_read_array(struct parser *parser)
         lexer_fail(&parser->lexer, ERROR_INVALID, "%s has %zu values, but needs %zu.", name, count,
                    expected);
     if (!parser->lexer.has_failed && (!expected || words_hold(free_arrays, name))) {
-        struct deck_array *array = claim(parser, name, 0);
+        struct deck_array *array = find_or_add_array(parser, name, 0);
         free(array->values);
         array->values = values;
         array->count = count;
         return;
     }
     if (!parser->lexer.has_failed) {
-        double *target = claim(parser, name, deck_cells(parser->deck))->values;
+        double *target = find_or_add_array(parser, name, deck_cells(parser->deck))->values;
         for (size_t n = 0; n < count; n++)
             if (!isnan(values[n]))
                 target[box_cell(parser->deck, box, n)] = values[n];
@@ -288,11 +288,12 @@ static void edit(struct parser *parser, const struct record *record, const int b
         lexer_fail(&parser->lexer, ERROR_INVALID, "DIMENS or SPECGRID must come before %s.",
                    parser->keyword);
     size_t count = deck->size[0] ? box_cells(box) : source ? source->count : 0;
-    if (!spend(parser, count))
+    if (!count_values(parser, count))
         return;
     size_t total = deck->size[0] ? deck_cells(deck) : count;
-    const double *from = is_copy ? claim(parser, record->items[0], total)->values : NULL;
-    double *values = claim(parser, name, total)->values;
+    const double *from =
+        is_copy ? find_or_add_array(parser, record->items[0], total)->values : NULL;
+    double *values = find_or_add_array(parser, name, total)->values;
     for (size_t n = 0; n < count; n++) {
         size_t cell = box_cell(deck, box, n);
         values[cell] = edit_value(parser->keyword, values[cell], from ? from[cell] : operand);

@@ -7,7 +7,7 @@
 #include <ctype.h>
 #include <math.h>
 
-enum { MOST_WARNINGS = 50 };
+enum { MAX_WARNINGS = 50 };
 
 /* They have no bearing on steady flow of one phase. */
 static const char harmless[] =
@@ -24,7 +24,7 @@ static const char record_lists[] = "FAULTS MULTFLT MULTREGT MULTREGP MULTIREG EQ
 void parser_pass_over(struct parser *parser, const char *keyword)
 {
     if (parser->section == SECTION_GRID && !words_hold(harmless, keyword) &&
-        parser->warning_count++ < MOST_WARNINGS)
+        parser->warning_count++ < MAX_WARNINGS)
         findings_warn(parser->findings, "keyword_not_applied",
                       "The keyword %s is not applied, so the flow may differ from that of a "
                       "simulator that applies it.",

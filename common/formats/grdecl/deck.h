@@ -3,7 +3,7 @@
 
 #include "formats/grdecl/lexer.h"
 
-enum { DECK_MOST_ARRAYS = 48 };
+enum { DECK_MAX_ARRAYS = 48 };
 
 struct deck_array {
     char name[WORD_SIZE];
@@ -15,7 +15,7 @@ struct deck {
     int size[3]; /* Zeros if unknown. */
     double unit; /* Of length, in metres; 0 if the deck does not say. */
     int array_count;
-    struct deck_array arrays[DECK_MOST_ARRAYS];
+    struct deck_array arrays[DECK_MAX_ARRAYS];
     json_t *includes; /* As the lexer's. */
     bool has_gaps;
 };
