@@ -79,6 +79,20 @@ static const char *read_repeat(struct token token, int64_t *count)
     return star + 1;
 }
 
+static void set_item(struct record *record, int item, const char *text, const char *end)
+{
+    while (text < end && *text == ' ')
+        text++;
+    while (end > text && end[-1] == ' ')
+        end--;
+    snprintf(record->written[item], RECORD_ITEM_SIZE, "%.*s", (int)(end - text), text);
+
+    char *capitals = record->items[item];
+    for (const char *at = record->written[item]; *at; at++)
+        if (*at != ' ')
+            *capitals++ = (char)toupper((unsigned char)*at);
+}
+
 bool parser_read_record(struct parser *parser, struct record *record)
 {
     memset(record, 0, sizeof *record);
@@ -92,10 +106,8 @@ bool parser_read_record(struct parser *parser, struct record *record)
             return filled && !parser->lexer.has_failed;
         int64_t count;
         const char *text = read_repeat(token, &count), *end = token.text + token.length;
-        for (; count > 0 && filled < RECORD_ITEMS; count--, filled++)
-            for (size_t i = 0, kept = 0; text + i < end && kept + 1 < sizeof *record->items; i++)
-                if (text[i] != ' ')
-                    record->items[filled][kept++] = (char)toupper((unsigned char)text[i]);
+        for (; count > 0 && filled < RECORD_ITEMS; count--)
+            set_item(record, filled++, text, end);
     }
 }
 
@@ -107,6 +119,12 @@ static double read_real(struct parser *parser, const char *item)
         lexer_fail(&parser->lexer, ERROR_INVALID, "%s needs a number where it has \"%s\".",
                    parser->keyword, item);
     return value;
+}
+
+void parser_read_real(struct parser *parser, const char *item, double *value)
+{
+    if (*item)
+        *value = read_real(parser, item);
 }
 
 void parser_read_whole(struct parser *parser, const char *item, int *value)

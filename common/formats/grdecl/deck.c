@@ -68,8 +68,23 @@ static double length_unit(struct parser *parser, const char *name)
     return 0;
 }
 
+const struct deck_units *deck_units(const struct deck *deck)
+{
+    static const struct deck_units systems[] = {
+        [UNITS_METRIC] = {1, 1, 1e-3 / (86400 * 1e5)},
+        [UNITS_FIELD] = {0.3048, 0.158987294928, 1e-3 * 0.158987294928 / (86400 * 6894.757293168)},
+        [UNITS_LAB] = {0.01, 1e-6, 1e-3 * 1e-6 / (3600 * 101325.0)},
+        [UNITS_PVT_M] = {1, 1, 1e-3 / (86400 * 101325.0)},
+    };
+    return &systems[deck->unit_system];
+}
+
 static void read_unit_system(struct parser *parser)
 {
+    static const char *const names[] = {"METRIC", "FIELD", "LAB", "PVT-M"};
+    for (size_t s = 0; s < COUNT_OF(names); s++)
+        if (strcmp(parser->keyword, names[s]) == 0)
+            parser->deck->unit_system = s;
     if (!parser->has_grid_unit)
         parser->deck->unit = length_unit(parser, parser->keyword);
 }
@@ -132,14 +147,18 @@ static void enter_section(struct parser *parser)
 {
     const char *name = parser->keyword;
     parser->has_box = false;
-    parser->section = words_hold("GRID EDIT", name) ? SECTION_GRID
-                      : words_hold("RUNSPEC", name) ? SECTION_RUNSPEC
-                      : words_hold("REGIONS", name) ? SECTION_REGIONS
-                      : words_hold("PROPS", name)   ? SECTION_OTHER
-                                                    : SECTION_END;
-    parser->lexer.include_rule = parser->section == SECTION_OTHER     ? INCLUDES_IGNORED
-                                 : parser->section == SECTION_REGIONS ? INCLUDES_OPTIONAL
-                                                                      : INCLUDES_NEEDED;
+    static const char *const names[] = {"GRID",    "RUNSPEC",  "",        "PROPS",
+                                        "REGIONS", "SOLUTION", "SUMMARY", "SCHEDULE"};
+    bool reads_all = parser->deck->hook != NULL;
+    parser->section = strcmp(name, "EDIT") == 0 ? SECTION_GRID : SECTION_END;
+    for (int s = 0; s < (reads_all ? SECTION_END : SECTION_SOLUTION); s++)
+        if (strcmp(name, names[s]) == 0)
+            parser->section = s;
+    parser->lexer.include_rule = INCLUDES_NEEDED;
+    if (!reads_all && parser->section == SECTION_PROPS)
+        parser->lexer.include_rule = INCLUDES_IGNORED;
+    if (!reads_all && parser->section == SECTION_REGIONS)
+        parser->lexer.include_rule = INCLUDES_OPTIONAL;
     lexer_skip_line(&parser->lexer);
 }
 
@@ -216,7 +235,8 @@ static bool read_line(struct parser *parser, struct token token, bool is_passing
     keyword_reader *read = !is_name                           ? NULL
                            : parser_keeps_array(parser, name) ? parser_read_array
                                                               : find_reader(name);
-    if (parser->section == SECTION_OTHER && read != enter_section)
+    bool is_foreign = parser->section >= SECTION_PROPS && parser->section != SECTION_REGIONS;
+    if (is_foreign && read != enter_section && read != skip_block && read != read_title)
         read = NULL;
     /* A sentence above the data may well start with "Grid" or "Field". */
     if (read && !is_alone && strncmp(token.text, name, (size_t)token.length) != 0 &&
@@ -226,6 +246,10 @@ static bool read_line(struct parser *parser, struct token token, bool is_passing
         read(parser);
         return false;
     }
+    struct deck *deck = parser->deck;
+    if (is_name && deck->hook && parser->section != SECTION_GRID &&
+        deck->hook(parser, deck->hook_context))
+        return false;
     if (is_name && (is_alone || !is_passing_over))
         parser_pass_over(parser, name);
     else if (!is_passing_over && token.kind == TOKEN_WORD && isdigit((unsigned char)*name) &&

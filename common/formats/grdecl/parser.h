@@ -3,7 +3,17 @@
 
 #include "formats/grdecl/deck.h"
 
-enum section { SECTION_GRID, SECTION_RUNSPEC, SECTION_REGIONS, SECTION_OTHER, SECTION_END };
+enum section {
+    SECTION_GRID,
+    SECTION_RUNSPEC,
+    SECTION_EDIT,
+    SECTION_PROPS,
+    SECTION_REGIONS,
+    SECTION_SOLUTION,
+    SECTION_SUMMARY,
+    SECTION_SCHEDULE,
+    SECTION_END
+};
 
 struct parser {
     struct lexer lexer;
@@ -20,17 +30,19 @@ struct parser {
 /* The arrays that scale the flow between cells. They are 1 unless given. */
 #define PARSER_FACTORS "NTG MULTX MULTY MULTZ MULTX- MULTY- MULTZ-"
 
-enum { RECORD_ITEMS = 12 };
+enum { RECORD_ITEMS = 32, RECORD_ITEM_SIZE = 64 };
 
-/* Items in capitals. One that is left out or defaulted is empty. */
+/* An item that is left out or defaulted is empty. */
 struct record {
-    char items[RECORD_ITEMS][64];
+    char items[RECORD_ITEMS][RECORD_ITEM_SIZE];   /* In capitals, without blanks. */
+    char written[RECORD_ITEMS][RECORD_ITEM_SIZE]; /* As in the file, but for blanks at the ends. */
 };
 
 /* Reads up to the next slash. Returns false for an empty record, which ends a list of them. */
 bool parser_read_record(struct parser *parser, struct record *record);
 
-/* Replaces *value by the item, unless that is empty. Fails if it is not a whole number. */
+/* Each replaces *value by the item, unless that is empty, and fails if it is no such number. */
+void parser_read_real(struct parser *parser, const char *item, double *value);
 void parser_read_whole(struct parser *parser, const char *item, int *value);
 
 /* Warns that a keyword is not applied, unless it cannot matter. */
