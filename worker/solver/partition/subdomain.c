@@ -206,7 +206,7 @@ struct subdomain *subdomain_distribute(struct comm comm, const struct model *mod
         return pass_subdomain(0, NULL);
     const struct mesh *mesh = model->mesh;
     struct cutter cutter = {model, twins, labels, .start = NEW(int, comm.size + 1)};
-    cutter.order = graph_partition(mesh, twins, comm.size, cutter.start);
+    cutter.order = graph_partition(mesh, comm.size, cutter.start);
     cutter.position = NEW(int, mesh->cell_count);
     cutter.side_face = memory_new((size_t)mesh->cell_count * (mesh->dimension + 1), sizeof(int));
     cutter.nodes = NEW(struct node_state, mesh->node_count);
