@@ -13,6 +13,7 @@ struct cholesky {
     double *ordered; /* A vector in the elimination order. */
     int *row_of;     /* By place: its row in the leaf being assembled. */
     bool *stale;     /* By front. */
+    struct element_buffer buffer;
     struct {
         int size;
         int *row; /* Of each unknown in the root's border. */
@@ -67,6 +68,7 @@ void cholesky_destroy(struct cholesky *cholesky)
     free(cholesky->ordered);
     free(cholesky->row_of);
     free(cholesky->stale);
+    element_buffer_clear(&cholesky->buffer);
     free(cholesky->interface.row);
     free(cholesky->interface.factor);
     free(cholesky->interface.vector);
@@ -84,32 +86,44 @@ static void take_memory(struct cholesky *cholesky)
     cholesky->ordered = NEW(double, plan->place_count);
     cholesky->row_of = NEW(int, plan->place_count);
     cholesky->stale = NEW(bool, plan->front_count);
+    cholesky->buffer = element_buffer_create(cholesky->elements);
     cholesky->interface.factor = NEW(double, dense_packed_size(m, m) + DENSE_MARGIN);
     cholesky->interface.vector = NEW(double, m + DENSE_MARGIN);
 }
 
-static void add_elements(struct cholesky *cholesky, const struct front *leaf, struct dense matrix)
+/* Adds the entries that fall in the front's lower triangle. Both of a pair do if they join an
+ * unknown to itself. */
+static void add_element(struct cholesky *cholesky, int element, struct dense matrix)
 {
     const struct elements *elements = cholesky->elements;
+    const int *unknowns = elements->unknowns + elements->start[element];
+    const double *values = cholesky->buffer.values;
+    int *rows = cholesky->buffer.rows;
+    int size = elements_load(elements, element, &cholesky->buffer);
+    for (int i = 0; i < size; i++)
+        rows[i] = unknowns[i] < 0 ? -1 : cholesky->row_of[cholesky->plan->place[unknowns[i]]];
+
+    for (int j = 0; j < size; j++) {
+        if (rows[j] < 0)
+            continue;
+        dense_column(matrix, rows[j])[rows[j]] += values[j * size + j];
+        for (int i = 0; i < j; i++) {
+            int column = rows[i] < rows[j] ? rows[i] : rows[j];
+            int row = rows[i] < rows[j] ? rows[j] : rows[i];
+            if (column >= 0)
+                dense_column(matrix, column)[row] += (row == column ? 2 : 1) * values[j * size + i];
+        }
+    }
+}
+
+static void add_elements(struct cholesky *cholesky, const struct front *leaf, struct dense matrix)
+{
     for (int j = 0; j < leaf->pivots; j++)
         cholesky->row_of[leaf->first + j] = j;
     for (int j = 0; j < leaf->border; j++)
         cholesky->row_of[cholesky->plan->places[leaf->rows + j]] = leaf->pivots + j;
-    for (int e = leaf->first_element; e < leaf->last_element; e++) {
-        const int *unknowns = &elements->unknowns[elements->start[e]];
-        int count = elements->start[e + 1] - elements->start[e], row[MAX_ELEMENT_SIZE];
-        double values[MAX_ELEMENT_SIZE * MAX_ELEMENT_SIZE];
-        elements->matrix(elements->context, e, values);
-        for (int i = 0; i < count; i++)
-            row[i] = unknowns[i] < 0 ? -1 : cholesky->row_of[cholesky->plan->place[unknowns[i]]];
-        for (int j = 0; j < count; j++)
-            for (int i = 0; i <= j && row[j] >= 0; i++)
-                if (row[i] >= 0)
-                    dense_column(matrix, row[i] < row[j]
-                                             ? row[i]
-                                             : row[j])[row[i] < row[j] ? row[j] : row[i]] +=
-                        values[j * count + i];
-    }
+    for (int e = leaf->first_element; e < leaf->last_element; e++)
+        add_element(cholesky, e, matrix);
 }
 
 static void add_complement(struct cholesky *cholesky, const struct front *child,

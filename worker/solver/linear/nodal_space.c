@@ -40,8 +40,13 @@ struct nodal_space *nodal_space_create(const struct elements *faces, int common,
     for (int c = 0; c < faces->count; c++)
         for (int k = 0; k < corners; k++)
             space->unknowns[faces->start[c] + k] = common + mesh->cells[c * corners + k];
-    space->elements = (struct elements){space->halo,     faces->count,   faces->start,
-                                        space->unknowns, element_matrix, space};
+    space->elements = (struct elements){.halo = space->halo,
+                                        .count = faces->count,
+                                        .start = faces->start,
+                                        .unknowns = space->unknowns,
+                                        .matrix = element_matrix,
+                                        .context = space,
+                                        .max_size = faces->max_size};
     return space;
 }
 

@@ -78,3 +78,9 @@ void pattern_clear(struct pattern *pattern)
     free(pattern->start);
     free(pattern->columns);
 }
+
+void csr_clear(struct csr_matrix *matrix)
+{
+    pattern_clear(&matrix->pattern);
+    free(matrix->values);
+}

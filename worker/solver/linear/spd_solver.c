@@ -9,105 +9,164 @@
 
 #include "base/memory.h"
 #include "linear/amg.h"
-#include "linear/cholesky.h"
+#include "linear/cost.h"
+#include "linear/ksp.h"
+#include "linear/stars.h"
 #include "linear/two_level.h"
 #include "parallel/vector.h"
 
 #include <math.h>
-#include <unistd.h>
 
-/* Costs are in the factorisation's operations, of which a core does about 2e10 a second. */
-static const double FRONT_COST = 200;   /* Of each byte of the factor: filling it, and using it. */
-static const double FACTORISATIONS = 6; /* In a typical job. */
-static const double START_COST = 2e9;   /* Of starting PETSc and MPI. */
-/* Of an iteration, for each unknown: with the nodal space, and with BoomerAMG on all unknowns. */
-static const double NODAL_COST = 1000, FULL_COST = 4000;
+/* The limits below are chosen by judgement, and affect only speed. */
 
-static const double STALE_SHARE =
-    0.03; /* Of the elements: changes that call for a new hierarchy. */
-static const double ROUGH_SHARE =
-    0.02; /* Of the cells: jumps that the nodal space cannot follow. */
-enum { MOST_ITERATIONS = 300, SLOW_DIGIT = 50 /* Iterations for each factor of ten. */ };
+/* Every rank of the direct solver holds and factors the dense system of all shared unknowns, which
+ * does not scale. On more ranks than this it runs only if asked for, or if multigrid stalls. */
+enum { MAX_DIRECT_RANKS = 4 };
+
+/* Multigrid has stalled if it takes more than SLOW_DIGIT iterations for each factor of ten, over at
+ * least two such factors. One solve takes at most MAX_ITERATIONS. */
+enum { SLOW_DIGIT = 50, MAX_ITERATIONS = 300 };
+
+/* The two-level method gets a new hierarchy once this fraction of the elements has changed. */
+static const double STALE_FRACTION = 0.03;
+
+/* The caller's Krylov method weighs the residual a little differently. Aiming this much lower saves
+ * it from asking twice. */
+static const double TOLERANCE_MARGIN = 0.8;
 
 struct spd_solver {
+    const struct halo *halo;
+    struct spd_options options;
+    /* One of these two is the matrix. */
     const struct elements *elements;
-    struct spd_options setting;
-    double size;        /* The unknowns of the busiest rank. */
-    double direct_cost; /* Infinite if the factor does not fit in memory. */
-    double spent, stale;
-    /* One of these three does the work. */
+    const struct two_point_matrix *two_point;
+
+    double unknowns;             /* Of the busiest rank. */
+    struct cholesky_cost factor; /* A low estimate until it is planned. */
+    struct memory_room room;
+    enum multigrid_kind kind;
+    double spent;            /* By multigrid so far. */
+    double changed_fraction; /* Of the elements, since the hierarchy was built. */
+
+    /* One of these four does the work. */
     struct cholesky *cholesky;
-    struct amg *amg;
+    struct ksp *ksp;
     struct two_level *two_level;
+    struct amg *amg;
+    /* Helpers: of the first for a two-point matrix, and of the third. */
+    struct stars *stars;
     struct nodal_space *nodal;
 };
 
-static double memory_for_factor(struct comm comm)
+static void plan_direct(struct spd_solver *self)
 {
-    double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    double share = 0.4 * bytes / min(comm.size, (double)sysconf(_SC_NPROCESSORS_ONLN));
-    comm_min(comm, &share, 1);
-    return share;
+    const struct elements *elements = self->elements;
+    if (self->two_point) {
+        self->stars = stars_create(self->two_point);
+        elements = stars_elements(self->stars);
+    }
+    self->cholesky = cholesky_create(elements, &self->factor);
 }
 
-static bool suits_nodal_space(const struct spd_options *setting)
+static void stop_direct(struct spd_solver *self)
 {
-    return setting->mesh && setting->heterogeneity < ROUGH_SHARE;
+    cholesky_destroy(self->cholesky);
+    stars_destroy(self->stars);
+    self->cholesky = NULL;
+    self->stars = NULL;
 }
 
-/* The iterations of a whole job. Relaxation leaves errors that grow with the root of the
- * anisotropy, whatever the coarse space; but rough rock has its extremes in few cells. */
-static double guess_multigrid_cost(const struct spd_solver *self)
+static bool direct_is_within(const struct spd_solver *self, double budget)
 {
-    const struct spd_options *setting = &self->setting;
-    double anisotropy =
-        setting->heterogeneity < ROUGH_SHARE ? setting->anisotropy : min(setting->anisotropy, 100);
-    double stretch = sqrt(anisotropy) * (setting->dim == 2 ? 3 : 1);
-    double each = suits_nodal_space(setting) ? (100 + 25 * stretch) * NODAL_COST
-                                             : (50 + 8 * stretch) * FULL_COST;
-    return START_COST + each * self->size;
+    return self->factor.bytes < self->room.advisable &&
+           cost_of_direct(self->kind, self->factor) < budget;
+}
+
+/* Keeps a plan of the direct solver only if it fits in memory and costs less than `budget`. */
+static bool try_direct(struct spd_solver *self, double budget)
+{
+    if (!direct_is_within(self, budget))
+        return false;
+    plan_direct(self);
+    if (direct_is_within(self, budget))
+        return true;
+    stop_direct(self);
+    return false;
+}
+
+static void start_multigrid(struct spd_solver *self)
+{
+    const struct spd_options *options = &self->options;
+    bool is_plain = options->method == LINEAR_PETSC;
+    self->changed_fraction = INFINITY;
+    if (self->two_point) {
+        self->ksp = ksp_create_two_point(self->two_point, !is_plain);
+    } else if (is_plain) {
+        self->ksp = ksp_create(self->elements);
+    } else if (self->kind == MULTIGRID_NODAL_SPACE) {
+        self->nodal = nodal_space_create(self->elements, options->common, options->mesh,
+                                         options->node_ghosts);
+        self->two_level = two_level_create(self->elements, self->nodal);
+    } else if (options->on_faces || options->mesh) {
+        self->two_level = two_level_create(self->elements, NULL);
+    } else {
+        self->amg = amg_create(self->elements);
+    }
 }
 
 static void stop_multigrid(struct spd_solver *self)
 {
-    amg_destroy(self->amg);
+    ksp_destroy(self->ksp);
     two_level_destroy(self->two_level);
+    amg_destroy(self->amg);
     nodal_space_destroy(self->nodal);
-    self->amg = NULL;
+    self->ksp = NULL;
     self->two_level = NULL;
+    self->amg = NULL;
     self->nodal = NULL;
 }
 
-static void start_multigrid(struct spd_solver *self, bool on_nodes)
+static bool may_choose_direct(const struct spd_solver *self)
 {
-    const struct spd_options *setting = &self->setting;
-    self->stale = INFINITY;
-    if (!setting->mesh) {
-        self->amg = amg_create(self->elements);
-        return;
-    }
-    if (on_nodes)
-        self->nodal = nodal_space_create(self->elements, setting->common, setting->mesh,
-                                         setting->node_ghosts);
-    self->two_level = two_level_create(self->elements, self->nodal);
+    return self->options.method == LINEAR_AUTO && self->halo->comm.size <= MAX_DIRECT_RANKS;
 }
 
-struct spd_solver *spd_create(const struct elements *elements, const struct spd_options *setting)
+static void choose_method(struct spd_solver *self, int separator_size)
 {
-    struct comm comm = elements->halo->comm;
+    struct comm comm = self->halo->comm;
+    assert(self->options.dim == 2 || self->options.dim == 3);
+    self->unknowns = comm_max_of(comm, self->halo->size);
+    self->factor = cost_from_separator(comm_max_of(comm, separator_size));
+    self->room = cost_memory_room(comm, self->options.memory_limit, self->unknowns);
+
+    double multigrid_cost = cost_of_multigrid(self->kind, &self->options, self->unknowns);
+    if (self->options.method == LINEAR_DIRECT)
+        plan_direct(self);
+    else if (!may_choose_direct(self) || !try_direct(self, multigrid_cost))
+        start_multigrid(self);
+}
+
+struct spd_solver *spd_create(const struct elements *elements, const struct spd_options *options)
+{
     struct spd_solver *self = NEW(struct spd_solver, 1);
-    *self =
-        (struct spd_solver){elements, *setting, comm_max_of(comm, elements->halo->size), INFINITY};
-    struct cholesky_cost cost;
-    self->cholesky = cholesky_create(elements, &cost);
-    if (cost.bytes < memory_for_factor(comm))
-        self->direct_cost = FACTORISATIONS * cost.operations + FRONT_COST * cost.bytes;
-    if (setting->method == LINEAR_DIRECT ||
-        (setting->method == LINEAR_AUTO && self->direct_cost < guess_multigrid_cost(self)))
-        return self;
-    cholesky_destroy(self->cholesky);
-    self->cholesky = NULL;
-    start_multigrid(self, suits_nodal_space(setting));
+    *self = (struct spd_solver){.halo = elements->halo,
+                                .options = *options,
+                                .elements = elements,
+                                .kind = cost_first_multigrid(options)};
+    choose_method(self, elements_separator_size(elements));
+    return self;
+}
+
+struct spd_solver *spd_create_two_point(const struct two_point_matrix *matrix,
+                                        const struct spd_options *options)
+{
+    assert(matrix->first_cell + matrix->cell_count <= matrix->halo->size);
+    struct spd_solver *self = NEW(struct spd_solver, 1);
+    *self = (struct spd_solver){.halo = matrix->halo,
+                                .options = *options,
+                                .two_point = matrix,
+                                .kind = MULTIGRID_TWO_POINT};
+    choose_method(self, two_point_separator_size(matrix));
     return self;
 }
 
@@ -116,69 +175,115 @@ void spd_destroy(struct spd_solver *self)
     if (!self)
         return;
     stop_multigrid(self);
-    cholesky_destroy(self->cholesky);
+    stop_direct(self);
     free(self);
+}
+
+int spd_check_memory(const struct spd_solver *self, struct error *err)
+{
+    if (!self->cholesky || self->factor.bytes <= self->room.left)
+        return 0;
+    int ranks = self->halo->comm.size;
+    return error_set(err, ERROR_MEMORY_LIMIT, "/solver/linear",
+                     "The direct solver needs %.0f MB for its factor, but %.0f MB are left of the "
+                     "%.0f MB that this job may use. Set solver.linear to \"auto\", or raise "
+                     "resources.memory if the machine has more.",
+                     ranks * self->factor.bytes / 1e6, ranks * max(self->room.left, 0) / 1e6,
+                     self->room.limit / 1e6);
+}
+
+static double fraction_changed(const struct elements *elements, const bool changed[])
+{
+    double counts[] = {0, elements->count};
+    for (int e = 0; e < elements->count; e++)
+        counts[0] += !changed || changed[e];
+    comm_sum(elements->halo->comm, counts, COUNT_OF(counts));
+    return counts[0] > 0 ? counts[0] / counts[1] : 0;
+}
+
+static void update_multigrid(struct spd_solver *self, const bool changed[])
+{
+    double fraction = self->elements ? fraction_changed(self->elements, changed) : 1;
+    if (fraction == 0 && isfinite(self->changed_fraction))
+        return;
+    self->changed_fraction += fraction;
+    bool is_stale = self->changed_fraction > STALE_FRACTION;
+    if (is_stale)
+        self->changed_fraction = 0;
+
+    if (self->ksp)
+        ksp_update(self->ksp);
+    else if (self->amg)
+        amg_update(self->amg);
+    else
+        two_level_update(self->two_level, is_stale);
 }
 
 void spd_update(struct spd_solver *self, const bool changed[])
 {
-    if (self->cholesky) {
+    assert(self->elements || !changed);
+    if (self->stars)
+        cholesky_factor(self->cholesky, stars_update(self->stars));
+    else if (self->cholesky)
         cholesky_factor(self->cholesky, changed);
-        return;
-    }
-    double counts[] = {0, self->elements->count};
-    for (int e = 0; e < self->elements->count; e++)
-        counts[0] += !changed || changed[e];
-    comm_sum(self->elements->halo->comm, counts, 2);
-    self->stale += counts[0] / counts[1];
-    if (counts[0] == 0 && isfinite(self->stale))
-        return;
-    bool renew = self->stale > STALE_SHARE || self->amg;
-    if (self->amg)
-        amg_update(self->amg);
     else
-        two_level_update(self->two_level, renew);
-    self->stale = renew ? 0 : self->stale;
+        update_multigrid(self, changed);
 }
 
-/* Moves on to a sturdier method if this one has proved slow. */
-static void review(struct spd_solver *self, int iterations, double reduction)
+/* Moves on to a sturdier method if this one has proved slow. A job that asks for multigrid keeps it
+ * unless even its sturdiest form stalls, and one that asks for PETSc always keeps it. */
+static void review_method(struct spd_solver *self, int iterations, double reduction)
 {
-    self->spent += iterations * (self->nodal ? NODAL_COST : FULL_COST) * self->size;
-    bool crawls = iterations >= 2 * SLOW_DIGIT && !(-log10(reduction) * SLOW_DIGIT > iterations);
-    /* A job that asks for multigrid keeps it, unless even its sturdiest form gets nowhere. */
-    bool may_leave = self->setting.method == LINEAR_AUTO || (crawls && !self->nodal);
-    if (may_leave && self->spent > self->direct_cost) {
-        struct cholesky_cost cost;
-        stop_multigrid(self);
-        self->cholesky = cholesky_create(self->elements, &cost);
-    } else if (crawls && self->nodal) {
-        stop_multigrid(self);
-        start_multigrid(self, false);
-    } else {
+    if (self->options.method == LINEAR_PETSC)
         return;
+    self->spent += iterations * cost_of_iteration(self->kind, self->unknowns);
+    double digits = -log10(reduction);
+    bool has_stalled = iterations >= 2 * SLOW_DIGIT && !(digits * SLOW_DIGIT > iterations);
+    bool is_sturdiest = self->kind != MULTIGRID_NODAL_SPACE;
+
+    bool may_leave = may_choose_direct(self) || (has_stalled && is_sturdiest);
+    if (may_leave && try_direct(self, self->spent)) {
+        stop_multigrid(self);
+        spd_update(self, NULL);
+    } else if (has_stalled && !is_sturdiest) {
+        stop_multigrid(self);
+        self->kind = MULTIGRID_FULL;
+        start_multigrid(self);
+        spd_update(self, NULL);
     }
-    spd_update(self, NULL);
+}
+
+static int solve_by_multigrid(struct spd_solver *self, const double rhs[], double solution[],
+                              double tolerance)
+{
+    int iterations = 1;
+    double reduction = 0;
+    double target = TOLERANCE_MARGIN * tolerance;
+    if (self->ksp)
+        iterations = ksp_solve(self->ksp, rhs, solution, target, MAX_ITERATIONS, &reduction);
+    else if (self->two_level)
+        iterations =
+            two_level_solve(self->two_level, rhs, solution, target, MAX_ITERATIONS, &reduction);
+    else
+        amg_cycle(self->amg, rhs, solution);
+    review_method(self, iterations, reduction);
+    return iterations;
 }
 
 int spd_solve(struct spd_solver *self, const double rhs[], double solution[], double tolerance)
 {
-    int iterations = 1;
-    double reduction = 0;
-    if (self->cholesky) {
-        cholesky_solve(self->cholesky, rhs, solution);
-        return iterations;
-    }
-    if (self->amg)
-        amg_cycle(self->amg, rhs, solution);
+    if (!self->cholesky)
+        return solve_by_multigrid(self, rhs, solution, tolerance);
+    if (self->stars)
+        stars_solve(self->stars, self->cholesky, rhs, solution);
     else
-        iterations = two_level_solve(self->two_level, rhs, solution, 0.8 * tolerance,
-                                     MOST_ITERATIONS, &reduction);
-    review(self, iterations, reduction);
-    return iterations;
+        cholesky_solve(self->cholesky, rhs, solution);
+    return 1;
 }
 
 const char *spd_method(const struct spd_solver *self)
 {
-    return self->cholesky ? "direct" : "multigrid";
+    if (self->cholesky)
+        return "direct";
+    return self->options.method == LINEAR_PETSC ? "petsc" : "multigrid";
 }

@@ -90,8 +90,7 @@ struct triangle *triangle_create(const struct elements *elements)
 {
     int size = elements->halo->size, *unknown_at = NEW(int, size);
     struct triangle *matrix = NEW(struct triangle, 1);
-    struct pattern whole =
-        pattern_create(size, elements->count, elements->start, 0, elements->unknowns);
+    struct pattern whole = elements_pattern(elements);
     matrix->elements = elements;
     order_unknowns(matrix, &whole);
     for (int u = 0; u < size; u++)
@@ -144,19 +143,23 @@ static void add_entry(struct triangle *matrix, int row, int column, double value
     }
 }
 
-static void add_element(struct triangle *matrix, int element, double diagonal[])
+static void add_element(struct triangle *matrix, int element, const struct element_buffer *buffer,
+                        double diagonal[])
 {
     const struct elements *elements = matrix->elements;
     const int *unknowns = elements->unknowns + elements->start[element];
-    int count = elements->start[element + 1] - elements->start[element], row[MAX_ELEMENT_SIZE];
-    double values[MAX_ELEMENT_SIZE * MAX_ELEMENT_SIZE];
-    elements->matrix(elements->context, element, values);
-    for (int i = 0; i < count; i++) {
-        row[i] = unknowns[i] < 0 ? -1 : matrix->place[unknowns[i]];
-        for (int j = 0; j <= i && row[i] >= 0; j++)
-            if (row[j] >= 0)
-                add_entry(matrix, row[i] > row[j] ? row[i] : row[j],
-                          row[i] > row[j] ? row[j] : row[i], values[i * count + j], diagonal);
+    int *rows = buffer->rows;
+    int size = elements_load(elements, element, buffer);
+    for (int i = 0; i < size; i++) {
+        rows[i] = unknowns[i] < 0 ? -1 : matrix->place[unknowns[i]];
+        for (int j = 0; j <= i && rows[i] >= 0; j++) {
+            int row = rows[i] > rows[j] ? rows[i] : rows[j];
+            int column = rows[i] > rows[j] ? rows[j] : rows[i];
+            /* An unknown that appears twice puts an entry and its mirror image on the diagonal. */
+            int copies = j < i && row == column ? 2 : 1;
+            if (column >= 0)
+                add_entry(matrix, row, column, copies * buffer->values[i * size + j], diagonal);
+        }
     }
 }
 
@@ -168,8 +171,10 @@ void triangle_assemble(struct triangle *matrix)
     memset(matrix->lower, 0, matrix->lower_pattern.start[size] * sizeof *matrix->lower);
     vector_zero(start[size - matrix->inner], matrix->among);
     vector_zero(size, diagonal);
+    struct element_buffer buffer = element_buffer_create(matrix->elements);
     for (int e = 0; e < matrix->elements->count; e++)
-        add_element(matrix, e, diagonal);
+        add_element(matrix, e, &buffer, diagonal);
+    element_buffer_clear(&buffer);
     for (int row = matrix->inner; row < size; row++, start++) {
         double sum = 0;
         for (int at = start[0]; at < start[1]; at++)

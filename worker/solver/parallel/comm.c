@@ -6,6 +6,18 @@
 #include <mpi.h>
 #include <string.h>
 
+int comm_ranks_on_host(struct comm comm)
+{
+    if (comm.size == 1)
+        return 1;
+    MPI_Comm host;
+    int count;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
+    MPI_Comm_size(host, &count);
+    MPI_Comm_free(&host);
+    return count;
+}
+
 static void reduce(struct comm comm, double values[], size_t count, MPI_Op operation)
 {
     if (comm.size > 1)

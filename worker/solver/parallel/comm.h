@@ -21,6 +21,9 @@ int comm_initialize(struct comm *comm, int size, struct error *err);
 /* Shuts down whatever was started. */
 void comm_finalize(void);
 
+/* How many of the ranks share this one's host, itself included. */
+int comm_ranks_on_host(struct comm comm);
+
 /* Each replaces the values by their sum or extreme over the ranks. */
 void comm_sum(struct comm comm, double values[], size_t count);
 void comm_max(struct comm comm, double values[], size_t count);

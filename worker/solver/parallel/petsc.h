@@ -8,7 +8,11 @@
 /* Starts PETSc if it is not running, and returns the team's communicator. */
 MPI_Comm petsc_communicator(struct comm comm);
 
-/* An error from PETSc is a lack of memory or a bug, never bad input, so it ends the process. */
+/* Sets an option in PETSc's database, unless the user gave it on the command line. */
+void petsc_set_default(const char *name, const char *value);
+
+/* An error from PETSc ends the process. Unless the user gave options (parallel/options.h), it is a
+ * lack of memory or a bug. */
 void petsc_fail(PetscErrorCode code, const char *call) __attribute__((noreturn));
 
 static inline void petsc_check(PetscErrorCode code, const char *call)
