@@ -27,16 +27,19 @@ static char *create_token(void *context, const char *name, struct error *err)
     return store_token_create(queue_store(context), name, ROLE_WORKER, err);
 }
 
-static bool has_joined(void *context, const char *name)
+static enum slurm_pool_state pool_state(void *context, const char *name)
 {
     struct transaction *tx = store_read(queue_store(context));
     json_t *pools = store_pool_list(tx);
-    bool found = false;
-    for (size_t i = 0; i < json_array_size(pools); i++)
-        found |= text_equals(json_array_get(pools, i), "token_name", name);
+    enum slurm_pool_state state = SLURM_POOL_ABSENT;
+    for (size_t i = 0; i < json_array_size(pools) && state != SLURM_POOL_BUSY; i++) {
+        const json_t *pool = json_array_get(pools, i);
+        if (text_equals(pool, "token_name", name))
+            state = integer_of(pool, "ranks_used") > 0 ? SLURM_POOL_BUSY : SLURM_POOL_IDLE;
+    }
     json_decref(pools);
     struct error ignored;
-    return store_end(tx, 0, &ignored) == 0 && found;
+    return store_end(tx, 0, &ignored) == 0 ? state : SLURM_POOL_ABSENT;
 }
 
 static json_t *list_token_names(void *context)
@@ -67,7 +70,7 @@ int queue_use_slurm(struct queue *queue, const struct slurm_options *options, co
                                             .has_work = has_work,
                                             .create_token = create_token,
                                             .list_token_names = list_token_names,
-                                            .has_joined = has_joined,
+                                            .pool_state = pool_state,
                                             .release = release};
     queue->slurm = slurm_start(options, store_folder(queue->store), url, &queue->slurm_host, err);
     return queue->slurm ? 0 : -1;

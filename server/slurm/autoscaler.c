@@ -299,7 +299,9 @@ static void read_demand(struct autoscaler *autoscaler)
     autoscaler->wanted_since = wanted ? fmin(autoscaler->wanted_since, now) : INFINITY;
     for (size_t i = 0; i < autoscaler->count; i++) {
         struct allocation *allocation = &autoscaler->allocations[i];
-        bool is_connected = autoscaler->host.has_joined(autoscaler->host.context, allocation->name);
+        enum slurm_pool_state pool =
+            autoscaler->host.pool_state(autoscaler->host.context, allocation->name);
+        bool is_connected = pool != SLURM_POOL_ABSENT;
         if (is_connected != allocation->is_connected) {
             poll_soon(autoscaler);
             autoscaler->wanted_since = wanted ? now : INFINITY;
@@ -312,7 +314,8 @@ static void read_demand(struct autoscaler *autoscaler)
         allocation->last_seen = now;
         allocation->started = allocation->started > 0 ? allocation->started : now;
         allocation->was_useful |= !wanted;
-        autoscaler->failures = wanted ? autoscaler->failures : 0;
+        if (!wanted || pool == SLURM_POOL_BUSY)
+            autoscaler->failures = 0;
     }
 }
 

@@ -37,6 +37,8 @@ struct slurm_capacity {
     double seconds; /* Of running time. */
 };
 
+enum slurm_pool_state { SLURM_POOL_ABSENT, SLURM_POOL_IDLE, SLURM_POOL_BUSY };
+
 /* Called on the Slurm thread, with no lock of this layer held. */
 struct slurm_host {
     void *context;
@@ -46,8 +48,8 @@ struct slurm_host {
     char *(*create_token)(void *context, const char *name, struct error *err);
     /* An array of the names of all worker tokens, for the caller to own. */
     json_t *(*list_token_names)(void *context);
-    /* Whether a pool that uses the token of this name is known to the queue now. */
-    bool (*has_joined)(void *context, const char *name);
+    /* What the queue knows now of the pool that uses the token of this name. */
+    enum slurm_pool_state (*pool_state)(void *context, const char *name);
     /* The allocation is gone: revokes its token, forgets its pool, and queues that pool's jobs
      * again. May be repeated, or name a token that was never stored. After -1 it is tried again. */
     int (*release)(void *context, const char *name, struct error *err);

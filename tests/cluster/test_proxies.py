@@ -52,7 +52,7 @@ def test_a_proxys_error_stops_no_solve(tmp_path, answer):
         assert cluster.outcomes(job) == ["succeeded"] and pool.log().count("pool.joined") == 1
 
 
-@pytest.mark.parametrize("route", ["/artifacts/", "/finish"])
+@pytest.mark.parametrize("route", ["/artifacts/", pytest.param("/finish", marks=pytest.mark.slow)])
 def test_a_proxys_limit_on_size_costs_one_solve(cluster, proxy, route):
     proxy.rule = lambda request: page(413) if route in request.path and request.size > 900 else None
     cluster.add_pool("pool", "--server", proxy.url)

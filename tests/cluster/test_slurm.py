@@ -1,27 +1,25 @@
 """The server against a real, private Slurm."""
 
 import json
-import os
-import shutil
+import re
 import signal
+import time
 from contextlib import contextmanager
 
 import pytest
 from support.cluster import Cluster, check_reference, reference_job, send
 from support.command import CHANNEL_FLOW, LONG, channel, outflow, porebound, save
 from support.paths import POREBOUND, ROOT
+from support.proxy import Proxy, page
 from support.server import wait_for
 from support.slurm import Slurm
+from support.stand_in import write_command
 
 
 @pytest.fixture(scope="module")
 def private_slurm():
-    slurm = Slurm()
-    try:
-        slurm.start()
+    with Slurm() as slurm:
         yield slurm
-    finally:
-        slurm.stop()
 
 
 @pytest.fixture
@@ -55,6 +53,13 @@ def check_all_gone(cluster, slurm):
     assert not cluster.pools()
     wait_for(lambda: not list(cluster.folder.glob("state/**/token")), "the tokens to go")
     cluster.wait_until_clean()
+
+
+def cancel(cluster, jobs):
+    for job in jobs:
+        cluster.admin.post(f"/v1/jobs/{job}/cancel")
+    send(cluster.solvers(), signal.SIGCONT)
+    wait_for(lambda: not any(job in str(cluster.processes()) for job in jobs))
 
 
 def occupy(slurm, partition="main"):
@@ -186,10 +191,9 @@ def test_a_running_allocation_rides_out_a_restart(serve, slurm):
 
 
 def test_nothing_is_given_up_while_squeue_fails(serve, slurm, tmp_path):
-    outage, squeue = tmp_path / "outage", tmp_path / "squeue"
-    squeue.write_text(f'#!/bin/sh\n[ ! -e "{outage}" ] && exec {shutil.which("squeue")} "$@"\n')
-    squeue.chmod(0o755)
-    with serve(PATH=f"{tmp_path}:{os.environ['PATH']}", SQUEUE_PARTITION="urgent") as cluster:
+    outage = tmp_path / "outage"
+    path = write_command(tmp_path / "bin", "squeue", f'[ ! -e "{outage}" ] && exec "$real" "$@"')
+    with serve(PATH=path, SQUEUE_PARTITION="urgent") as cluster:
         job = cluster.admin.submit(LONG)
         cluster.catch(job)
         outage.touch()
@@ -198,6 +202,114 @@ def test_nothing_is_given_up_while_squeue_fails(serve, slurm, tmp_path):
         outage.unlink()
         cluster.admin.post(f"/v1/jobs/{job}/cancel")
         check_all_gone(cluster, slurm)
+
+
+def test_a_connected_pool_outlives_a_squeue_that_lists_nothing(serve, slurm, tmp_path):
+    outage = tmp_path / "outage"
+    script = f'[ ! -e "{outage}" ] && exec "$real" "$@"\necho >>"{outage}"'
+    with serve("--slurm-interval", 0.1, PATH=write_command(tmp_path / "bin", "squeue", script)) as cluster:
+        job = cluster.admin.submit(reference_job())
+        solvers = cluster.catch(job)
+        outage.touch()
+        wait_for(lambda: outage.stat().st_size >= 5 or len(cluster.attempts(job)) > 1, "five empty lists")
+        outage.unlink()
+        send(solvers, signal.SIGCONT)
+        check_reference(cluster.result(job))
+        assert cluster.outcomes(job) == ["succeeded"]
+
+
+@pytest.mark.parametrize("end", ["unlisted", "cancelled"])
+def test_an_allocation_that_ends_before_its_pool_joins_is_replaced_ever_later(serve, tmp_path, end):
+    script = {"unlisted": "echo 999999", "cancelled": 'id=$("$real" --hold "$@"); scancel $id; echo $id'}
+    with serve("--slurm-interval", 0.1, PATH=write_command(tmp_path / "bin", "sbatch", script[end])) as cluster:
+        cluster.admin.submit()
+        wait_for(lambda: cluster.log().count("slurm.submitted") >= 3, "three requests")
+        pauses = re.findall(r"before its pool joined .* next try is in (\S+) s", cluster.log())
+        assert pauses[:2] == ["0.2", "0.4"]
+
+
+def test_the_first_pause_is_half_a_minute_by_default(slurm, tmp_path):
+    script = 'id=$("$real" --hold "$@"); scancel $id; echo $id'
+    variables = slurm.variables | {"PATH": write_command(tmp_path / "bin", "sbatch", script)}
+    with Cluster(tmp_path, "--slurm", env=variables) as cluster:
+        cluster.admin.submit()
+        wait_for(lambda: re.search("(?s)slurm.ended.*slurm.(failed|submitted)", cluster.log()), "what follows its end")
+        assert "The next try is in 30 s" in cluster.log()
+
+
+def test_an_allocation_stuck_in_completing_blocks_no_other(serve, slurm, tmp_path):
+    script = '"$real" "$@" | sed "s/|CANCELLED|/|COMPLETING|/"'
+    with serve("--slurm-interval", 0.2, PATH=write_command(tmp_path / "bin", "squeue", script)) as cluster:
+        job = cluster.admin.submit(reference_job())
+        cluster.catch(job)
+        slurm.cancel_all()
+        wait_for(lambda: cluster.log().count("slurm.submitted") == 2, "another request", seconds=60)
+        check_reference(cluster.result(job))
+
+
+def test_a_sites_environment_and_wrappers_do_not_mislead_the_server(serve, tmp_path):
+    write_command(tmp_path / "bin", "sbatch", 'echo "9999 hours of credit are left"\nexec "$real" "$@"')
+    no_users = 'case "$*" in *--user*) echo "squeue: error: Invalid user" >&2;; *) exec "$real" "$@";; esac'
+    variables = {"PATH": write_command(tmp_path / "bin", "squeue", no_users)}
+    variables |= {"SBATCH_CLUSTERS": "elsewhere", "SBATCH_ARRAY_INX": "1-3", "SBATCH_WAIT": "1"}
+    with Proxy(rule=lambda request: page(502)) as proxy:
+        with serve(http_proxy=proxy.url, no_proxy="", **variables) as cluster:
+            job = cluster.admin.submit(channel())
+            wait_for(lambda: cluster.outcomes(job) or "next try" in cluster.log(), "a start")
+            assert "next try" not in cluster.log()
+            assert outflow(cluster.result(job)) == pytest.approx(CHANNEL_FLOW)
+    assert cluster.log().count("slurm.submitted") == 1
+    assert "slurm_job=9999" not in cluster.log() and proxy.requests == []
+
+
+def test_an_empty_record_loses_no_allocation(serve, slurm):
+    occupy(slurm)
+    with serve() as cluster:
+        cluster.admin.submit()
+        (pending,) = wait_for(lambda: allocations(cluster), "the request")
+        cluster.kill()
+        (cluster.data / "slurm.json").write_text("")
+        cluster.start()
+        assert [found["id"] for found in wait_for(lambda: allocations(cluster))] == [pending["id"]]
+
+
+def test_two_large_jobs_do_not_share_a_node(serve, slurm):
+    with serve("--slurm-nodes", 2, "--slurm-ranks", 2, "--slurm-memory", "1G") as cluster:
+        too_large = cluster.admin.submit(resources={"ranks": 1, "memory": 1.5e9})
+        assert cluster.admin.job(too_large)["waiting"]["code"] == "pool_too_small"
+        jobs = [cluster.admin.submit(LONG, resources={"ranks": 1, "memory": 0.8e9}) for _ in range(2)]
+        cluster.freeze(2)
+        steps = slurm.run("squeue", "-h", "-s", "-o", "%j %N").splitlines()
+        assert {"porebound-solver one", "porebound-solver two"} <= set(steps)
+        cancel(cluster, jobs)
+
+
+@contextmanager
+def serve_with_threads(folder, *options):
+    """Two ranks get one core of two threads, which Slurm gives to one exact step at a time."""
+    options = [*options, "--slurm-ranks", 2, "--slurm-launcher", "srun", "--slurm-interval", 0.5]
+    with Slurm(threads_per_core=2) as slurm, Cluster(folder, *options, env=slurm.variables) as cluster:
+        yield cluster
+
+
+def test_steps_on_one_node_share_its_hardware_threads(tmp_path):
+    with serve_with_threads(tmp_path) as cluster:
+        jobs = [cluster.admin.submit(LONG) for _ in range(2)]
+        cluster.freeze(2)
+        cancel(cluster, jobs)
+
+
+@pytest.mark.slow
+def test_a_step_that_waits_for_a_core_keeps_its_time(tmp_path):
+    with serve_with_threads(tmp_path, "--slurm-nodes", 2) as cluster:
+        holders = [cluster.admin.submit(LONG) for _ in range(2)]
+        cluster.freeze(2)
+        job = cluster.admin.submit(channel(resources={"time_limit": 5}))
+        wait_for(lambda: cluster.outcomes(job), "the third job")
+        time.sleep(6)
+        assert cluster.outcomes(job) == ["running"]
+        cancel(cluster, holders)
+        assert outflow(cluster.result(job)) == pytest.approx(CHANNEL_FLOW)
 
 
 def test_allocations_grow_to_their_limit(serve, slurm):
@@ -238,3 +350,16 @@ def test_the_script_for_a_pool(slurm, tmp_path):
 
 def test_a_bare_time_is_not_guessed_at(tmp_path):
     assert "120m" in porebound("serve", "--data", tmp_path, "--slurm-time", 120, status=2).stderr
+
+
+def test_an_argument_for_another_cluster_is_refused(tmp_path):
+    done = porebound("serve", "--data", tmp_path, "--slurm-argument=--clusters=other", status=2)
+    assert "not supported" in done.stderr
+
+
+def test_a_slurm_folder_that_others_can_write_is_closed_to_them(slurm, tmp_path):
+    folder = tmp_path / "shared"
+    folder.mkdir()
+    folder.chmod(0o777)
+    with Cluster(tmp_path, "--slurm-folder", folder, env=slurm.variables):
+        assert folder.stat().st_mode & 0o022 == 0

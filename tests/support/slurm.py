@@ -32,15 +32,15 @@ SlurmdParameters=config_overrides
 SchedulerParameters=batch_sched_delay=0,sched_min_interval=0,sched_interval=1
 ProctrackType=proctrack/linuxproc
 SelectType=select/cons_tres
-SelectTypeParameters=CR_CPU_Memory
+SelectTypeParameters=CR_Core_Memory
 DefMemPerCPU=4000
 PreemptType=preempt/partition_prio
 PreemptMode=CANCEL
 MailProg=/bin/true
 KillWait=2
 ReturnToService=2
-NodeName=one NodeHostname=localhost NodeAddr=127.0.0.1 Port={ports[1]} CPUs=2 RealMemory=8000
-NodeName=two NodeHostname=localhost NodeAddr=127.0.0.1 Port={ports[2]} CPUs=2 RealMemory=8000
+NodeName=one NodeHostname=localhost NodeAddr=127.0.0.1 Port={ports[1]} {node}
+NodeName=two NodeHostname=localhost NodeAddr=127.0.0.1 Port={ports[2]} {node}
 PartitionName=main Nodes=one,two Default=YES MaxTime=120 PriorityTier=1
 PartitionName=urgent Nodes=one,two PriorityTier=2 PreemptMode=OFF
 """
@@ -53,14 +53,16 @@ def free_ports(count):
 
 
 class Slurm:
-    def __init__(self):
+    def __init__(self, threads_per_core=1):
         # Not pytest's folder: the path of a socket must be short, and munged wants it public.
         self.folder = Path(tempfile.mkdtemp(prefix="porebound-slurm-"))
         self.folder.chmod(0o755)
         self.daemons = {}
         configuration = self.folder / "slurm.conf"
+        cores = f"CPUs={2 * threads_per_core} CoresPerSocket=2 ThreadsPerCore={threads_per_core}"
+        settings = {"user": getpass.getuser(), "node": f"{cores} RealMemory={8000 * threads_per_core}"}
         configuration.write_text(
-            CONFIGURATION.format(folder=self.folder, user=getpass.getuser(), ports=free_ports(3))
+            CONFIGURATION.format(folder=self.folder, ports=free_ports(3), **settings)
         )
         # Ranks on the two nodes must talk over the loopback too.
         self.variables = {
@@ -69,6 +71,20 @@ class Slurm:
             "OMPI_MCA_btl": "self,tcp",
             "OMPI_MCA_btl_tcp_if_include": "lo",
         }
+
+    def __enter__(self):
+        try:
+            self.start()
+        except BaseException:
+            self.stop()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        try:
+            self.cancel_all()
+        finally:
+            self.stop()
 
     def start(self):
         key = self.folder / "munge.key"
