@@ -18,8 +18,6 @@ static const struct feature {
 
     {"The formulation \"mimetic\"", "/formulation=mimetic"},
 
-    {"The linear solver \"petsc\"", "/solver/linear=petsc"},
-
     {"A deck", "/deck"},
 
     {"Applying map coordinates", "/mesh/coordinates=map"},

@@ -171,6 +171,10 @@ int command_build(struct command *command, const struct launch *launch, struct e
     add_path(list, launch->output_folder);
     ADD(list, "--ranks");
     add_owned(list, memory_format("%d", launch->ranks));
+    if (launch->expected_memory > 0)
+        add_owned(list, memory_format("--reserved-memory=%.0f", launch->expected_memory));
+    if (launch->petsc_options)
+        add_owned(list, memory_format("--petsc-options=%s", launch->petsc_options));
     ADD(list, launch->inputs.uploads_only ? "--uploads" : "--base");
     add_path(list, launch->inputs.folder ? launch->inputs.folder : ".");
     const char *temporary_folder = local ? choose_temporary_folder(command, launch) : NULL;

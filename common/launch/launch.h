@@ -27,9 +27,12 @@ struct launch {
     struct inputs inputs;
     int ranks; /* More than there are cores works, slowly. */
     enum launch_method method;
-    double time_limit;      /* Seconds, not counting any wait for a Slurm step; 0 for none. */
-    double memory_limit;    /* Bytes of peak resident memory over all ranks; 0 for none. */
-    double expected_memory; /* Bytes, by which ranks are spread over nodes; 0 if unknown. */
+    double time_limit;   /* Seconds, not counting any wait for a Slurm step; 0 for none. */
+    double memory_limit; /* Bytes of peak resident memory over all ranks; 0 for none. */
+    /* Bytes set aside for the run; 0 if unknown. Ranks are spread over nodes by it, and the solver
+     * chooses a method that fits. */
+    double expected_memory;
+    const char *petsc_options; /* NULL for none. Only a user's own command line may give any. */
 
     /* The run stops when this becomes readable; it is never read. An eventfd, a signalfd or a
      * pipe serves. 0 for none. */

@@ -5,6 +5,7 @@
 #include "base/json.h"
 #include "base/memory.h"
 #include "driver/driver.h"
+#include "parallel/options.h"
 
 #include <argp.h>
 #include <signal.h>
@@ -17,6 +18,8 @@ struct arguments {
     const char *job_path, *output_folder;
     struct inputs inputs;
     int ranks;
+    double reserved_memory;    /* Bytes; 0 if no scheduler set any aside. */
+    const char *petsc_options; /* NULL for none. */
 };
 
 static error_t take_option(int key, char *value, struct argp_state *state)
@@ -24,6 +27,10 @@ static error_t take_option(int key, char *value, struct argp_state *state)
     struct arguments *arguments = state->input;
     if (key == 'n')
         arguments->ranks = (int)strtol(value, NULL, 10);
+    else if (key == 'm')
+        arguments->reserved_memory = strtod(value, NULL);
+    else if (key == 'p')
+        arguments->petsc_options = value;
     else if (key == 'b' || key == 'u')
         arguments->inputs = (struct inputs){value, key == 'u'};
     else if (key == ARGP_KEY_ARG && state->arg_num < 2)
@@ -41,6 +48,8 @@ static struct arguments parse_arguments(int argc, char **argv)
         {"ranks", 'n', "N", 0, "The number of ranks that the launcher was asked for"},
         {"base", 'b', "DIR", 0, "The job's paths start from this folder"},
         {"uploads", 'u', "DIR", 0, "The job's files are uploads in this folder"},
+        {"reserved-memory", 'm', "BYTES", 0, "What the scheduler set aside for all ranks"},
+        {"petsc-options", 'p', "TEXT", 0, "Options for PETSc"},
         {0}};
     static const struct argp parser = {options, take_option, "JOB.json OUTPUT_DIR",
                                        "Solves one job. `porebound run` and the pools start it."};
@@ -119,10 +128,31 @@ static int write_failure(const char *folder, const struct findings *findings)
     return bad_input ? EXIT_BAD_INPUT : EXIT_FAILED;
 }
 
+static int report_petsc_failure(void *context, const struct error *err)
+{
+    const struct arguments *arguments = context;
+    struct findings findings = {0};
+    findings_add(&findings, err);
+    return write_failure(arguments->output_folder, &findings);
+}
+
+/* Lets the command line steer the choice of linear solver, where the job leaves it open. A
+ * reservation is only an estimate, so it never stops a job that asks for the direct solver. */
+static void steer_linear_solver(struct job *job, const struct arguments *arguments)
+{
+    const char *options = arguments->petsc_options;
+    if (job->solver.linear == LINEAR_AUTO && options && petsc_options_address_solver(options))
+        job->solver.linear = LINEAR_PETSC;
+    if (job->solver.linear != LINEAR_DIRECT && job->resources.memory == 0)
+        job->resources.memory = arguments->reserved_memory;
+}
+
 static void run(struct comm comm, const struct arguments *arguments, double start,
                 struct findings *findings)
 {
     struct job *job = read_job(comm, arguments->job_path, findings);
+    if (job)
+        steer_linear_solver(job, arguments);
     struct progress progress = {.speaks = comm.rank == 0};
     struct driver driver = {comm, job, &arguments->inputs, arguments->output_folder, &progress};
     struct model *model = NULL;
@@ -143,6 +173,9 @@ int main(int argc, char **argv)
     double start = clock_seconds();
     prctl(PR_SET_PDEATHSIG, SIGKILL); /* Ranks would outlive a launcher that was killed. */
     struct arguments arguments = parse_arguments(argc, argv);
+    struct petsc_options petsc = {arguments.petsc_options, report_petsc_failure, &arguments};
+    if (petsc.text)
+        petsc_options_use(&petsc);
     struct findings findings = {0};
     struct comm comm;
     struct error err;

@@ -10,6 +10,8 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
+enum { OPTION_PETSC = 512 };
+
 static error_t parse_option(int key, char *argument, struct argp_state *state)
 {
     struct run *run = state->input;
@@ -19,6 +21,8 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
         run->output = argument;
     else if (key == 'n')
         run->ranks = console_parse_count(state, "--ranks", argument);
+    else if (key == OPTION_PETSC)
+        run->petsc_options = argument;
     else if (key == ARGP_KEY_ARG && !run->path)
         run->path = argument;
     else if (key == ARGP_KEY_NO_ARGS)
@@ -35,6 +39,8 @@ static const struct argp arguments = {
         {"output", 'o', "DIR", 0, "The folder for the results; it is made if need be"},
         {"ranks", 'n', "N", 0,
          "MPI ranks for each solve (default: resources.ranks, or else by the problem's size)"},
+        {"petsc-options", OPTION_PETSC, "TEXT", 0,
+         "Options for PETSc, such as '-ksp_monitor -log_view'"},
         {0}},
     parse_option, "JOB.json -o DIR\nSTUDY.json -o DIR",
     "Solve a job or a study on this machine, with no server.\v"

@@ -8,7 +8,8 @@
 struct run {
     struct console console;
     const char *path, *output;
-    int ranks; /* 0 unless the command line gives them. */
+    int ranks;                 /* 0 unless the command line gives them. */
+    const char *petsc_options; /* NULL for none. */
     struct spec spec;
     int stop_descriptor; /* Becomes readable when the user interrupts. */
 };

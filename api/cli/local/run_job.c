@@ -43,6 +43,7 @@ static enum status solve(const struct run *run, const struct job *job, int ranks
                             .ranks = ranks,
                             .time_limit = job->resources.time_limit,
                             .memory_limit = job->resources.memory,
+                            .petsc_options = run->petsc_options,
                             .stop_descriptor = run->stop_descriptor,
                             .on_event = show_event,
                             .context = &progress};

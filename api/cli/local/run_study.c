@@ -83,6 +83,7 @@ static json_t *solve(const struct sweep *sweep, int index)
                             .time_limit = need->time_limit,
                             .memory_limit = need->memory_limit,
                             .expected_memory = need->memory,
+                            .petsc_options = sweep->run->petsc_options,
                             .stop_descriptor = sweep->run->stop_descriptor};
     struct error err;
     enum launch_outcome outcome = LAUNCH_BROKEN;
