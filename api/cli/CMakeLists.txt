@@ -1,6 +1,6 @@
 porebound_layer(console USES base job study)
 
-porebound_layer(local USES console launch model LINKS pthread)
+porebound_layer(local USES console launch precheck LINKS pthread)
 porebound_program(porebound local/main.c bin USES local)
 
 porebound_layer(remote USES console client formats hash launch)

@@ -3,6 +3,7 @@
 
 #include "base/json.h"
 #include "base/memory.h"
+#include "base/upload_names.h"
 #include "job/check.h"
 #include "model/fill.h"
 
@@ -240,5 +241,7 @@ struct model *model_load(const struct job *job, const struct inputs *inputs,
     assert(job->mesh.kind != MESH_SHAPE);
     struct mesh *mesh =
         job->mesh.kind == MESH_BOX ? build_box(job) : read_mesh(job, inputs, findings);
-    return mesh ? model_on_mesh(job, mesh, inputs, findings) : NULL;
+    struct model *model = mesh ? model_on_mesh(job, mesh, inputs, findings) : NULL;
+    upload_names_recall(inputs, findings);
+    return model;
 }

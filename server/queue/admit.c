@@ -55,7 +55,7 @@ static int find_file(const struct file_mention *mention, void *context)
 
 struct admission admit_begin(const struct call *call, json_t *document, struct findings *findings)
 {
-    struct admission admission = {call, json_object(), findings};
+    struct admission admission = {.call = call, .files = json_object(), .findings = findings};
     job_visit_files(document, find_file, &admission);
     return admission;
 }
@@ -109,18 +109,26 @@ static void check_groups(const struct job *job, const json_t *summary, struct fi
     free(list.groups);
 }
 
-static double count_simplices(const json_t *summary, const int layers[2])
+/* The cells that the job would be solved on, as far as its mesh file's summary shows. */
+static double estimate_cells(const struct job *job, const json_t *summary)
 {
     const json_t *grid = json_object_get(summary, "grid");
-    double blocks = 1, depth = json_number_value(json_array_get(grid, 2));
+    double blocks = 1;
     for (size_t axis = 0; axis < 3; axis++)
         blocks *= json_number_value(json_array_get(grid, axis));
-    double simplices = json_get_number(summary, "simplices", TETRAHEDRA_IN_A_BLOCK * blocks);
-    return depth > 0 && layers[0] > 0 ? simplices * fmin((layers[1] - layers[0] + 1) / depth, 1)
-                                      : simplices;
+    double cells = formulation_keeps_whole_cells(job->formulation)
+                       ? json_get_number(summary, "cells", blocks)
+                       : json_get_number(summary, "simplices", TETRAHEDRA_IN_A_BLOCK * blocks);
+
+    const int *layers = job->mesh.file.layers;
+    double layer_count = json_number_value(json_array_get(grid, 2));
+    if (layer_count > 0 && layers[0] > 0)
+        cells *= fmin((layers[1] - layers[0] + 1) / layer_count, 1);
+    return cells;
 }
 
-/* A grid that cannot be used as it stands may still serve with fewer layers or another rock. */
+/* A grid that cannot be used as it stands may still serve with fewer layers or another
+ * permeability. */
 static void check_grid(const struct job *job, const json_t *file, struct findings *findings)
 {
     const json_t *summary = json_object_get(file, "summary");
@@ -135,22 +143,42 @@ static void check_grid(const struct job *job, const json_t *file, struct finding
         findings_warn(findings, "grid_problem", "%s", problem);
 }
 
-struct job_size admit_check(const struct admission *admission, const struct job *job,
+static bool is_no_mesh(const json_t *summary)
+{
+    return text_equals(summary, "kind", "csv") || text_equals(summary, "kind", "npy") ||
+           text_equals(summary, "kind", "unknown");
+}
+
+struct job_size admit_check(struct admission *admission, const struct job *job,
                             struct findings *findings)
 {
     const json_t *file = job->mesh.kind == MESH_FILE
                              ? json_object_get(admission->files, job->mesh.file.reference)
                              : NULL;
     const json_t *summary = json_object_get(file, "summary");
-    if (text_equals(summary, "kind", "csv") || text_equals(summary, "kind", "unknown"))
+    int dimension = integer_of(summary, "dimension");
+    double cells = estimate_cells(job, summary);
+    struct job_size size = job_size(job, dimension, cells);
+    if (is_no_mesh(summary)) {
         findings_refuse(findings, "/mesh/file",
-                        "The upload \"%s\" is not a mesh. Give a Gmsh, VTU or GRDECL file.",
+                        "The upload \"%s\" is not a mesh. Give a Gmsh, VTK or GRDECL file.",
                         text_of(file, "name"));
-    else if (integer_of(summary, "dimension") > 0)
-        check_groups(job, summary, findings);
-    check_grid(job, file, findings);
-    return job_size(job, integer_of(summary, "dimension"),
-                    count_simplices(summary, job->mesh.file.layers));
+        return size;
+    }
+
+    json_t *mesh = NULL;
+    if (!findings_failed(admission->findings))
+        mesh = model_checks_run(admission, job, file ? cells : size.cells, findings);
+    if (mesh) {
+        size = job_size(job, integer_of(mesh, "dimension"), integer_of(mesh, "cells"));
+    } else if (!findings_failed(findings)) {
+        /* The summary still shows some mistakes, at no cost. */
+        if (dimension > 0)
+            check_groups(job, summary, findings);
+        check_grid(job, file, findings);
+    }
+    json_decref(mesh);
+    return size;
 }
 
 struct needs admit_needs(const struct job *job, const struct job_size *size)

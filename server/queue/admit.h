@@ -5,12 +5,14 @@
 #include "job/job.h"
 #include "job/size.h"
 #include "queue/jobs.h"
+#include "queue/model_checks.h"
 
 /* The uploads that one submission names. */
 struct admission {
     const struct call *call;
     json_t *files; /* By id, as the store gives them. */
     struct findings *findings;
+    struct check_budget budget;
 };
 
 /* Looks up every file that a job or a study names, and adds a mistake for each that the caller
@@ -18,8 +20,8 @@ struct admission {
 struct admission admit_begin(const struct call *call, json_t *document, struct findings *findings);
 void admit_end(struct admission *admission);
 
-/* Checks a job against what its mesh file holds, and sizes it. */
-struct job_size admit_check(const struct admission *admission, const struct job *job,
+/* Checks a job against its mesh and its files, and sizes it. */
+struct job_size admit_check(struct admission *admission, const struct job *job,
                             struct findings *findings);
 
 struct needs admit_needs(const struct job *job, const struct job_size *size);

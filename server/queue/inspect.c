@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "formats/summary.h"
+#include "queue/model_checks.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -15,7 +16,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { MAX_SECONDS = 300, NICENESS = 5, MAX_ARGUMENTS = 8 };
+enum { MAX_SECONDS = 300, MAX_CHECK_SECONDS = 10, NICENESS = 5, MAX_ARGUMENTS = 8 };
 
 /* A third of the machine, which the inspections that may run at once could then just fill. */
 static double max_bytes(void)
@@ -45,7 +46,8 @@ int inspect_main(int argc, char **argv)
 {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + NICENESS);
-    lower_limit(RLIMIT_CPU, MAX_SECONDS);
+    bool is_check = argc == 3 && strcmp(argv[1], "check") == 0;
+    lower_limit(RLIMIT_CPU, is_check ? MAX_CHECK_SECONDS : MAX_SECONDS);
     lower_limit(RLIMIT_CORE, 0);
 #ifndef __SANITIZE_ADDRESS__ /* It reserves terabytes. */
     lower_limit(RLIMIT_DATA, max_bytes());
@@ -56,6 +58,8 @@ int inspect_main(int argc, char **argv)
         answer = summary_of_file(argv[2], argv[3], &err);
     else if (argc == 6 && strcmp(argv[1], "preview") == 0)
         answer = write_preview(argv[2], argv[3], argv[4], argv[5], &err);
+    else if (is_check)
+        answer = model_checks_answer(argv[2], &err);
     else
         error_fill(&err, ERROR_INTERNAL, "", "This command is for the server's own use.");
     json_t *report = answer ? json_pack("{so}", "answer", answer)

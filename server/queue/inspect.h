@@ -8,7 +8,7 @@
 #define INSPECT_COMMAND "inspect"
 
 /* arguments, ended by NULL, are {"summary", PATH, NAME} or {"preview", FOLDER, ID, INCLUDES,
- * OUTPUT}, as for formats/summary.h. */
+ * OUTPUT}, as for formats/summary.h; or {"check", FOLDER}, as for queue/model_checks.h. */
 json_t *inspect_run(const char *const arguments[], struct error *err);
 
 /* The child's side. argv[0] is the command. */

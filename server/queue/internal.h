@@ -21,9 +21,10 @@ struct queue {
     struct notifier *notifier;
     struct heartbeats *heartbeats;
     struct maintenance *maintenance;
+    struct model_checks *model_checks;
     struct slurm *_Atomic slurm; /* NULL without Slurm. */
     struct slurm_host slurm_host;
-    sem_t inspections; /* How many more uploads may be read at once. */
+    sem_t inspections; /* How many more processes may read uploads at once. */
     double started;
     atomic_bool is_stopping;
     atomic_long submitted, starts, losses; /* Counted since the server started. */

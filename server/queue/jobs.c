@@ -50,8 +50,8 @@ static json_t *describe(const struct call *call, struct transaction *tx, const c
 }
 
 /* Returns the job, for the caller to destroy, unless there is a mistake. */
-static struct job *check(const struct admission *admission, const json_t *document,
-                         struct job_size *size, struct error *err)
+static struct job *check(struct admission *admission, const json_t *document, struct job_size *size,
+                         struct error *err)
 {
     struct job *job = job_read(document, admission->findings);
     if (job)

@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "base/file.h"
 #include "queue/maintenance.h"
+#include "queue/model_checks.h"
 #include "store/blobs.h"
 #include "store/jobs.h"
 
@@ -24,6 +25,7 @@ struct queue *queue_create(struct store *store, const struct queue_settings *set
     queue->settings = *settings;
     queue->notifier = notify_create();
     queue->heartbeats = heartbeats_create();
+    queue->model_checks = model_checks_create();
     queue->started = clock_wall();
     sem_init(&queue->inspections, 0, INSPECTIONS_AT_ONCE);
     queue->maintenance = maintenance_start(queue);
@@ -48,6 +50,7 @@ void queue_destroy(struct queue *queue)
     slurm_stop(atomic_exchange(&queue->slurm, NULL));
     heartbeats_destroy(queue->heartbeats);
     notify_destroy(queue->notifier);
+    model_checks_destroy(queue->model_checks);
     free(queue);
 }
 

@@ -95,7 +95,7 @@ bool store_file_link(struct transaction *tx, const char *job, const char *owner,
 json_t *store_files_of_job(struct transaction *tx, const char *job)
 {
     return sql_rows(tx,
-                    "SELECT id, size FROM job_files AS uses "
+                    "SELECT id, size, name FROM job_files AS uses "
                     "JOIN files ON id = uses.file AND files.owner = uses.owner WHERE job = ?",
                     "s", job);
 }

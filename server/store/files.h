@@ -33,7 +33,7 @@ int store_files_expire(struct transaction *tx, double before);
 /* Records that a job names an owner's file. Returns false if that file is gone. */
 bool store_file_link(struct transaction *tx, const char *job, const char *owner, const char *id);
 
-/* [{"id", "size"}] */
+/* [{"id", "size", "name"}] */
 json_t *store_files_of_job(struct transaction *tx, const char *job);
 
 /* The id of a deleted file that a queued job names, among a job or a study's runs; else NULL. */

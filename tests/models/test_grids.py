@@ -55,9 +55,8 @@ def test_submit_uploads_the_includes_and_the_service_opens_nothing_else(tmp_path
         text = f"{GRID}INCLUDE\n'{tmp_path}/Include/rock.inc' /\n"
         upload = server.admin.upload(text.encode(), "CASE.DATA")
         assert upload["grid"] == [2, 1, 2]
-        job = server.admin.run(across({"file": upload["id"]}))
-        assert job["state"] == "failed"
-        assert "not among the job's files" in job["error"]["detail"]
+        refused = server.admin.post("/v1/jobs", across({"file": upload["id"]}), 422)
+        assert "not among the job's files" in refused["detail"]
 
 
 def test_a_deck_that_includes_itself_is_stopped(tmp_path):

@@ -101,7 +101,7 @@ def test_a_file_is_kept_while_a_job_needs_it(alice, pool):
     alice.delete(path, 409)
     pool.client.request("GET", f"{path}/content", 404)
     assignment = pool.claim()
-    assert assignment["files"] == [{"id": file["id"], "size": file["size"]}]
+    assert assignment["files"] == [{key: file[key] for key in ("id", "size", "name")}]
     assert pool.client.request("GET", f"{path}/content", 200).content == DISC.read_bytes()
     pool.finish(assignment, "failed")
     pool.client.request("GET", f"{path}/content", 404)

@@ -9,6 +9,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/thread.h"
+#include "base/upload_names.h"
 #include "launch/outputs.h"
 #include "pool/progress.h"
 
@@ -64,7 +65,7 @@ static int prepare(struct attempt *attempt, const char *job_path, struct error *
         if (cache_provide(&attempt->pool->cache, json_get_text(json_array_get(files, i), "id", ""),
                           attempt->folder, download, attempt, err) < 0)
             return -1;
-    return 0;
+    return json_array_size(files) ? upload_names_save(files, attempt->folder, err) : 0;
 }
 
 static enum launch_outcome solve(struct attempt *attempt, struct progress *progress,

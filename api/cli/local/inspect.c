@@ -1,34 +1,14 @@
-/* The checks of a job that need its files. */
+/* The checks of a job that need its mesh and its files. */
 #include "local/inspect.h"
 
 #include "base/json.h"
 #include "base/memory.h"
 #include "job/check.h"
-#include "model/model.h"
+#include "precheck/precheck.h"
 
-/* Jobs with the same key make the same model from their files. */
-static char *model_key(const struct job *job)
-{
-    json_t *document = job_to_json(job);
-    json_t *rock = json_object_get(document, "permeability");
-    json_t *parts = json_pack("[O?O?]", json_object_get(document, "mesh"),
-                              job->permeability.kind == PERMEABILITY_TENSORS ? NULL : rock);
-    char *key = json_dumps(parts, JSON_COMPACT);
-    json_decref(parts);
-    json_decref(document);
-    return key;
-}
-
-static json_t *describe_mesh(const struct mesh *mesh)
-{
-    json_t *groups = json_array();
-    for (int g = 0; g < mesh->group_count; g++)
-        json_array_append_new(
-            groups, json_pack("{so si si}", "name", json_text(mesh->groups[g].name), "tag",
-                              mesh->groups[g].tag, "dimension", mesh->groups[g].dimension));
-    return json_pack("{si si so}", "dimension", mesh->dimension, "cells", mesh->cell_count,
-                     "groups", groups);
-}
+/* What one command may spend on labels, as precheck_cost counts. It bounds the time that a study
+ * takes whose runs all select differently, and the memory that a huge box takes. */
+#define LABEL_BUDGET 2e7
 
 static void check_names(const struct job *job, const json_t *mesh, struct findings *findings)
 {
@@ -46,29 +26,44 @@ static void check_names(const struct job *job, const json_t *mesh, struct findin
     free(labels);
 }
 
+/* Returns what the job's mesh holds, from an earlier check or a new one; NULL after a mistake. */
+static const json_t *find_mesh(struct inspector *inspector, const struct job *job,
+                               struct findings *findings)
+{
+    char *key = precheck_key(job, inspector->checks_labels);
+    json_t *mesh = json_object_get(inspector->meshes, key);
+    bool with_labels = inspector->checks_labels;
+
+    double box_cells = job->mesh.kind == MESH_BOX ? job_size(job, 0, 0).cells : 0;
+    if (!mesh && with_labels && inspector->spent + precheck_cost(job, box_cells) > LABEL_BUDGET) {
+        precheck_warn_of_skipping(findings);
+        with_labels = false;
+        free(key);
+        key = precheck_key(job, false);
+        mesh = json_object_get(inspector->meshes, key);
+    }
+
+    if (mesh) {
+        check_names(job, mesh, findings);
+    } else if (with_labels || precheck_reads_files(job)) {
+        mesh = precheck_run(job, inspector->inputs, with_labels, findings);
+        inspector->spent += precheck_cost(job, json_get_number(mesh, "cells", box_cells));
+        if (mesh)
+            json_object_set_new(inspector->meshes, key, mesh);
+    }
+    free(key);
+    return mesh;
+}
+
 struct job_size inspector_check(struct inspector *inspector, const struct job *job,
                                 struct findings *findings)
 {
-    bool has_files = job->mesh.kind == MESH_FILE ||
-                     (job->mesh.kind == MESH_BOX && job->permeability.kind != PERMEABILITY_TENSORS);
-    if (!has_files)
+    if (!precheck_is_useful(job))
         return job_size(job, 0, 0);
     if (!inspector->meshes)
         inspector->meshes = json_object();
 
-    char *key = model_key(job);
-    json_t *mesh = json_object_get(inspector->meshes, key);
-    if (mesh) {
-        check_names(job, mesh, findings);
-    } else {
-        struct model *model = model_load(job, inspector->inputs, findings);
-        if (model) {
-            mesh = describe_mesh(model->mesh);
-            json_object_set_new(inspector->meshes, key, mesh);
-        }
-        model_destroy(model);
-    }
-    free(key);
+    const json_t *mesh = find_mesh(inspector, job, findings);
     return job_size(job, (int)json_get_number(mesh, "dimension", 0),
                     json_get_number(mesh, "cells", 0));
 }

@@ -4,10 +4,12 @@
 #include "base/inputs.h"
 #include "job/size.h"
 
-/* Reads each model once, however many runs of a study share it. */
+/* Reads each model once, however many runs of a study share it. Start with the rest as zeros. */
 struct inspector {
     const struct inputs *inputs;
-    json_t *meshes; /* What each model's mesh holds, by the files that make it. Start from NULL. */
+    bool checks_labels; /* Also attaches boundaries, sources, wells and probes to the mesh. */
+    double spent;       /* On that so far, as precheck_cost counts. */
+    json_t *meshes;     /* What each model's mesh holds, by precheck_key. */
 };
 
 /* Adds the job's mistakes to findings. */

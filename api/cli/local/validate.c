@@ -86,7 +86,7 @@ enum status command_validate(int argc, char **argv)
     struct error err;
     if (spec_open(&spec, validation.path, &err) < 0)
         return console_fail(&validation.console, &err);
-    validation.inspector.inputs = &spec.inputs;
+    validation.inspector = (struct inspector){.inputs = &spec.inputs, .checks_labels = true};
     validation.jobs = json_array();
 
     struct findings findings = {0};

@@ -49,9 +49,10 @@ function changesFor(file: Upload, job: Json, includes: Record<string, string>): 
     if (isObject(old) && baseName(String(old.file)) === baseName(name))
       return { [place]: { ...old, ...source } };
   }
-  if (kind === "csv" || (kind === "grdecl" && problem)) return { "/permeability": source };
+  const holdsValues = kind === "csv" || kind === "npy" || (kind === "grdecl" && problem);
+  if (holdsValues) return { "/permeability": source };
   if (kind === "grdecl") return { "/mesh": source, "/permeability": undefined };
-  if (kind === "unknown") throw new Error(`${name} is not a Gmsh, VTU, GRDECL or CSV file.`);
+  if (kind === "unknown") throw new Error(`${name} is not a Gmsh, VTK, GRDECL, CSV or NPY file.`);
 
   return { "/mesh": source };
 }

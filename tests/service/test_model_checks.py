@@ -1,0 +1,89 @@
+"""Mistakes in a job's files and selections show when it is submitted, under the files' own names."""
+
+import io
+
+import numpy as np
+import pytest
+
+from support.properties import GRID_DECK
+from support.server import TINY_JOB
+from support.solve import box
+
+JOB = {**TINY_JOB, "mesh": box([4, 3], [4, 3])}
+
+
+def npy(array):
+    stream = io.BytesIO()
+    np.save(stream, array)
+    return stream.getvalue()
+
+
+def codes(answer):
+    return [warning["code"] for warning in answer["warnings"]]
+
+
+def test_an_array_says_what_it_holds(alice):
+    file = alice.upload(npy(np.ones((3, 4), ">f4")), "k.npy")
+    assert (file["kind"], file["shape"], file["dtype"]) == ("npy", [3, 4], ">f4")
+    assert "not a mesh" in alice.post("/v1/jobs", {**JOB, "mesh": {"file": file["id"]}}, 422)["detail"]
+    cut = alice.request("POST", "/v1/files?name=cut.npy", 422, data=npy(np.ones(9))[:-8])
+    assert "cut.npy: The file ends after 8" in cut.json()["detail"]
+
+
+@pytest.mark.parametrize(
+    ("key", "content", "said"),
+    [
+        ("permeability", b"k_mD\n1\n2\n3\n", "3 rows of numbers, but the mesh has 12 cells"),
+        ("permeability", npy(np.ones((4, 3))), "transpose"),
+        ("mesh", GRID_DECK.encode() + b"INCLUDE\n 'PERM.INC' /\n", "INCLUDE 'PERM.INC'"),
+    ],
+    ids=["table", "array", "include"],
+)
+def test_a_mistake_in_a_file_is_refused_at_once(server, alice, key, content, said):
+    job = {**JOB, key: {"file": alice.upload(content, "mine.dat")["id"]}}
+    refusal = alice.post("/v1/jobs", job, 422)
+    assert refusal["errors"][0]["pointer"] == f"/{key}/file"
+    assert "mine.dat" in refusal["detail"] and said in refusal["detail"]
+    assert "sha256" not in refusal["detail"] and str(server.data) not in refusal["detail"]
+    assert list(server.data.glob("scratch/*")) == []
+
+
+def test_a_grid_with_no_permeability_is_refused_at_once(alice):
+    job = {**JOB, "mesh": {"file": alice.upload(GRID_DECK.encode())["id"]}}
+    alice.submit(job)
+    del job["permeability"]
+    assert "PERMX" in alice.post("/v1/jobs", job, 422)["detail"]
+
+
+def test_a_files_warnings_come_with_every_answer(alice):
+    table = alice.upload(b"1e-7,2e-7,3e-7,4e-7\n" * 3, "k.csv")["id"]
+    for _ in range(2):
+        answer = alice.post("/v1/jobs", {**JOB, "permeability": {"file": table}}, 201)
+        assert codes(answer) == ["rows_from_top", "unlikely_value"]
+
+
+def test_runs_that_differ_only_in_their_numbers_share_one_check(alice):
+    job = {**JOB, "permeability": {"file": alice.upload(npy(np.full(12, 1e-12)))["id"]}}
+    study = {"job": job, "vary": {"/boundaries/0/pressure": list(range(1000, 1500))}}
+    assert codes(alice.post("/v1/studies", study, 201)) == []
+
+
+def test_a_study_of_many_files_is_checked_only_so_far(alice):
+    good = [alice.upload(npy(np.full(12, n * 1e-13)))["id"] for n in range(1, 22)]
+    bad = alice.upload(npy(np.ones(5)), "short.npy")["id"]
+    job = {**JOB, "permeability": {"file": bad}}
+    late = {"job": job, "vary": {"/permeability/file": [*good, bad]}}
+    assert codes(alice.post("/v1/studies", late, 201)) == ["checked_later"]
+    early = {"job": job, "vary": {"/permeability/file": [good[0], bad]}}
+    assert "short.npy" in alice.post("/v1/studies", early, 422)["detail"]
+
+
+def test_a_large_model_is_checked_by_the_solver_which_names_its_file(serve):
+    admin = serve("--local-ranks", 1).admin
+    table = admin.upload(b"k_mD\n1\n2\n", "field 7.csv")["id"]
+    job = {**JOB, "mesh": box([4, 3], [800, 700]), "permeability": {"file": table}}
+    job["resources"] = {"memory": "1 GB"}
+    answer = admin.post("/v1/jobs", job, 201)
+    assert codes(answer) == ["checked_later"]
+    ended = admin.get(f"/v1/jobs/{answer['id']}", wait=100)
+    assert ended["error"]["detail"].startswith("field 7.csv: The table has 2 rows")
