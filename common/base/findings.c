@@ -7,13 +7,13 @@
 #include <stdio.h>
 
 /* Enough to be useful, while a list of a million bad entries still gets a short answer. */
-enum { MOST_ENTRIES = 100 };
+enum { MAX_ENTRIES = 100 };
 
 static void append_once(json_t **list, json_t *entry)
 {
     if (!*list)
         *list = json_array();
-    bool wanted = json_array_size(*list) < MOST_ENTRIES;
+    bool wanted = json_array_size(*list) < MAX_ENTRIES;
     for (size_t i = 0; wanted && i < json_array_size(*list); i++)
         wanted = !json_equal(json_array_get(*list, i), entry);
     if (wanted)
@@ -62,7 +62,7 @@ bool findings_failed(const struct findings *findings)
 
 bool findings_are_full(const struct findings *findings)
 {
-    return json_array_size(findings->errors) >= MOST_ENTRIES;
+    return json_array_size(findings->errors) >= MAX_ENTRIES;
 }
 
 void findings_move(struct findings *findings, struct findings *from)

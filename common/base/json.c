@@ -25,15 +25,15 @@ json_t *json_text(const char *text)
     json_t *value = text ? json_string(text) : json_null();
     if (value || !text)
         return value;
-    char *mended = memory_copy_text(text);
-    for (char *at = mended; *at;) {
+    char *valid = memory_copy_text(text);
+    for (char *at = valid; *at;) {
         size_t length = character_length(at);
         if (length == 0)
             *at++ = '?';
         at += length;
     }
-    value = json_string(mended);
-    free(mended);
+    value = json_string(valid);
+    free(valid);
     return value;
 }
 

@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { MOST_LISTED = 30 };
+enum { MAX_LISTED = 30 };
 
 int job_dimension(const struct job *job)
 {
@@ -49,7 +49,7 @@ static int list_groups(const struct mesh_labels *mesh, int dimension, char *text
     int count = 0;
     for (int i = 0; stream && i < mesh->group_count; i++) {
         const struct group_label *group = &mesh->groups[i];
-        if (group->dimension != dimension || ++count > MOST_LISTED)
+        if (group->dimension != dimension || ++count > MAX_LISTED)
             continue;
         fputs(count > 1 ? ", " : "", stream);
         if (!group->name)
@@ -59,8 +59,8 @@ static int list_groups(const struct mesh_labels *mesh, int dimension, char *text
         else
             fprintf(stream, "\"%.40s\"", group->name);
     }
-    if (count > MOST_LISTED)
-        fprintf(stream, " and %d more", count - MOST_LISTED);
+    if (count > MAX_LISTED)
+        fprintf(stream, " and %d more", count - MAX_LISTED);
     if (stream)
         fclose(stream);
     return count;

@@ -12,7 +12,7 @@
 /* From muParser's EErrorCodes, which its C header lacks. */
 enum { UNKNOWN_TOKEN = 1, EARLY_END = 2, OPEN_BRACKET = 11, TOO_MANY = 14, TOO_FEW = 15 };
 
-enum { DEEPEST_BRACKETS = 200 };
+enum { MAX_BRACKET_DEPTH = 200 };
 
 struct formula {
     muParserHandle_t parser;
@@ -66,14 +66,14 @@ void formula_destroy(struct formula *formula)
 
 /* Finds what muParser would accept, but not with the meaning that its writer had in mind. Returns
  * the remedy, or NULL. */
-static const char *find_trap(const char *text)
+static const char *find_misuse(const char *text)
 {
-    bool compared[DEEPEST_BRACKETS + 1] = {false};
+    bool compared[MAX_BRACKET_DEPTH + 1] = {false};
     int depth = 0;
     for (const char *at = text; *at; at++) {
         if (!isalnum((unsigned char)*at) && !strchr(" +-*/^().,<>=!&|?:_", *at))
             return "Use only numbers, names, round brackets and + - * / ^ < > == != && || ? :";
-        if (*at == '(' && ++depth > DEEPEST_BRACKETS)
+        if (*at == '(' && ++depth > MAX_BRACKET_DEPTH)
             return "Its brackets are nested more than 200 deep";
         if (*at == ')' && --depth < 0)
             return "A closing bracket has no opening one";
@@ -156,14 +156,14 @@ static bool names_time(const char *text)
 
 static int compile(struct formula *formula, struct error *err)
 {
-    if (strlen(formula->text) > FORMULA_LONGEST)
+    if (strlen(formula->text) > FORMULA_MAX_LENGTH)
         return error_set(err, ERROR_TOO_LARGE, "",
                          "A formula may have up to %d characters. For more detail, give values by "
                          "region or per cell.",
-                         FORMULA_LONGEST);
+                         FORMULA_MAX_LENGTH);
     for (char *at = formula->text; *at; at++)
         *at = (char)tolower((unsigned char)*at);
-    const char *remedy = *formula->text ? find_trap(formula->text) : "It is empty";
+    const char *remedy = *formula->text ? find_misuse(formula->text) : "It is empty";
     if (remedy)
         return error_set(err, ERROR_INVALID, "", "The formula \"%.200s\" cannot be used. %s.",
                          formula->text, remedy);

@@ -4,7 +4,7 @@
 #include "base/error.h"
 #include "job/field.h"
 
-enum { FORMULA_LONGEST = 10000 };
+enum { FORMULA_MAX_LENGTH = 10000 };
 
 /* The caller owns the result. */
 struct formula *formula_compile(const char *text, struct error *err);

@@ -7,9 +7,9 @@
 #include <math.h>
 
 /* The work grows with the square of this. */
-enum { MOST_POINTS = 10000 };
+enum { MAX_POINTS = 10000 };
 
-static double turn(const double *a, const double *b, const double *c)
+static double orientation(const double *a, const double *b, const double *c)
 {
     return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
 }
@@ -20,7 +20,8 @@ static bool segments_meet(const double *a, const double *b, const double *c, con
         if ((a[i] < c[i] && a[i] < d[i] && b[i] < c[i] && b[i] < d[i]) ||
             (a[i] > c[i] && a[i] > d[i] && b[i] > c[i] && b[i] > d[i]))
             return false;
-    return turn(a, b, c) * turn(a, b, d) <= 0 && turn(c, d, a) * turn(c, d, b) <= 0;
+    return orientation(a, b, c) * orientation(a, b, d) <= 0 &&
+           orientation(c, d, a) * orientation(c, d, b) <= 0;
 }
 
 static double distance(const double *a, const double *b)
@@ -36,7 +37,7 @@ static double distance_to_segment(const double *point, const double *a, const do
     return distance(point, (double[]){a[0] + along * dx, a[1] + along * dy});
 }
 
-static const double *corner(const struct shape *polygon, int index)
+static const double *vertex(const struct shape *polygon, int index)
 {
     return polygon->points[index < polygon->point_count ? index : index - polygon->point_count].at;
 }
@@ -46,10 +47,11 @@ static bool crosses_itself(const struct shape *polygon)
     int count = polygon->point_count;
     for (int i = 0; i < count; i++)
         for (int j = i + 2; j < count - (i == 0); j++)
-            if (segments_meet(corner(polygon, i), corner(polygon, i + 1), corner(polygon, j),
-                              corner(polygon, j + 1)))
+            if (segments_meet(vertex(polygon, i), vertex(polygon, i + 1), vertex(polygon, j),
+                              vertex(polygon, j + 1)))
                 return true;
-    return count == 3 && turn(corner(polygon, 0), corner(polygon, 1), corner(polygon, 2)) == 0;
+    return count == 3 &&
+           orientation(vertex(polygon, 0), vertex(polygon, 1), vertex(polygon, 2)) == 0;
 }
 
 static bool edge_meets(const double *a, const double *b, const struct shape *shape)
@@ -59,12 +61,12 @@ static bool edge_meets(const double *a, const double *b, const struct shape *sha
         return distance_to_segment(center, a, b) <= shape->radius &&
                fmax(distance(center, a), distance(center, b)) >= shape->radius;
     for (int i = 0; i < shape->point_count; i++)
-        if (segments_meet(a, b, corner(shape, i), corner(shape, i + 1)))
+        if (segments_meet(a, b, vertex(shape, i), vertex(shape, i + 1)))
             return true;
     return false;
 }
 
-static bool rims_meet(const struct shape *a, const struct shape *b)
+static bool boundaries_meet(const struct shape *a, const struct shape *b)
 {
     if (a->kind == SHAPE_CIRCLE && b->kind == SHAPE_CIRCLE) {
         double apart = distance(a->center.at, b->center.at);
@@ -72,7 +74,7 @@ static bool rims_meet(const struct shape *a, const struct shape *b)
     }
     const struct shape *polygon = a->kind == SHAPE_POLYGON ? a : b, *other = polygon == a ? b : a;
     for (int i = 0; i < polygon->point_count; i++)
-        if (edge_meets(corner(polygon, i), corner(polygon, i + 1), other))
+        if (edge_meets(vertex(polygon, i), vertex(polygon, i + 1), other))
             return true;
     return false;
 }
@@ -81,19 +83,19 @@ static bool rims_meet(const struct shape *a, const struct shape *b)
 static bool encloses(const struct shape *outer, const struct shape *inner)
 {
     const double on_circle[2] = {inner->center.at[0] + inner->radius, inner->center.at[1]};
-    const double *point = inner->kind == SHAPE_CIRCLE ? on_circle : corner(inner, 0);
+    const double *point = inner->kind == SHAPE_CIRCLE ? on_circle : vertex(inner, 0);
     if (outer->kind == SHAPE_CIRCLE)
         return distance(point, outer->center.at) < outer->radius;
     bool inside = false;
     for (int i = 0; i < outer->point_count; i++) {
-        const double *a = corner(outer, i), *b = corner(outer, i + 1);
+        const double *a = vertex(outer, i), *b = vertex(outer, i + 1);
         if ((a[1] > point[1]) != (b[1] > point[1]))
-            inside ^= (turn(a, b, point) > 0) == (b[1] > a[1]);
+            inside ^= (orientation(a, b, point) > 0) == (b[1] > a[1]);
     }
     return inside;
 }
 
-static void solid_range(const struct shape *solid, int d, double *low, double *high)
+static void solid_extent(const struct shape *solid, int d, double *low, double *high)
 {
     const double *axis = solid->axis.at;
     if (solid->kind == SHAPE_BOX) {
@@ -110,12 +112,12 @@ static void solid_range(const struct shape *solid, int d, double *low, double *h
 static bool are_apart(const struct shape *a, const struct shape *b)
 {
     if (shape_dimension(a) == 2)
-        return !rims_meet(a, b) && !encloses(a, b) && !encloses(b, a);
+        return !boundaries_meet(a, b) && !encloses(a, b) && !encloses(b, a);
     bool apart = false;
     for (int d = 0; d < 3; d++) {
         double low[2], high[2];
-        solid_range(a, d, &low[0], &high[0]);
-        solid_range(b, d, &low[1], &high[1]);
+        solid_extent(a, d, &low[0], &high[0]);
+        solid_extent(b, d, &low[1], &high[1]);
         apart |= high[0] <= low[1] || high[1] <= low[0];
     }
     return apart;
@@ -146,7 +148,7 @@ static bool check_part(struct node node, const struct shape *part, const struct 
 static void check_planar_hole(struct node node, const struct job_mesh *mesh, int index)
 {
     const struct shape *hole = &mesh->holes[index];
-    if (rims_meet(hole, &mesh->outline) || !encloses(&mesh->outline, hole))
+    if (boundaries_meet(hole, &mesh->outline) || !encloses(&mesh->outline, hole))
         node_refuse(node, "The hole \"%.64s\" must lie wholly inside the outline \"%.64s\".",
                     hole->name, mesh->outline.name);
     for (int other = 0; other < index; other++)
@@ -159,7 +161,7 @@ static void check_planar_hole(struct node node, const struct job_mesh *mesh, int
 static void check_uncovered(struct node node, const struct shape *region, const struct shape *cover,
                             const char *remedy)
 {
-    if (!rims_meet(region, cover) && encloses(cover, region))
+    if (!boundaries_meet(region, cover) && encloses(cover, region))
         node_refuse(
             node,
             "The region \"%.64s\" lies wholly inside \"%.64s\", so it would have no cells. %s",
@@ -184,11 +186,11 @@ void check_geometry(const struct job_mesh *mesh, struct findings *findings)
         points += mesh->holes[i].point_count;
     for (int i = 0; i < mesh->region_count; i++)
         points += mesh->regions[i].point_count;
-    if (points > MOST_POINTS) {
+    if (points > MAX_POINTS) {
         node_refuse(node,
                     "The polygons have %d points, and may have up to %d in all. Mesh such a "
                     "geometry with Gmsh, and give the file.",
-                    points, MOST_POINTS);
+                    points, MAX_POINTS);
         return;
     }
     if (!check_alone(node_member(node, "outline"), &mesh->outline))

@@ -11,7 +11,7 @@
 #include <strings.h>
 #include <sys/param.h>
 
-enum { LONGEST_WORD = 64, LONGEST_TEXT = 4096 };
+enum { MAX_WORD_LENGTH = 64, MAX_TEXT_LENGTH = 4096 };
 
 static const json_t *unless_null(const json_t *value)
 {
@@ -53,7 +53,7 @@ struct node node_required(struct node object, const char *key, const char *hint)
 /* Edits from one word to the other, ignoring case; swapping two neighbours is one edit. */
 static int edit_distance(const char *a, int a_length, const char *b, int b_length)
 {
-    int cost[LONGEST_WORD + 1][LONGEST_WORD + 1];
+    int cost[MAX_WORD_LENGTH + 1][MAX_WORD_LENGTH + 1];
     for (int i = 0; i <= a_length; i++)
         for (int j = 0; j <= b_length; j++) {
             int best = i + j;
@@ -70,10 +70,10 @@ static int edit_distance(const char *a, int a_length, const char *b, int b_lengt
 
 const char *nearest_word(const char *typed, const char *const words[])
 {
-    int length = (int)strnlen(typed, LONGEST_WORD), least = LONGEST_WORD;
+    int length = (int)strnlen(typed, MAX_WORD_LENGTH), least = MAX_WORD_LENGTH;
     const char *nearest = NULL;
     for (; *words; words++) {
-        int other = (int)strnlen(*words, LONGEST_WORD);
+        int other = (int)strnlen(*words, MAX_WORD_LENGTH);
         int distance = edit_distance(typed, length, *words, other);
         bool is_part =
             MIN(length, other) >= 3 && (strcasestr(*words, typed) || strcasestr(typed, *words));
@@ -195,10 +195,10 @@ int node_choice(struct node node, const char *const words[], int fallback)
 
 const char *node_text(struct node node)
 {
-    if (json_is_string(node.value) && json_string_length(node.value) <= LONGEST_TEXT)
+    if (json_is_string(node.value) && json_string_length(node.value) <= MAX_TEXT_LENGTH)
         return json_string_value(node.value);
     if (node.value)
-        node_refuse(node, "Give text in double quotes, of up to %d bytes.", LONGEST_TEXT);
+        node_refuse(node, "Give text in double quotes, of up to %d bytes.", MAX_TEXT_LENGTH);
     return NULL;
 }
 

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { DEEPEST_NESTING = 64 };
+enum { MAX_NESTING = 64 };
 
 static const char *remedy_for(const json_error_t *problem)
 {
@@ -33,7 +33,7 @@ static const char *remedy_for(const json_error_t *problem)
 
 static bool is_too_deep(json_t *value, int depth)
 {
-    if (depth > DEEPEST_NESTING)
+    if (depth > MAX_NESTING)
         return true;
     const char *key;
     size_t index;
@@ -138,7 +138,7 @@ json_t *job_parse(const char *bytes, size_t size, struct error *err)
     free(text.bytes);
     if (!is_too_deep(document, 1))
         return document;
-    error_fill(err, ERROR_INVALID, "", "The JSON is nested more than %d deep.", DEEPEST_NESTING);
+    error_fill(err, ERROR_INVALID, "", "The JSON is nested more than %d deep.", MAX_NESTING);
     json_decref(document);
     return NULL;
 }

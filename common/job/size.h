@@ -4,7 +4,7 @@
 #include "job/job.h"
 
 /* The most cells in one mesh, as it is solved. It keeps every index within an int. */
-#define JOB_MOST_CELLS 100000000
+#define JOB_MAX_CELLS 100000000
 
 struct job_size {
     int dimension;

@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* Each takes about 25 kB and 0.1 ms to compile. */
-enum { MOST_FORMULAS = 5000 };
+enum { MAX_FORMULAS = 5000 };
 
 struct job_pool {
     void **blocks;
@@ -63,8 +63,8 @@ void job_keep_json(struct job *job, json_t *value)
 struct formula *job_compile(struct job *job, const char *text, struct error *err)
 {
     struct job_pool *pool = job->pool;
-    if (pool->formula_count == MOST_FORMULAS) {
-        error_fill(err, ERROR_TOO_LARGE, "", "A job may hold up to %d formulas.", MOST_FORMULAS);
+    if (pool->formula_count == MAX_FORMULAS) {
+        error_fill(err, ERROR_TOO_LARGE, "", "A job may hold up to %d formulas.", MAX_FORMULAS);
         return NULL;
     }
     pool->formulas = memory_reserve(pool->formulas, &pool->formula_capacity,

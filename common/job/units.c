@@ -11,7 +11,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { LONGEST_UNIT = 64, HIGHEST_POWER = 9 };
+enum { MAX_UNIT_LENGTH = 64, MAX_POWER = 9 };
 
 static const struct {
     const char *noun, *example;
@@ -108,9 +108,9 @@ static bool scan_base(struct scanner *scanner, bool divides, struct unit *unit)
         *unit = (struct unit){1};
         return true;
     }
-    char name[LONGEST_UNIT + 1] = "";
+    char name[MAX_UNIT_LENGTH + 1] = "";
     size_t length = 0;
-    while (length < LONGEST_UNIT && continues_name(scanner->at, length))
+    while (length < MAX_UNIT_LENGTH && continues_name(scanner->at, length))
         name[length++] = *scanner->at++;
     bool is_day = divides && strcmp(name, "D") == 0; /* As in STB/D. */
     return length > 0 && find_name(is_day ? "day" : name, !scanner->is_definition, unit);
@@ -124,7 +124,7 @@ static int scan_power(struct scanner *scanner)
     const char *end = number_read_integer(scanner->at + marked + bracketed, &power);
     if (!end)
         return marked ? 0 : 1;
-    if (llabs(power) > HIGHEST_POWER || (bracketed && *end != ')'))
+    if (llabs(power) > MAX_POWER || (bracketed && *end != ')'))
         return 0;
     scanner->at = end + bracketed;
     return (int)power;
@@ -146,7 +146,7 @@ static bool scan_product(struct scanner *scanner, struct unit *unit)
         unit->size *= pow(term.size, power);
         for (int b = 0; b < BASE_COUNT; b++) {
             unit->powers[b] += power * term.powers[b];
-            if (power == 0 || abs(unit->powers[b]) > 4 * HIGHEST_POWER)
+            if (power == 0 || abs(unit->powers[b]) > 4 * MAX_POWER)
                 return false;
         }
         scanner->at += strspn(scanner->at, " ");
@@ -206,7 +206,7 @@ static int size_of_plain(const char *text, enum quantity quantity, double *size,
         if (shorthands[i].quantity == quantity && strcasecmp(shorthands[i].typed, text) == 0 &&
             strncmp(text, "mPa", 3) != 0 && strncmp(text, "MPa", 3) != 0)
             scanner.at = shorthands[i].meant;
-    if (*text && (strlen(text) > LONGEST_UNIT || !scan_product(&scanner, &unit) || *scanner.at ||
+    if (*text && (strlen(text) > MAX_UNIT_LENGTH || !scan_product(&scanner, &unit) || *scanner.at ||
                   !isnormal(unit.size)))
         return error_set(err, ERROR_INVALID, "",
                          "\"%.64s\" is not a known unit. Check its spelling and its capitals, and "

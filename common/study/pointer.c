@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { LONGEST_POINTER = 200, MOST_STEPS = 16 };
+enum { MAX_POINTER_LENGTH = 200, MAX_STEPS = 16 };
 
 bool pointer_is_within(const char *inner, const char *outer)
 {
@@ -14,7 +14,7 @@ bool pointer_is_within(const char *inner, const char *outer)
 }
 
 /* Unescapes the key after the "/" at `at`, and returns its end. */
-static const char *take_key(const char *at, char key[LONGEST_POINTER])
+static const char *take_key(const char *at, char key[MAX_POINTER_LENGTH])
 {
     for (at++; *at && *at != '/'; at++) {
         bool escaped = at[0] == '~' && (at[1] == '0' || at[1] == '1');
@@ -49,14 +49,14 @@ int pointer_set(json_t *document, const char *pointer, const json_t *value, stru
     int steps = 0;
     for (const char *at = pointer; (at = strchr(at, '/')); at++)
         steps++;
-    if (*pointer != '/' || strlen(pointer) >= LONGEST_POINTER || steps > MOST_STEPS)
+    if (*pointer != '/' || strlen(pointer) >= MAX_POINTER_LENGTH || steps > MAX_STEPS)
         return error_set(err, ERROR_INVALID, "",
                          "\"%.64s\" is not a JSON Pointer into a job. Write one such as "
                          "\"/fluid/beta\" or \"/boundaries/0/pressure\".",
                          pointer);
     json_t *parent = document;
     for (const char *at = pointer; *at;) {
-        char key[LONGEST_POINTER];
+        char key[MAX_POINTER_LENGTH];
         int reached = (int)(at - pointer);
         at = take_key(at, key);
         json_t *child = step(parent, key, *at ? NULL : value);

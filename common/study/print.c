@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { LINE_WIDTH = 100, WIDEST_CELL = 40, GAP = 2 };
+enum { LINE_WIDTH = 100, MAX_CELL_WIDTH = 40, GAP = 2 };
 
 /* The caller frees the text. */
 static char *cell_text(const json_t *cell, int digits)
@@ -135,7 +135,7 @@ char *study_report_text(const json_t *report)
     int *widths = NEW(int, count);
     for (size_t column = 0; column < count; column++) {
         bool is_error = strcmp(json_string_value(json_array_get(names, column)), "error") == 0;
-        widths[column] = column_width(table, column, is_error ? 1024 : WIDEST_CELL);
+        widths[column] = column_width(table, column, is_error ? 1024 : MAX_CELL_WIDTH);
     }
     char *text;
     FILE *stream = open_text(&text, &size);

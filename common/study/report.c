@@ -6,7 +6,7 @@
 #include "study/series.h"
 
 /* Of varied keys, and of each kind of named figure; the runs' own results hold any further ones. */
-enum { MOST_NAMED_COLUMNS = 128 };
+enum { MAX_NAMED_COLUMNS = 128 };
 
 /* A name that ends in ":" stands for one column for each member of the object at path, and `part`
  * is then a path within that member. A column without any value is left out. */
@@ -63,7 +63,7 @@ static void put(struct table *table, const char *name, size_t run, json_t *value
 /* A column for each member of the object that each run has at path. */
 static void add_named(struct table *table, const char *within, const struct column *column)
 {
-    size_t most = json_object_size(table->columns) + MOST_NAMED_COLUMNS, index;
+    size_t most = json_object_size(table->columns) + MAX_NAMED_COLUMNS, index;
     json_t *run, *member;
     const char *key;
     json_array_foreach (table->runs, index, run)

@@ -9,10 +9,10 @@
 #include <string.h>
 #include <sys/param.h>
 
-enum { MOST_KEYS = 64 };
+enum { MAX_KEYS = 64 };
 
-/* Bounds the work of checking all the runs, in the units of weigh(). */
-#define MOST_WEIGHT 1e9
+/* Bounds the work of checking all the runs, in the units of checking_cost(). */
+#define MAX_CHECKING_COST 1e9
 
 /* The runs are the product of the listed combinations, which change slowest, and the varied keys.
  */
@@ -37,7 +37,7 @@ bool study_is_meant(const json_t *document)
            json_object_get(document, "runs");
 }
 
-static int list_settings(const struct study *study, int run, struct setting settings[2 * MOST_KEYS])
+static int list_settings(const struct study *study, int run, struct setting settings[2 * MAX_KEYS])
 {
     size_t row = run / study->product, stride = study->product;
     int count = 0;
@@ -90,14 +90,14 @@ static json_t *make_job(const struct study *study, const struct setting *setting
 
 json_t *study_run_job(const struct study *study, int run)
 {
-    struct setting settings[2 * MOST_KEYS];
+    struct setting settings[2 * MAX_KEYS];
     struct findings none = {0}; /* study_read has made every run once. */
     return make_job(study, settings, list_settings(study, run, settings), &none);
 }
 
 json_t *study_run_values(const struct study *study, int run)
 {
-    struct setting settings[2 * MOST_KEYS];
+    struct setting settings[2 * MAX_KEYS];
     json_t *values = json_object();
     for (int i = 0, count = list_settings(study, run, settings); i < count; i++)
         json_object_set_new(values, settings[i].place, json_deep_copy(settings[i].value));
@@ -128,7 +128,7 @@ static void move_mistake(json_t *mistake, const struct setting *settings, int co
 static void check_run(const struct study *study, int run, study_run_check *check, void *context,
                       struct findings *findings)
 {
-    struct setting settings[2 * MOST_KEYS];
+    struct setting settings[2 * MAX_KEYS];
     int count = list_settings(study, run, settings);
     json_t *document = make_job(study, settings, count, findings);
     if (!document)
@@ -145,27 +145,27 @@ static void check_run(const struct study *study, int run, study_run_check *check
 }
 
 /* About the bytes of a value; a formula counts for as many as take the same time to check. */
-static double weigh(const json_t *value)
+static double checking_cost(const json_t *value)
 {
-    double weight = 16 + (double)json_string_length(value);
+    double cost = 16 + (double)json_string_length(value);
     const char *key;
     size_t index;
     json_t *child;
     json_object_foreach ((json_t *)value, key, child) {
         bool is_formula = strcmp(key, "formula") == 0 || strcmp(key, "where") == 0;
-        weight += is_formula ? 2000 + 20 * weigh(child) : weigh(child);
+        cost += is_formula ? 2000 + 20 * checking_cost(child) : checking_cost(child);
     }
     json_array_foreach (value, index, child)
-        weight += weigh(child);
-    return weight;
+        cost += checking_cost(child);
+    return cost;
 }
 
 static bool check_keys(struct node node, const char *form)
 {
-    if (json_is_object(node.value) && json_object_size(node.value) <= MOST_KEYS)
+    if (json_is_object(node.value) && json_object_size(node.value) <= MAX_KEYS)
         return true;
     if (node.value)
-        node_refuse(node, "Give %s, with up to %d keys.", form, MOST_KEYS);
+        node_refuse(node, "Give %s, with up to %d keys.", form, MAX_KEYS);
     return false;
 }
 
@@ -176,20 +176,22 @@ static void count_runs(struct study *study, struct node root)
         (!vary.value || (json_is_object(vary.value) && !json_object_size(vary.value))))
         node_refuse(vary, "Nothing varies. Give \"vary\": {\"/fluid/beta\": [1e-8, 1e-7]}, or list "
                           "the combinations in \"runs\".");
-    int rows = node_list(runs, 1, STUDY_MOST_RUNS, "runs");
+    int rows = node_list(runs, 1, STUDY_MAX_RUNS, "runs");
     for (int i = 0; i < rows; i++)
         check_keys(node_item(runs, i), "{POINTER: value}");
-    double product = 1, weight = weigh(study->job) + (rows ? weigh(runs.value) / rows : 0);
+    double product = 1,
+           cost = checking_cost(study->job) + (rows ? checking_cost(runs.value) / rows : 0);
     const char *place;
     json_t *values;
     if (check_keys(vary, "{POINTER: [values]}"))
         json_object_foreach ((json_t *)vary.value, place, values) {
-            int count = node_list(node_required(vary, place, "a list of values"), 1,
-                                  STUDY_MOST_RUNS, "values");
+            int count = node_list(node_required(vary, place, "a list of values"), 1, STUDY_MAX_RUNS,
+                                  "values");
             product *= count;
-            weight += count ? weigh(values) / count : 0;
+            cost += count ? checking_cost(values) / count : 0;
         }
-    double total = product * (rows ? rows : 1), most = MIN(STUDY_MOST_RUNS, MOST_WEIGHT / weight);
+    double total = product * (rows ? rows : 1),
+           most = MIN(STUDY_MAX_RUNS, MAX_CHECKING_COST / cost);
     if (total > most) {
         node_refuse(vary.value ? vary : runs,
                     "That makes %.6g runs, and a study of this job may "

@@ -3,7 +3,7 @@
 
 #include "job/job.h"
 
-enum { STUDY_MOST_RUNS = 100000 };
+enum { STUDY_MAX_RUNS = 100000 };
 
 /* Read-only once made, so threads may share it. */
 struct study;

@@ -55,7 +55,7 @@ static bool convert(const char *encoding, const char *bytes, size_t size, struct
 }
 
 /* Marks are dropped wherever they stand, since joining files leaves them in the middle. */
-static void tidy(struct text *text)
+static void normalize_text(struct text *text)
 {
     const char *in = text->bytes, *end = in + text->size;
     char *out = text->bytes;
@@ -90,7 +90,7 @@ int text_decode(const char *bytes, size_t size, struct text *text, struct error 
         if (!convert("WINDOWS-1252", bytes, size, text) && !convert("LATIN1", bytes, size, text))
             return error_set(err, ERROR_INVALID, "", "The file is not UTF-8. Save it as UTF-8.");
     }
-    tidy(text);
+    normalize_text(text);
     size_t length = strlen(text->bytes);
     if (length == text->size)
         return 0;

@@ -12,13 +12,13 @@ struct name_list {
 
 static inline void name_list_add(struct name_list *list, const char *name)
 {
-    enum { LONGEST = 80, FULL = sizeof list->text - 2 * (size_t)LONGEST };
+    enum { MAX_NAME_LENGTH = 80, FULL = sizeof list->text - 2 * (size_t)MAX_NAME_LENGTH };
     char *end = list->text + list->length;
     if (list->length > FULL)
-        snprintf(end, LONGEST, ", ...");
+        snprintf(end, MAX_NAME_LENGTH, ", ...");
     else
-        list->length += (size_t)snprintf(end, LONGEST + 5, "%s\"%.*s\"", list->length ? ", " : "",
-                                         LONGEST, name);
+        list->length += (size_t)snprintf(end, MAX_NAME_LENGTH + 5, "%s\"%.*s\"",
+                                         list->length ? ", " : "", MAX_NAME_LENGTH, name);
 }
 
 static inline const char *name_list_text(const struct name_list *list)

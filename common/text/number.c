@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_DIGITS = 19, LONGEST_NUMBER = 400 };
+enum { MAX_DIGITS = 19, MAX_NUMBER_LENGTH = 400 };
 
 /* digits * 10^exponent, unless there were more digits than fit. */
 struct decimal {
@@ -16,8 +16,8 @@ struct decimal {
 
 static const char *read_digits(const char *at, struct decimal *decimal)
 {
-    for (; number_is_digit(*at) && decimal->count < LONGEST_NUMBER; at++) {
-        if (decimal->count < MOST_DIGITS)
+    for (; number_is_digit(*at) && decimal->count < MAX_NUMBER_LENGTH; at++) {
+        if (decimal->count < MAX_DIGITS)
             decimal->digits = 10 * decimal->digits + (uint64_t)(*at - '0');
         decimal->count += decimal->digits != 0;
     }
@@ -32,7 +32,7 @@ static bool convert_exactly(const struct decimal *decimal, double *value)
                                          1e7L,  1e8L,  1e9L,  1e10L, 1e11L, 1e12L, 1e13L,
                                          1e14L, 1e15L, 1e16L, 1e17L, 1e18L, 1e19L, 1e20L,
                                          1e21L, 1e22L, 1e23L, 1e24L, 1e25L, 1e26L, 1e27L};
-    if (LDBL_MANT_DIG < 64 || decimal->count > MOST_DIGITS || decimal->exponent < -27 ||
+    if (LDBL_MANT_DIG < 64 || decimal->count > MAX_DIGITS || decimal->exponent < -27 ||
         decimal->exponent > 27)
         return false;
     long double wide = decimal->exponent < 0 ? decimal->digits / powers[-decimal->exponent]
@@ -44,7 +44,7 @@ static bool convert_exactly(const struct decimal *decimal, double *value)
 
 static double convert_slowly(const char *start, const char *end)
 {
-    char copy[LONGEST_NUMBER + 1];
+    char copy[MAX_NUMBER_LENGTH + 1];
     memcpy(copy, start, (size_t)(end - start));
     copy[end - start] = '\0';
     char *fortran = strpbrk(copy, "dD");
@@ -67,7 +67,7 @@ const char *number_read(const char *text, double *value)
         const char *after = number_read_integer(end + 1, &exponent);
         end = after ? after : end;
     }
-    if (end - start >= LONGEST_NUMBER)
+    if (end - start >= MAX_NUMBER_LENGTH)
         return NULL;
     decimal.exponent = llabs(exponent) < 9999 ? (int)(exponent - places) : 9999;
     if (!convert_exactly(&decimal, value))

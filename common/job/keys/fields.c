@@ -216,7 +216,7 @@ static json_t *describe_formula(const struct key *key, json_t *definitions)
     return schema_define(definitions, "formula",
                          json_pack("{ss ss si si}", "type", "string", "description",
                                    "An expression in x, y and z, in metres, and t, in seconds.",
-                                   "minLength", 1, "maxLength", FORMULA_LONGEST));
+                                   "minLength", 1, "maxLength", FORMULA_MAX_LENGTH));
 }
 
 json_t *describe_field(json_t *definitions)

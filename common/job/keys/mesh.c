@@ -80,7 +80,7 @@ static void read_counts(struct job *job, struct node node, const struct key *key
                           "counts, one for each side");
     double total = 1;
     for (int d = 0; d < count; d++) {
-        node_integer(node_item(node, d), 1, JOB_MOST_CELLS, &mesh->cells[d]);
+        node_integer(node_item(node, d), 1, JOB_MAX_CELLS, &mesh->cells[d]);
         total *= mesh->cells[d];
     }
 
@@ -89,9 +89,9 @@ static void read_counts(struct job *job, struct node node, const struct key *key
         total *= count == 2 ? 2 : 6;
         noun = count == 2 ? "triangles" : "tetrahedra";
     }
-    if (total > JOB_MOST_CELLS)
+    if (total > JOB_MAX_CELLS)
         node_refuse(node, "That makes %.3g %s, and a mesh may have up to %d. Use fewer cells.",
-                    total, noun, JOB_MOST_CELLS);
+                    total, noun, JOB_MAX_CELLS);
 }
 
 static json_t *write_counts(const struct key *key, const void *owner, const json_t *given)
@@ -116,7 +116,7 @@ static const struct key box_keys[] = {
     {"size", &key_sides, MESH(size), "The lengths of the sides.",
      .required = "the lengths of the sides, such as [100, 50]"},
     {"cells", &key_counts, MESH(cells), "Squares or cubes along each side.",
-     .required = "the count along each side, such as [40, 20]", .least = 1, .most = JOB_MOST_CELLS},
+     .required = "the count along each side, such as [40, 20]", .least = 1, .most = JOB_MAX_CELLS},
     {"origin", &key_vector, MESH(origin), "The least corner; 0 by default.", KEY_DEFAULTED,
      .quantity = QUANTITY_LENGTH},
     {"diagonal", &key_switch, MESH(right_diagonal),
@@ -192,7 +192,7 @@ static const struct key shape_keys[] = {
     {"regions", &key_list, MESH(regions), "Later ones cover earlier ones.", .most = JOB_MAX_SHAPES,
      .second_offset = MESH(region_count), .section = &shape_section, .stem = "region"},
     {"cells", &key_integer, MESH(target_cells), "About how many.", KEY_DEFAULTED,
-     .least = MIN_SHAPE_CELLS, .most = JOB_MOST_CELLS, .fallback = DEFAULT_SHAPE_CELLS},
+     .least = MIN_SHAPE_CELLS, .most = JOB_MAX_CELLS, .fallback = DEFAULT_SHAPE_CELLS},
     {"align", &key_boolean, MESH(align), "Whether the cells are aligned with the anisotropy.",
      KEY_DEFAULTED, .fallback = true},
     {0},

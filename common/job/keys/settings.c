@@ -189,7 +189,7 @@ static const struct key accuracy_keys[] = {
      "Refines the mesh until the relative error of the flows is under this.", KEY_POSITIVE,
      .quantity = QUANTITY_RATIO},
     {"max_cells", &key_integer, ACCURACY(max_cells), "The budget for a target; 200000 by default.",
-     KEY_DEFAULTED, .least = 10, .most = JOB_MOST_CELLS},
+     KEY_DEFAULTED, .least = 10, .most = JOB_MAX_CELLS},
     {0},
 };
 

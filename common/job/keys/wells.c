@@ -34,7 +34,7 @@ static const struct key_type key_cell = {read_cell, write_cell, describe_cell};
 
 static const struct key completion_keys[] = {
     {"cell", &key_cell, COMPLETION(cell), "[i, j, k], counted from 1.", .required = "[i, j, k]",
-     .least = 1, .most = JOB_MOST_CELLS},
+     .least = 1, .most = JOB_MAX_CELLS},
     {"index", &key_quantity, COMPLETION(index),
      "The connection factor, in m^3. By default it is computed.", KEY_POSITIVE,
      .quantity = QUANTITY_PERMEABILITY_LENGTH},

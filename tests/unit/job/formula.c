@@ -84,19 +84,19 @@ static void refuses_with_the_cause(void **state)
 static void has_limits(void **state)
 {
     (void)state;
-    char *text = NEW(char, FORMULA_LONGEST + 2);
-    for (int i = 0; i < FORMULA_LONGEST - 1; i++)
+    char *text = NEW(char, FORMULA_MAX_LENGTH + 2);
+    for (int i = 0; i < FORMULA_MAX_LENGTH - 1; i++)
         text[i] = i % 2 ? '+' : '1';
     struct error err;
     struct formula *longest = formula_compile(text, &err);
     assert_non_null(longest);
     assert_true(formula_is_constant(longest));
-    assert_near(formula_at(longest, (double[3]){0}), FORMULA_LONGEST / 2.0, 0);
+    assert_near(formula_at(longest, (double[3]){0}), FORMULA_MAX_LENGTH / 2.0, 0);
     formula_destroy(longest);
-    memcpy(text + FORMULA_LONGEST - 1, "+1", 3);
+    memcpy(text + FORMULA_MAX_LENGTH - 1, "+1", 3);
     assert_refused(text, "10000 characters");
-    memset(text, '(', FORMULA_LONGEST);
-    text[FORMULA_LONGEST] = '\0';
+    memset(text, '(', FORMULA_MAX_LENGTH);
+    text[FORMULA_MAX_LENGTH] = '\0';
     assert_refused(text, "nested");
     free(text);
 }
