@@ -3,6 +3,7 @@
 
 #include <ctype.h>
 #include <math.h>
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -32,22 +33,31 @@ double amount_bytes(const char *text)
     return read_amount(text, units);
 }
 
+/* Slurm's forms: "D-HH[:MM[:SS]]" counts from the days, and "[HH:]MM:SS" from the seconds. */
 static double read_clock(const char *text)
 {
-    double parts[4], seconds = 0;
-    int count = 0, has_days = text[strspn(text, "0123456789")] == '-';
-    for (char *end;; text = end + 1) {
-        if (!isdigit((unsigned char)*text) || count == 3 + has_days)
+    bool has_days = text[strspn(text, "0123456789")] == '-';
+    int max_count = has_days ? 4 : 3;
+    double parts[4];
+    int count = 0;
+    while (true) {
+        if (!isdigit((unsigned char)*text) || count == max_count)
             return -1;
-        parts[count++] = strtol(text, &end, 10);
+        char *end;
+        parts[count++] = (double)strtol(text, &end, 10);
         if (!*end)
             break;
-        if (*end != (has_days && count == 1 ? '-' : ':'))
+        char separator = has_days && count == 1 ? '-' : ':';
+        if (*end != separator)
             return -1;
+        text = end + 1;
     }
+
     static const double factors[] = {86400, 3600, 60, 1};
+    int first = has_days ? 0 : 4 - count;
+    double seconds = 0;
     for (int i = 0; i < count; i++)
-        seconds += parts[i] * factors[has_days ? i : 4 - count + i];
+        seconds += parts[i] * factors[first + i];
     return seconds;
 }
 

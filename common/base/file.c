@@ -157,7 +157,8 @@ char *file_installed(const char *relative)
         char *slash = strrchr(root, '/');
         if (!slash)
             break;
-        levels += strcmp(slash, "/porebound") == 0 && levels == 1;
+        if (levels == 1 && strcmp(slash, "/porebound") == 0)
+            levels++;
         *slash = '\0';
     }
     return memory_format("%s/%s", root, relative);

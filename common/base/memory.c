@@ -16,7 +16,8 @@ static void *require(void *block)
     return block;
 }
 
-/* Touching a large array page by page can cost more than the arithmetic done on it. */
+/* Asks for transparent huge pages: the page faults on a large array can cost more than the
+ * arithmetic done on it. */
 static void *prefer_huge_pages(char *block, size_t bytes)
 {
     enum { HUGE_PAGE = 2 << 20 };
@@ -40,7 +41,8 @@ void *memory_reserve(void *block, size_t *capacity, size_t needed, size_t size)
 {
     if (block && needed <= *capacity)
         return block;
-    *capacity = needed > 2 * *capacity ? needed : 2 * *capacity;
+    size_t doubled = 2 * *capacity;
+    *capacity = needed > doubled ? needed : doubled;
     return memory_resize(block, *capacity, size);
 }
 

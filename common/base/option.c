@@ -1,4 +1,4 @@
-/* Each message quotes the value and shows a good one. */
+/* Reading the values of options. Each error quotes the value and shows a good one. */
 #include "base/option.h"
 
 #include "base/amount.h"

@@ -4,7 +4,7 @@
 #include "base/memory.h"
 #include "job/read.h"
 
-#include <math.h>
+#include <assert.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -12,9 +12,11 @@ enum { MAX_LISTED = 30 };
 
 int job_dimension(const struct job *job)
 {
-    return job->mesh.kind == MESH_BOX     ? job->mesh.size.count
-           : job->mesh.kind == MESH_SHAPE ? shape_dimension(&job->mesh.outline)
-                                          : 0;
+    if (job->mesh.kind == MESH_BOX)
+        return job->mesh.size.count;
+    if (job->mesh.kind == MESH_SHAPE)
+        return shape_dimension(&job->mesh.outline);
+    return 0;
 }
 
 struct checker {
@@ -42,15 +44,22 @@ static void index_groups(struct checker *checker)
     }
 }
 
-/* Returns how many there are. */
+/* Writes the groups of one dimension for a message, and returns how many there are. */
 static int list_groups(const struct mesh_labels *mesh, int dimension, char *text, size_t size)
 {
     FILE *stream = fmemopen(text, size - 1, "w");
+    if (!stream)
+        return 0;
+
     int count = 0;
-    for (int i = 0; stream && i < mesh->group_count; i++) {
+    for (int i = 0; i < mesh->group_count; i++) {
         const struct group_label *group = &mesh->groups[i];
-        if (group->dimension != dimension || ++count > MAX_LISTED)
+        if (group->dimension != dimension)
             continue;
+        count++;
+        if (count > MAX_LISTED)
+            continue;
+
         fputs(count > 1 ? ", " : "", stream);
         if (!group->name)
             fprintf(stream, "%d", group->tag);
@@ -61,23 +70,27 @@ static int list_groups(const struct mesh_labels *mesh, int dimension, char *text
     }
     if (count > MAX_LISTED)
         fprintf(stream, " and %d more", count - MAX_LISTED);
-    if (stream)
-        fclose(stream);
+    fclose(stream);
     return count;
 }
 
 static void check_group(const struct checker *checker, struct node node, const char *name,
                         bool is_region)
 {
-    int dimension = checker->mesh->dimension - !is_region;
-    if (json_object_get(checker->dimensions[dimension], name) || findings_are_full(node.findings))
+    int region_dimension = checker->mesh->dimension;
+    int boundary_dimension = region_dimension - 1;
+    int wanted = is_region ? region_dimension : boundary_dimension;
+    int other = is_region ? boundary_dimension : region_dimension;
+    if (json_object_get(checker->dimensions[wanted], name) || findings_are_full(node.findings))
         return;
+
     const char *kind = is_region ? "region" : "boundary";
-    bool is_other =
-        json_object_get(checker->dimensions[checker->mesh->dimension - is_region], name);
-    const char *note = !is_other ? "" : is_region ? " (that is a boundary)" : " (that is a region)";
+    const char *note = "";
+    if (json_object_get(checker->dimensions[other], name))
+        note = is_region ? " (that is a boundary)" : " (that is a region)";
+
     char listed[768] = "";
-    if (list_groups(checker->mesh, dimension, listed, sizeof listed))
+    if (list_groups(checker->mesh, wanted, listed, sizeof listed))
         node_refuse(node, "The mesh has no %s \"%.64s\"%s. It has %s.", kind, name, note, listed);
     else
         node_refuse(node,
@@ -109,8 +122,10 @@ static void check_point(const struct checker *checker, struct node node, const s
     if (!check_count(checker, node, point->count) || box->kind != MESH_BOX)
         return;
     for (int d = 0; d < point->count; d++) {
-        double from = box->origin.at[d], size = box->size.at[d];
-        if (fabs(point->at[d] - from - size / 2) > size * (0.5 + 1e-9))
+        double from = box->origin.at[d];
+        double size = box->size.at[d];
+        double round_off = 1e-9 * size;
+        if (point->at[d] < from - round_off || point->at[d] > from + size + round_off)
             node_refuse(node, "The point is outside the box, where %c runs from %g to %g m.",
                         "xyz"[d], from, from + size);
     }
@@ -251,6 +266,7 @@ static void check_sections(const struct checker *checker)
 
 int job_check_mesh(const struct job *job, const struct mesh_labels *mesh, struct findings *findings)
 {
+    assert(mesh->dimension >= 1 && mesh->dimension <= 3);
     struct findings own = {0};
     struct checker checker = {.job = job, .mesh = mesh, .root = {job->document, &own}};
     index_groups(&checker);
@@ -266,7 +282,8 @@ void check_built_mesh(const struct job *job, struct findings *findings)
 {
     static const char *const sides[] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
     const struct job_mesh *mesh = &job->mesh;
-    int dimension = job_dimension(job), count = 0;
+    int dimension = job_dimension(job);
+    int count = 0;
     struct group_label *groups =
         NEW(struct group_label, COUNT_OF(sides) + mesh->hole_count + mesh->region_count);
     if (mesh->kind == MESH_BOX) {

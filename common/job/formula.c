@@ -115,7 +115,8 @@ static void define_names(struct formula *formula)
     mupDefineFun2(parser, "mod", fmod, true);
 }
 
-/* muParser's own messages pass through a buffer that all threads share. */
+/* Words the error from its code, since muParser's messages pass through a buffer that all threads
+ * share. */
 static int explain(const struct formula *formula, struct error *err)
 {
     int code = mupGetErrorCode(formula->parser), place = mupGetErrorPos(formula->parser);
@@ -128,11 +129,14 @@ static int explain(const struct formula *formula, struct error *err)
             "The formula \"%.200s\" cannot use \"%.*s\" there. It knows x, y, z, t, pi, "
             "e and functions such as sin(x), exp(x), log(x), sqrt(x) and abs(x).",
             text, name < 64 ? name : 64, rest);
-    const char *cause = code == OPEN_BRACKET                  ? "lacks a closing bracket"
-                        : code == TOO_MANY || code == TOO_FEW ? "gives a function the wrong number "
-                                                                "of arguments"
-                        : code == EARLY_END || !*rest         ? "is incomplete"
-                                                              : NULL;
+
+    const char *cause = NULL;
+    if (code == OPEN_BRACKET)
+        cause = "lacks a closing bracket";
+    else if (code == TOO_MANY || code == TOO_FEW)
+        cause = "gives a function the wrong number of arguments";
+    else if (code == EARLY_END || !*rest)
+        cause = "is incomplete";
     if (cause)
         return error_set(err, ERROR_INVALID, "", "The formula \"%.200s\" %s.", text, cause);
     return error_set(err, ERROR_INVALID, "",

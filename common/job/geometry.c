@@ -5,10 +5,12 @@
 #include "job/read.h"
 
 #include <math.h>
+#include <sys/param.h>
 
-/* The work grows with the square of this. */
+/* Every edge is tested against every other, so the work grows with the square of this. */
 enum { MAX_POINTS = 10000 };
 
+/* Twice the signed area of the triangle abc: positive if it runs anticlockwise. */
 static double orientation(const double *a, const double *b, const double *c)
 {
     return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
@@ -16,9 +18,9 @@ static double orientation(const double *a, const double *b, const double *c)
 
 static bool segments_meet(const double *a, const double *b, const double *c, const double *d)
 {
+    /* The bounding boxes must overlap, and each segment must straddle the other's line. */
     for (int i = 0; i < 2; i++)
-        if ((a[i] < c[i] && a[i] < d[i] && b[i] < c[i] && b[i] < d[i]) ||
-            (a[i] > c[i] && a[i] > d[i] && b[i] > c[i] && b[i] > d[i]))
+        if (MAX(a[i], b[i]) < MIN(c[i], d[i]) || MIN(a[i], b[i]) > MAX(c[i], d[i]))
             return false;
     return orientation(a, b, c) * orientation(a, b, d) <= 0 &&
            orientation(c, d, a) * orientation(c, d, b) <= 0;
@@ -39,17 +41,20 @@ static double distance_to_segment(const double *point, const double *a, const do
 
 static const double *vertex(const struct shape *polygon, int index)
 {
-    return polygon->points[index < polygon->point_count ? index : index - polygon->point_count].at;
+    int wrapped = index < polygon->point_count ? index : index - polygon->point_count;
+    return polygon->points[wrapped].at;
 }
 
 static bool crosses_itself(const struct shape *polygon)
 {
     int count = polygon->point_count;
-    for (int i = 0; i < count; i++)
-        for (int j = i + 2; j < count - (i == 0); j++)
+    for (int i = 0; i < count; i++) {
+        int end = i == 0 ? count - 1 : count; /* The last edge is the first one's neighbour. */
+        for (int j = i + 2; j < end; j++)
             if (segments_meet(vertex(polygon, i), vertex(polygon, i + 1), vertex(polygon, j),
                               vertex(polygon, j + 1)))
                 return true;
+    }
     return count == 3 &&
            orientation(vertex(polygon, 0), vertex(polygon, 1), vertex(polygon, 2)) == 0;
 }
@@ -79,7 +84,8 @@ static bool boundaries_meet(const struct shape *a, const struct shape *b)
     return false;
 }
 
-/* For shapes whose rims do not meet, where one point of the inner rim decides. */
+/* For shapes whose boundaries do not meet, so that one point of the inner one decides. A polygon is
+ * tested by counting the crossings of a ray from that point. */
 static bool encloses(const struct shape *outer, const struct shape *inner)
 {
     const double on_circle[2] = {inner->center.at[0] + inner->radius, inner->center.at[1]};
@@ -89,8 +95,10 @@ static bool encloses(const struct shape *outer, const struct shape *inner)
     bool inside = false;
     for (int i = 0; i < outer->point_count; i++) {
         const double *a = vertex(outer, i), *b = vertex(outer, i + 1);
-        if ((a[1] > point[1]) != (b[1] > point[1]))
-            inside ^= (orientation(a, b, point) > 0) == (b[1] > a[1]);
+        bool straddles_ray = (a[1] > point[1]) != (b[1] > point[1]);
+        bool is_to_the_right = (orientation(a, b, point) > 0) == (b[1] > a[1]);
+        if (straddles_ray && is_to_the_right)
+            inside = !inside;
     }
     return inside;
 }

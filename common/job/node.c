@@ -5,6 +5,7 @@
 #include "job/typography.h"
 #include "text/number.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -18,20 +19,30 @@ static const json_t *unless_null(const json_t *value)
     return json_is_null(value) ? NULL : value;
 }
 
+/* Appends "/KEY", escaped as RFC 6901 says. A pointer that would not fit is cut short. */
+static void append_step(char *pointer, size_t size, const char *key)
+{
+    size_t length = strlen(pointer);
+    size_t room = size - 3; /* For an escape and the NUL. */
+    if (length < room)
+        pointer[length++] = '/';
+    for (; *key && length < room; key++) {
+        if (*key == '~' || *key == '/') {
+            pointer[length++] = '~';
+            pointer[length++] = *key == '~' ? '0' : '1';
+        } else {
+            pointer[length++] = *key;
+        }
+    }
+    pointer[length] = '\0';
+}
+
 struct node node_member(struct node object, const char *key)
 {
-    object.value = unless_null(json_object_get(object.value, key));
-    size_t length = strlen(object.pointer), room = sizeof object.pointer - 3;
-    if (length < room)
-        object.pointer[length++] = '/';
-    for (; *key && length < room; key++) {
-        bool escaped = *key == '~' || *key == '/';
-        if (escaped)
-            object.pointer[length++] = '~';
-        object.pointer[length++] = (char)(!escaped ? *key : *key == '~' ? '0' : '1');
-    }
-    object.pointer[length] = '\0';
-    return object;
+    struct node member = object;
+    member.value = unless_null(json_object_get(object.value, key));
+    append_step(member.pointer, sizeof member.pointer, key);
+    return member;
 }
 
 struct node node_item(struct node list, size_t index)
@@ -50,50 +61,62 @@ struct node node_required(struct node object, const char *key, const char *hint)
     return member;
 }
 
-/* Edits from one word to the other, ignoring case; swapping two neighbours is one edit. */
+/* The Damerau-Levenshtein distance (optimal string alignment), ignoring case: the fewest
+ * insertions, deletions, substitutions and swaps of neighbours that turn one word into the other.
+ */
 static int edit_distance(const char *a, int a_length, const char *b, int b_length)
 {
+    assert(a_length <= MAX_WORD_LENGTH && b_length <= MAX_WORD_LENGTH);
     int cost[MAX_WORD_LENGTH + 1][MAX_WORD_LENGTH + 1];
     for (int i = 0; i <= a_length; i++)
         for (int j = 0; j <= b_length; j++) {
-            int best = i + j;
-            if (i > 0 && j > 0) {
-                int differs = strncasecmp(&a[i - 1], &b[j - 1], 1) != 0;
-                best = MIN(cost[i - 1][j - 1] + differs, MIN(cost[i - 1][j], cost[i][j - 1]) + 1);
+            if (i == 0 || j == 0) {
+                cost[i][j] = i + j;
+                continue;
             }
-            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-                best = MIN(best, cost[i - 2][j - 2] + 1);
-            cost[i][j] = best;
+            bool differs = strncasecmp(&a[i - 1], &b[j - 1], 1) != 0;
+            int substitution = cost[i - 1][j - 1] + (differs ? 1 : 0);
+            int insertion_or_deletion = MIN(cost[i - 1][j], cost[i][j - 1]) + 1;
+            cost[i][j] = MIN(substitution, insertion_or_deletion);
+
+            bool is_swap = i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1];
+            if (is_swap)
+                cost[i][j] = MIN(cost[i][j], cost[i - 2][j - 2] + 1);
         }
     return cost[a_length][b_length];
 }
 
+/* A word is a candidate if one of the two holds the other, or if about two letters in five at most
+ * must change. */
 const char *nearest_word(const char *typed, const char *const words[])
 {
-    int length = (int)strnlen(typed, MAX_WORD_LENGTH), least = MAX_WORD_LENGTH;
+    int typed_length = (int)strnlen(typed, MAX_WORD_LENGTH);
+    int least_distance = MAX_WORD_LENGTH;
     const char *nearest = NULL;
     for (; *words; words++) {
-        int other = (int)strnlen(*words, MAX_WORD_LENGTH);
-        int distance = edit_distance(typed, length, *words, other);
-        bool is_part =
-            MIN(length, other) >= 3 && (strcasestr(*words, typed) || strcasestr(typed, *words));
-        if (distance < least && (is_part || 5 * distance <= 2 * MAX(length, other) + 1)) {
-            least = distance;
+        int word_length = (int)strnlen(*words, MAX_WORD_LENGTH);
+        int distance = edit_distance(typed, typed_length, *words, word_length);
+        bool is_part = MIN(typed_length, word_length) >= 3 &&
+                       (strcasestr(*words, typed) || strcasestr(typed, *words));
+        bool is_close = 5 * distance <= 2 * MAX(typed_length, word_length) + 1;
+        if (distance < least_distance && (is_part || is_close)) {
+            least_distance = distance;
             nearest = *words;
         }
     }
     return nearest;
 }
 
+/* Writes "a", "b" or "c". */
 static void list_words(const char *const words[], char *text, size_t size)
 {
     size_t length = 0;
-    for (int i = 0; words[i] && length < size; i++)
-        length += (size_t)snprintf(text + length, size - length, "%s\"%s\"",
-                                   i == 0         ? ""
-                                   : words[i + 1] ? ", "
-                                                  : " or ",
-                                   words[i]);
+    for (int i = 0; words[i] && length < size; i++) {
+        const char *separator = "";
+        if (i > 0)
+            separator = words[i + 1] ? ", " : " or ";
+        length += (size_t)snprintf(text + length, size - length, "%s\"%s\"", separator, words[i]);
+    }
 }
 
 static void refuse_word(struct node node, const char *kind, const char *typed,
@@ -159,10 +182,12 @@ bool node_is_word(struct node node, const char *word)
 
 int node_list(struct node node, int least, int most, const char *items)
 {
+    if (!node.value)
+        return 0;
     size_t count = json_array_size(node.value);
-    if (!node.value ||
-        (json_is_array(node.value) && count >= (size_t)least && count <= (size_t)most))
+    if (json_is_array(node.value) && count >= (size_t)least && count <= (size_t)most)
         return (int)count;
+
     if (least == most)
         node_refuse(node, "Give a list of %d %s.", least, items);
     else if (least == 0 && count == 0)
@@ -209,7 +234,8 @@ bool node_integer(struct node node, int least, int most, int *value)
     double number = json_is_number(node.value) ? json_number_value(node.value) : NAN;
     if (json_is_string(node.value)) {
         const char *end = number_read(json_string_value(node.value), &number);
-        number = end && !*end ? number : NAN;
+        if (!end || *end)
+            number = NAN;
     }
     if (number != floor(number) || number < least || number > most) {
         node_refuse(node, "Give a whole number from %d to %d.", least, most);

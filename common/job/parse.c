@@ -100,16 +100,19 @@ static void blank_extensions(char *text)
     }
 }
 
-/* Text that is not Unicode is read as Windows-1252, whose accents come one or two at a time.
- * Returns the line, if any, that speaks against that: another script, or a piece of UTF-8. */
+/* Text that is not Unicode is read as Windows-1252. Returns the first line that makes that guess
+ * doubtful, or 0: one with a UTF-8 sequence, or with three non-ASCII bytes in a row, which suggests
+ * another script. */
 static long find_foreign_line(const unsigned char *bytes, size_t size)
 {
     long line = 1;
     for (size_t i = 0; i + 2 < size; i++) {
         bool is_utf8 = (bytes[i] == 0xc2 || bytes[i] == 0xc3) && (bytes[i + 1] & 0xc0) == 0x80;
-        if (is_utf8 || (bytes[i] & bytes[i + 1] & bytes[i + 2] & 0x80))
+        bool is_high_run = bytes[i] >= 0x80 && bytes[i + 1] >= 0x80 && bytes[i + 2] >= 0x80;
+        if (is_utf8 || is_high_run)
             return line;
-        line += bytes[i] == '\n';
+        if (bytes[i] == '\n')
+            line++;
     }
     return 0;
 }

@@ -5,12 +5,12 @@
 
 #include <math.h>
 
-/* A clean gravel has a conductivity of up to about 0.1 m/s, or 1e-8 m^2, and only the coarsest
- * reach 1 m/s. A bare permeability past the first is more likely a conductivity, and one past a
- * hundred times the second is more likely in millidarcies. */
+/* A clean gravel has a conductivity of up to about 0.1 m/s, or 1e-8 m^2. A bare permeability past
+ * that is more likely a conductivity, and one a thousand times larger still is more likely in
+ * millidarcies. A bare conductivity past it is more likely in m/day. */
 #define MAX_GRAVEL_PERMEABILITY 1e-8
-#define MAX_CONDUCTIVITY 1.0
 #define MAX_PERMEABILITY 1e-5
+#define MAX_CONDUCTIVITY 0.1
 
 /* Limits past which a bare number is more likely per day or in millimetres. 1e-5 m/s of recharge is
  * nearly a metre a day. */
@@ -31,13 +31,12 @@ static bool is_dimensionless(const struct job *job)
     return job->exact.has_pressure || job->exact.velocity.count;
 }
 
-/* `largest` is in m^2. A value that was typed with its unit is only questioned if it is absurd. */
+/* `largest` is in m^2. With a unit typed beside it, only an absurd permeability is questioned. */
 static void check_magnitude(const struct job *job, struct node node, double largest, bool is_bare)
 {
     if (job->permeability.is_conductivity) {
         double conductivity = largest / job->permeability.scale;
-        if (conductivity > MAX_CONDUCTIVITY * (1 + 1e-9) ||
-            (is_bare && conductivity > MAX_CONDUCTIVITY / 10 * (1 + 1e-9)))
+        if (is_bare && conductivity > MAX_CONDUCTIVITY)
             warn(node, conductivity, "m/s", "more than a clean gravel's", "m/day");
         return;
     }

@@ -46,7 +46,9 @@ void *job_allocate(struct job *job, size_t count, size_t size)
     struct job_pool *pool = job->pool;
     pool->blocks =
         memory_reserve(pool->blocks, &pool->block_capacity, pool->block_count + 1, sizeof(void *));
-    return pool->blocks[pool->block_count++] = memory_new(count, size);
+    void *block = memory_new(count, size);
+    pool->blocks[pool->block_count++] = block;
+    return block;
 }
 
 char *job_keep_text(struct job *job, const char *text)
@@ -69,5 +71,7 @@ struct formula *job_compile(struct job *job, const char *text, struct error *err
     }
     pool->formulas = memory_reserve(pool->formulas, &pool->formula_capacity,
                                     pool->formula_count + 1, sizeof(struct formula *));
-    return pool->formulas[pool->formula_count++] = formula_compile(text, err);
+    struct formula *formula = formula_compile(text, err);
+    pool->formulas[pool->formula_count++] = formula;
+    return formula;
 }

@@ -13,20 +13,22 @@ bool tensor_is_constant(const struct tensor *tensor)
     return !tensor->angle.formula && !tensor->dip.formula && !tensor->roll.formula;
 }
 
-/* k = R k R', where R turns axis `from` toward axis `to`. */
-static void rotate(double k[3][3], int from, int to, double angle)
+/* The Givens rotation k = R k R^T, where R turns axis p toward axis q and leaves axis r alone. */
+static void rotate(double k[3][3], int p, int q, double angle)
 {
     if (angle == 0)
         return;
-    int other = 3 - from - to;
-    double c = cos(angle), s = sin(angle);
-    double ff = k[from][from], ft = k[from][to], tt = k[to][to];
-    double fo = k[from][other], to_other = k[to][other];
-    k[from][from] = c * c * ff - 2 * c * s * ft + s * s * tt;
-    k[to][to] = s * s * ff + 2 * c * s * ft + c * c * tt;
-    k[from][to] = k[to][from] = c * s * (ff - tt) + (c * c - s * s) * ft;
-    k[from][other] = k[other][from] = c * fo - s * to_other;
-    k[to][other] = k[other][to] = s * fo + c * to_other;
+    int r = 3 - p - q;
+    double c = cos(angle);
+    double s = sin(angle);
+    double kpp = k[p][p], kpq = k[p][q], kqq = k[q][q];
+    double kpr = k[p][r], kqr = k[q][r];
+
+    k[p][p] = c * c * kpp - 2 * c * s * kpq + s * s * kqq;
+    k[q][q] = s * s * kpp + 2 * c * s * kpq + c * c * kqq;
+    k[p][q] = k[q][p] = c * s * (kpp - kqq) + (c * c - s * s) * kpq;
+    k[p][r] = k[r][p] = c * kpr - s * kqr;
+    k[q][r] = k[r][q] = s * kpr + c * kqr;
 }
 
 /* Principal values give K = R diag R' with R = Rz(angle) Ry(dip) Rx(roll), each right-handed, so a
@@ -41,9 +43,10 @@ void tensor_at(const struct tensor *tensor, int dimension, const double world[3]
         return;
     }
     for (int i = 0; i < dimension; i++)
-        for (int j = 0; j < dimension; j++)
-            k[i][j] =
-                j < i && tensor->is_mirrored ? k[j][i] : field_at(&tensor->entries[i][j], world);
+        for (int j = 0; j < dimension; j++) {
+            bool is_known = j < i && tensor->is_mirrored;
+            k[i][j] = is_known ? k[j][i] : field_at(&tensor->entries[i][j], world);
+        }
     if (tensor->kind != TENSOR_PRINCIPAL)
         return;
     if (dimension == 3) {

@@ -29,22 +29,32 @@ static const struct spelling *spelling_at(const char *text)
     return NULL;
 }
 
+static bool is_superscript(const struct spelling *spelling)
+{
+    return spelling && spelling->plain[0] == '^' && spelling->plain[1] != '\0';
+}
+
 char *typography_plain(const char *text)
 {
-    char *plain = NEW(char, 2 * strlen(text) + 1), *end = plain;
-    bool raised = false;
+    char *plain = NEW(char, 2 * strlen(text) + 1);
+    char *end = plain;
+    bool follows_superscript = false;
     while (*text) {
         const struct spelling *found = spelling_at(text);
-        bool raises = found && found->plain[0] == '^' && found->plain[1];
-        if (found)
-            end = stpcpy(end, found->plain + (raised && raises));
-        else
-            *end++ = *text;
-        text += found ? strlen(found->typeset) : 1;
-        raised = raises;
-        if (end == plain + 1 && *plain == ' ')
+        if (found) {
+            bool continues_power = follows_superscript && is_superscript(found);
+            end = stpcpy(end, continues_power ? found->plain + 1 : found->plain);
+            text += strlen(found->typeset);
+        } else {
+            *end++ = *text++;
+        }
+        follows_superscript = is_superscript(found);
+
+        bool is_leading_space = end == plain + 1 && *plain == ' ';
+        if (is_leading_space)
             end = plain;
     }
+
     while (end > plain && end[-1] == ' ')
         end--;
     *end = '\0';

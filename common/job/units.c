@@ -6,6 +6,7 @@
 #include "job/unit_names.h"
 #include "text/number.h"
 
+#include <assert.h>
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
@@ -69,7 +70,7 @@ const char *units_example(enum quantity quantity)
 
 struct scanner {
     const char *at;
-    bool is_definition; /* From UDUNITS-2, which is then not asked again. */
+    bool is_definition; /* The text is UDUNITS-2's, so its names are not looked up there. */
 };
 
 static bool scan_product(struct scanner *scanner, struct unit *unit);
@@ -119,34 +120,57 @@ static bool scan_base(struct scanner *scanner, bool divides, struct unit *unit)
 /* As in "m^2", "m2", "s-1" and "s^(-1)". Returns 1 if there is none, and 0 for a bad one. */
 static int scan_power(struct scanner *scanner)
 {
-    bool marked = *scanner->at == '^', bracketed = marked && scanner->at[1] == '(';
+    const char *at = scanner->at;
+    bool has_caret = *at == '^';
+    if (has_caret)
+        at++;
+    bool is_bracketed = has_caret && *at == '(';
+    if (is_bracketed)
+        at++;
+
     int64_t power = 1;
-    const char *end = number_read_integer(scanner->at + marked + bracketed, &power);
+    const char *end = number_read_integer(at, &power);
     if (!end)
-        return marked ? 0 : 1;
-    if (llabs(power) > MAX_POWER || (bracketed && *end != ')'))
+        return has_caret ? 0 : 1;
+    if (llabs(power) > MAX_POWER || (is_bracketed && *end != ')'))
         return 0;
-    scanner->at = end + bracketed;
+    scanner->at = is_bracketed ? end + 1 : end;
     return (int)power;
+}
+
+/* Skips what stands before a term, and returns whether that divides by it. */
+static bool scan_operator(struct scanner *scanner)
+{
+    scanner->at += strspn(scanner->at, " *.-");
+    size_t length = 0;
+    if (*scanner->at == '/')
+        length = 1;
+    else if (strncasecmp(scanner->at, "per ", 4) == 0)
+        length = 4;
+    scanner->at += length;
+    scanner->at += strspn(scanner->at, " ");
+    return length > 0;
 }
 
 /* Terms joined by a space, "*", "." or "-". A "/" or "per" divides by the one term after it. */
 static bool scan_product(struct scanner *scanner, struct unit *unit)
 {
-    *unit = (struct unit){1};
+    *unit = (struct unit){.size = 1};
     do {
-        scanner->at += strspn(scanner->at, " *.-");
-        size_t divider = *scanner->at == '/' ? 1 : strncasecmp(scanner->at, "per ", 4) ? 0 : 4;
-        scanner->at += divider;
-        scanner->at += strspn(scanner->at, " ");
+        bool divides = scan_operator(scanner);
         struct unit term;
-        if (!scan_base(scanner, divider > 0, &term))
+        if (!scan_base(scanner, divides, &term))
             return false;
-        int power = (divider ? -1 : 1) * scan_power(scanner);
+        int power = scan_power(scanner);
+        if (power == 0)
+            return false;
+        if (divides)
+            power = -power;
+
         unit->size *= pow(term.size, power);
         for (int b = 0; b < BASE_COUNT; b++) {
             unit->powers[b] += power * term.powers[b];
-            if (power == 0 || abs(unit->powers[b]) > 4 * MAX_POWER)
+            if (abs(unit->powers[b]) > 4 * MAX_POWER)
                 return false;
         }
         scanner->at += strspn(scanner->at, " ");
@@ -198,16 +222,27 @@ static int refuse_dimension(const char *text, const struct unit *unit, enum quan
                      groundwater_hint(unit, wanted));
 }
 
+static const char *expand_shorthand(const char *text, enum quantity quantity)
+{
+    bool has_exact_prefix = strncmp(text, "mPa", 3) == 0 || strncmp(text, "MPa", 3) == 0;
+    for (size_t i = 0; i < COUNT_OF(shorthands) && !has_exact_prefix; i++)
+        if (shorthands[i].quantity == quantity && strcasecmp(shorthands[i].typed, text) == 0)
+            return shorthands[i].meant;
+    return text;
+}
+
+static bool scan_whole(const char *text, struct unit *unit)
+{
+    struct scanner scanner = {.at = text};
+    return strlen(text) <= MAX_UNIT_LENGTH && scan_product(&scanner, unit) && !*scanner.at &&
+           isnormal(unit->size);
+}
+
 static int size_of_plain(const char *text, enum quantity quantity, double *size, struct error *err)
 {
-    struct scanner scanner = {text};
-    struct unit unit = {1};
-    for (size_t i = 0; i < COUNT_OF(shorthands); i++)
-        if (shorthands[i].quantity == quantity && strcasecmp(shorthands[i].typed, text) == 0 &&
-            strncmp(text, "mPa", 3) != 0 && strncmp(text, "MPa", 3) != 0)
-            scanner.at = shorthands[i].meant;
-    if (*text && (strlen(text) > MAX_UNIT_LENGTH || !scan_product(&scanner, &unit) || *scanner.at ||
-                  !isnormal(unit.size)))
+    assert(quantity < QUANTITY_COUNT);
+    struct unit unit = {.size = 1};
+    if (*text && !scan_whole(expand_shorthand(text, quantity), &unit))
         return error_set(err, ERROR_INVALID, "",
                          "\"%.64s\" is not a known unit. Check its spelling and its capitals, and "
                          "give %s such as %s.",
@@ -233,10 +268,13 @@ static const char *read_number(const char *text, double *value)
     if (!end)
         return NULL;
     end += strspn(end, " ");
-    const char *ten = end + strspn(end, "*x "), *after;
+    const char *ten = end + strspn(end, "*x ");
+    if (ten == end || strncmp(ten, "10^", 3) != 0)
+        return end;
+
     int64_t power;
-    if (ten == end || strncmp(ten, "10^", 3) != 0 ||
-        !(after = number_read_integer(ten + 3, &power)))
+    const char *after = number_read_integer(ten + 3, &power);
+    if (!after)
         return end;
     *value *= pow(10, (double)power);
     return after + strspn(after, " ");

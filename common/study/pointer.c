@@ -17,22 +17,27 @@ bool pointer_is_within(const char *inner, const char *outer)
 static const char *take_key(const char *at, char key[MAX_POINTER_LENGTH])
 {
     for (at++; *at && *at != '/'; at++) {
-        bool escaped = at[0] == '~' && (at[1] == '0' || at[1] == '1');
-        *key++ = (char)(!escaped ? *at : at[1] == '0' ? '~' : '/');
-        at += escaped;
+        if (at[0] == '~' && (at[1] == '0' || at[1] == '1')) {
+            at++;
+            *key++ = *at == '0' ? '~' : '/';
+        } else {
+            *key++ = *at;
+        }
     }
     *key = '\0';
     return at;
 }
 
-/* Returns the member at key, after setting it to replacement unless that is NULL. */
+/* Returns the member at key, after setting it to replacement unless that is NULL. A member that an
+ * object lacks becomes an empty object. */
 static json_t *step(json_t *parent, const char *key, const json_t *replacement)
 {
     if (json_is_object(parent)) {
         json_t *member = json_object_get(parent, key);
-        if (replacement || !member || json_is_null(member))
-            json_object_set_new(parent, key,
-                                replacement ? json_deep_copy(replacement) : json_object());
+        if (replacement)
+            json_object_set_new(parent, key, json_deep_copy(replacement));
+        else if (!member || json_is_null(member))
+            json_object_set_new(parent, key, json_object());
         return json_object_get(parent, key);
     }
     int64_t index;

@@ -15,10 +15,9 @@ static char *cell_text(const json_t *cell, int digits)
         return memory_copy_text(json_string_value(cell));
     if (json_is_real(cell))
         return memory_format("%.*g", digits, json_real_value(cell));
-    char *text =
-        json_is_null(cell)
-            ? NULL
-            : json_dumps(cell, JSON_ENCODE_ANY | JSON_COMPACT | JSON_REAL_PRECISION(digits));
+    if (json_is_null(cell))
+        return memory_copy_text("");
+    char *text = json_dumps(cell, JSON_ENCODE_ANY | JSON_COMPACT | JSON_REAL_PRECISION(digits));
     return text ? text : memory_copy_text("");
 }
 
@@ -109,20 +108,28 @@ static int column_width(const json_t *table, size_t column, int most)
     return widest;
 }
 
-/* The runs' numbers, then the columns from first up to end. */
+/* Spaces are held back in `padding` until text follows them, so that no line ends in any. */
+static void write_padded(FILE *stream, const json_t *cell, int width, int *padding)
+{
+    int written = 0;
+    if (!json_is_null(cell)) {
+        fprintf(stream, "%*s", *padding, "");
+        *padding = 0;
+        written = write_cell(stream, cell, width);
+    }
+    *padding += width - written + GAP;
+}
+
+/* Writes the column of run numbers, and then the columns from first up to end. */
 static void write_block(FILE *stream, const json_t *table, const int *widths, size_t first,
                         size_t end)
 {
     for (size_t row = 0; table_row(table, row); row++) {
-        int blanks = 0;
-        for (size_t column = 0; column < end; column = column ? column + 1 : first) {
-            const json_t *cell = json_array_get(table_row(table, row), column);
-            if (!json_is_null(cell)) {
-                fprintf(stream, "%*s", blanks, "");
-                blanks = -write_cell(stream, cell, widths[column]);
-            }
-            blanks += widths[column] + GAP;
-        }
+        const json_t *cells = table_row(table, row);
+        int padding = 0;
+        write_padded(stream, json_array_get(cells, 0), widths[0], &padding);
+        for (size_t column = first; column < end; column++)
+            write_padded(stream, json_array_get(cells, column), widths[column], &padding);
         fputc('\n', stream);
     }
 }

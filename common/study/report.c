@@ -5,7 +5,8 @@
 #include "base/memory.h"
 #include "study/series.h"
 
-/* Of varied keys, and of each kind of named figure; the runs' own results hold any further ones. */
+/* The most columns for varied keys, and for each kind of named figure. Any further ones are only in
+ * the runs' own results. */
 enum { MAX_NAMED_COLUMNS = 128 };
 
 /* A name that ends in ":" stands for one column for each member of the object at path, and `part`
@@ -25,7 +26,16 @@ static const struct column {
     {"flow:", "final/flow/boundaries", ""},
     {"well_rate:", "final/flow/wells", "rate"},
     {"well_pressure:", "final/flow/wells", "pressure"},
+    {"well_head:", "final/flow/wells", "head"},
+    {"source:", "final/flow/named_sources", ""},
+    {"storage", "final/flow/storage"},
+    {"boundary_pressure:", "final/boundary_pressures", ""},
     {"probe:", "final/probes", "pressure"},
+    {"probe_head:", "final/probes", "head"},
+    {"lorenz", "flow_diagnostics/lorenz"},
+    {"travel_time:", "particles", "travel_time/median"},
+    {"flow_lower:", "accuracy/intervals", "lower"},
+    {"flow_upper:", "accuracy/intervals", "upper"},
     {"gap", "accuracy/gap"},
     {"pressure_l2", "final/errors/pressure_l2"},
     {"velocity_l2", "final/errors/velocity_l2"},
@@ -53,7 +63,8 @@ static void put(struct table *table, const char *name, size_t run, json_t *value
         return;
     json_t *cells = json_object_get(table->columns, name);
     if (!cells) {
-        json_object_set_new(table->columns, name, cells = json_array());
+        cells = json_array();
+        json_object_set_new(table->columns, name, cells);
         for (size_t i = 0; i < json_array_size(table->runs); i++)
             json_array_append_new(cells, json_null());
     }
@@ -116,8 +127,12 @@ json_t *study_report(const char *name, json_t *runs)
     struct table table = {json_object(), runs};
     add_named(&table, "values", &(struct column){"", "", ""});
     add_single(&table, "state", &(struct column){"state", ""});
-    for (size_t i = 0; i < COUNT_OF(result_columns); i++)
-        (result_columns[i].part ? add_named : add_single)(&table, "result", &result_columns[i]);
+    for (size_t i = 0; i < COUNT_OF(result_columns); i++) {
+        if (result_columns[i].part)
+            add_named(&table, "result", &result_columns[i]);
+        else
+            add_single(&table, "result", &result_columns[i]);
+    }
     add_derived(&table, convergence, "pressure_rate");
     add_derived(&table, convergence, "velocity_rate");
     add_derived(&table, static_scaling, "unknowns_per_second");

@@ -4,26 +4,36 @@
 #include "base/json.h"
 #include "base/memory.h"
 #include "study/pointer.h"
+#include "text/words.h"
 
+#include <assert.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 json_t *result_member(const json_t *result, const char *path)
 {
     json_t *value = (json_t *)result;
     while (*path && value) {
+        char key[64];
         size_t length = strcspn(path, "/");
-        if (value == result && pointer_is_within(path, "final"))
-            value = json_object_get(result, json_is_object(json_object_get(result, "bounded"))
-                                                ? "bounded"
-                                                : "unconstrained");
-        else
-            value = json_object_getn(value, path, length);
-        path += length + (path[length] == '/');
+        assert(length < sizeof key);
+        snprintf(key, sizeof key, "%.*s", (int)length, path);
+
+        if (value == result && strcmp(key, "final") == 0) {
+            bool is_bounded = json_is_object(json_object_get(result, "bounded"));
+            value = json_object_get(result, is_bounded ? "bounded" : "unconstrained");
+        } else {
+            value = json_object_get(value, key);
+        }
+        path += length;
+        if (*path == '/')
+            path++;
     }
     return json_is_null(value) ? NULL : value;
 }
 
+/* One run of a series. */
 struct member {
     int run;
     const json_t *result;
@@ -37,18 +47,21 @@ static double figure(const struct member *member, const char *path)
     return json_is_number(value) ? json_number_value(value) : NAN;
 }
 
+/* A kind of series. */
 struct kind {
     bool (*is_axis)(const char *place); /* Whether a varied key may differ within a series. */
-    const char *order;                  /* The figure that sorts the series; */
-    const char *needs;                  /* and one that each of its runs must have. */
+    const char *order;                  /* The path of the figure that sorts the series. */
+    const char *needs;                  /* The path of one that each run must have. */
     json_t *(*point)(const struct member *members, int index);
 };
 
+/* Files of values per cell change along with the mesh. */
 static bool is_resolution(const char *place)
 {
+    static const char files[] = "/mesh/file /permeability/file /conductivity/file /porosity/file "
+                                "/thickness/file /specific_storage/file";
     return strcmp(place, "/mesh") == 0 || pointer_is_within(place, "/mesh/cells") ||
-           strcmp(place, "/mesh/file") == 0 || pointer_is_within(place, "/mesh/includes") ||
-           strcmp(place, "/permeability/file") == 0;
+           pointer_is_within(place, "/mesh/includes") || words_hold(files, place);
 }
 
 static bool is_ranks(const char *place)
@@ -65,9 +78,13 @@ static double cell_size(const struct member *member)
 /* error = C h^rate, between this mesh and the coarser one before it. */
 static json_t *rate(const struct member *members, int index, const char *error)
 {
-    const struct member *fine = &members[index], *coarse = index ? fine - 1 : fine;
-    return json_finite(log(figure(coarse, error) / figure(fine, error)) /
-                       log(cell_size(coarse) / cell_size(fine)));
+    if (index == 0)
+        return json_null();
+    const struct member *coarse = &members[index - 1];
+    const struct member *fine = &members[index];
+    double error_ratio = figure(coarse, error) / figure(fine, error);
+    double size_ratio = cell_size(coarse) / cell_size(fine);
+    return json_finite(log(error_ratio) / log(size_ratio));
 }
 
 static json_t *convergence_point(const struct member *members, int index)
@@ -146,7 +163,9 @@ static json_t *group_runs(const json_t *runs, const struct kind *kind)
 static int compare_members(const void *left, const void *right)
 {
     const struct member *a = left, *b = right;
-    return a->order != b->order ? (a->order > b->order) - (a->order < b->order) : a->run - b->run;
+    if (a->order != b->order)
+        return a->order < b->order ? -1 : 1;
+    return a->run - b->run;
 }
 
 /* Returns NULL unless the runs differ along the axis. */
@@ -160,7 +179,8 @@ static json_t *make_points(const json_t *runs, const json_t *indices, const stru
         members[i].order = figure(&members[i], kind->order);
     }
     qsort(members, count, sizeof *members, compare_members);
-    json_t *points = count > 1 && members[0].order < members[count - 1].order ? json_array() : NULL;
+    bool runs_differ = count > 1 && members[0].order < members[count - 1].order;
+    json_t *points = runs_differ ? json_array() : NULL;
     for (int i = 0; points && i < count; i++)
         json_array_append_new(points, kind->point(members, i));
     free(members);

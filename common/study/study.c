@@ -6,6 +6,7 @@
 #include "job/node.h"
 #include "study/pointer.h"
 
+#include <assert.h>
 #include <string.h>
 #include <sys/param.h>
 
@@ -39,7 +40,9 @@ bool study_is_meant(const json_t *document)
 
 static int list_settings(const struct study *study, int run, struct setting settings[2 * MAX_KEYS])
 {
-    size_t row = run / study->product, stride = study->product;
+    assert(run >= 0 && run < study->run_count);
+    size_t row = run / study->product;
+    size_t stride = study->product;
     int count = 0;
     const char *place;
     json_t *value;
@@ -104,21 +107,28 @@ json_t *study_run_values(const struct study *study, int run)
     return values;
 }
 
-/* A mistake belongs to the last setting that holds its field, or else to one that the field holds.
- */
+/* Turns a mistake's pointer into the job into one into the study. It goes to the last varied value
+ * that contains the faulty field, or else to one inside that field, or else under "/job". */
 static void move_mistake(json_t *mistake, const struct setting *settings, int count)
 {
-    const char *field = json_get_text(mistake, "pointer", ""), *rest = field;
-    const struct setting *holder = NULL, *part = NULL;
-    for (int i = 0; i < count; i++)
+    const char *field = json_get_text(mistake, "pointer", "");
+    const struct setting *containing = NULL;
+    const struct setting *contained = NULL;
+    for (int i = 0; i < count; i++) {
         if (pointer_is_within(field, settings[i].place))
-            holder = &settings[i];
+            containing = &settings[i];
         else if (*field && pointer_is_within(settings[i].place, field))
-            part = &settings[i];
+            contained = &settings[i];
+    }
+
     struct node start = {.pointer = "/job"};
-    if (holder || part) {
-        start = locate(holder ? holder : part, NULL);
-        rest = holder ? field + strlen(holder->place) : "";
+    const char *rest = field;
+    if (containing) {
+        start = locate(containing, NULL);
+        rest = field + strlen(containing->place);
+    } else if (contained) {
+        start = locate(contained, NULL);
+        rest = "";
     }
     char *moved = memory_format("%s%s", start.pointer, rest);
     json_object_set_new(mistake, "pointer", json_text(moved));
@@ -144,7 +154,8 @@ static void check_run(const struct study *study, int run, study_run_check *check
     json_decref(document);
 }
 
-/* About the bytes of a value; a formula counts for as many as take the same time to check. */
+/* Roughly the time that checking a value takes, in units of one byte of plain JSON. Compiling a
+ * formula costs far more than its text. */
 static double checking_cost(const json_t *value)
 {
     double cost = 16 + (double)json_string_length(value);
@@ -172,8 +183,8 @@ static bool check_keys(struct node node, const char *form)
 static void count_runs(struct study *study, struct node root)
 {
     struct node vary = node_member(root, "vary"), runs = node_member(root, "runs");
-    if (!runs.value &&
-        (!vary.value || (json_is_object(vary.value) && !json_object_size(vary.value))))
+    bool is_empty = json_is_object(vary.value) && json_object_size(vary.value) == 0;
+    if (!runs.value && (!vary.value || is_empty))
         node_refuse(vary, "Nothing varies. Give \"vary\": {\"/fluid/beta\": [1e-8, 1e-7]}, or list "
                           "the combinations in \"runs\".");
     int rows = node_list(runs, 1, STUDY_MAX_RUNS, "runs");

@@ -19,7 +19,8 @@ static const char *read_digits(const char *at, struct decimal *decimal)
     for (; number_is_digit(*at) && decimal->count < MAX_NUMBER_LENGTH; at++) {
         if (decimal->count < MAX_DIGITS)
             decimal->digits = 10 * decimal->digits + (uint64_t)(*at - '0');
-        decimal->count += decimal->digits != 0;
+        if (decimal->digits != 0) /* Leading zeros do not count. */
+            decimal->count++;
     }
     return at;
 }
@@ -38,6 +39,8 @@ static bool convert_exactly(const struct decimal *decimal, double *value)
     long double wide = decimal->exponent < 0 ? decimal->digits / powers[-decimal->exponent]
                                              : decimal->digits * powers[decimal->exponent];
     *value = (double)wide;
+
+    /* If wide is midway between two doubles, mirroring *value about it gives the other one. */
     long double mirrored = wide + (wide - *value);
     return wide == *value || (double)mirrored != mirrored;
 }
@@ -57,12 +60,17 @@ const char *number_read(const char *text, double *value)
 {
     struct decimal decimal = {0};
     const char *start = text + (*text == '-' || *text == '+');
-    if (!number_is_digit(start[*start == '.']))
+    const char *first_digit = *start == '.' ? start + 1 : start;
+    if (!number_is_digit(*first_digit))
         return NULL;
-    const char *end = read_digits(start, &decimal), *point = end;
+
+    const char *point = read_digits(start, &decimal);
+    const char *end = point;
     if (*point == '.')
         end = read_digits(point + 1, &decimal);
-    int64_t exponent = 0, places = end > point ? end - point - 1 : 0;
+    int64_t places = end > point ? end - point - 1 : 0;
+
+    int64_t exponent = 0;
     if (*end == 'e' || *end == 'E' || *end == 'd' || *end == 'D') {
         const char *after = number_read_integer(end + 1, &exponent);
         end = after ? after : end;

@@ -73,11 +73,31 @@ static void text_stays_text(void **state)
     json_decref(runs);
 }
 
+static void tabulates_heads_tracing_and_intervals(void **state)
+{
+    (void)state;
+    json_t *runs =
+        parse("[{'values': {}, 'state': 'succeeded', 'result': {'unconstrained': null, 'bounded':"
+              " {'flow': {'wells': {'w': {'head': 1}}, 'named_sources': {'rain': 2}, 'storage': 3},"
+              " 'boundary_pressures': {'in': 4}, 'probes': {'p': {'head': 5}}}, 'flow_diagnostics':"
+              " {'lorenz': 6}, 'particles': {'a': {'travel_time': {'median': 7}}}, 'accuracy':"
+              " {'intervals': {'out': {'lower': 8, 'upper': 9}}}}}]");
+    json_t *report = study_report("s", runs);
+    char *csv = study_report_csv(report);
+    assert_string_equal(csv, "run,state,well_head:w,source:rain,storage,boundary_pressure:in,"
+                             "probe_head:p,lorenz,travel_time:a,flow_lower:out,flow_upper:out\r\n"
+                             "0,succeeded,1,2,3,4,5,6,7,8,9\r\n");
+    free(csv);
+    json_decref(report);
+    json_decref(runs);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(derives_rates_and_scaling),
         cmocka_unit_test(text_stays_text),
+        cmocka_unit_test(tabulates_heads_tracing_and_intervals),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
