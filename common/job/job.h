@@ -159,24 +159,24 @@ struct completion {
 struct well {
     char *name;
     int point_count; /* 1 for "at", more for a path, 0 for "cells". */
-    struct vector *points;
     int completion_count;
+    struct vector *points;
     struct completion *completions;
     double radius; /* May be 0 if every completion has an index or a radius. */
     double skin;
 
     /* The control is a pressure or a head if is_pressure, and otherwise a rate in m^3/s, positive
      * in. It and the limit vary only in time. */
-    bool is_pressure, is_head;
     struct field control;
-    double value;                  /* The control at t = 0. */
-    bool has_limit, limit_is_head; /* With a rate: the pressure or head that it may not pass. */
-    struct field limit;
+    double value;       /* The control at t = 0. */
+    struct field limit; /* With a rate: the pressure or head that it may not pass. */
+    bool is_pressure, is_head;
+    bool has_limit, limit_is_head;
+    bool crossflow; /* Whether a connection may flow against the well's direction. */
 
     /* The z at which the well's pressure is given; otherwise that of its first point or cell. */
     bool has_reference_elevation;
     double reference_elevation;
-    bool crossflow; /* Whether a connection may flow against the well's direction. */
 };
 
 struct probe {

@@ -282,7 +282,8 @@ static const char *read_number(const char *text, double *value)
 
 static int read_plain(const char *text, enum quantity quantity, double *value, struct error *err)
 {
-    double number, size;
+    double number;
+    double size = 1;
     const char *unit = read_number(text, &number);
     if (!unit)
         return error_set(err, ERROR_INVALID, "",

@@ -40,24 +40,25 @@ struct key {
     const char *help; /* A sentence for the schema, and so for editors; may be NULL. */
     unsigned flags;
 
-    const char *required;               /* Completes "Give ..." if it must be there. */
-    const char *const *required_unless; /* Top-level keys that make it optional. */
     int one_of;      /* Exactly one of the keys with this number must be given; 0 for none. */
     int at_most_one; /* The same for keys that may all be left out. */
 
-    /* What giving the key also stores in the owner: a bool (see MARK) and the section's kind. */
+    /* What giving the key also stores in the owner: the section's kind, and a bool (see MARK). */
+    int kind; /* The enum's first value is the default, and so is not stored. */
     size_t mark;
-    int kind;
+
+    const char *required;               /* Completes "Give ..." if it must be there. */
+    const char *const *required_unless; /* Top-level keys that make it optional. */
 
     /* For the types that use them. */
     enum quantity quantity;
+    enum file_role file_role;
     const char *const *words; /* The choices, in the order of their enum. */
     int least, most;          /* The range of a whole number, or the length of a list. */
     double fallback;          /* The default of a number, a boolean or a choice. */
     size_t second_offset;     /* Of a list's count, or of the is_head that a leakance follows. */
     const struct section *section;
     const char *stem; /* Items with no name get this and their number, as in "well1". */
-    enum file_role file_role;
 };
 
 /* One more than the offset, so that 0 can mean none. */

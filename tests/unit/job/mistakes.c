@@ -179,6 +179,8 @@ static void names_the_line_of_bad_json(void **state)
     (void)state;
     assert_not_parsed("{\r\n\"a\": 1,\r\n,}", "line 3");
     assert_not_parsed("{ /* one\ntwo */ // three\n\"a\": }", "line 3");
+    assert_not_parsed("```json\n{}\n```", "Markdown");
+    assert_not_parsed("[NaN]", "finite");
     assert_not_parsed("[,]", "line 1");
     assert_not_parsed("[1,,]", "line 1");
     assert_not_parsed("{\"a\": 1, \"a\": 2}", "Keep one");
