@@ -76,7 +76,7 @@ static bool is_tensor(const struct key *key)
     return key->type == &key_tensor_property;
 }
 
-/* Only a porosity may be 0, and only in a region. */
+/* A value may be 0 in a region, but not everywhere. */
 static void read_scalar(struct job *job, struct node node, const struct key *key, bool is_region,
                         struct field *field)
 {
@@ -84,8 +84,7 @@ static void read_scalar(struct job *job, struct node node, const struct key *key
         return;
 
     bool is_porosity = key->quantity == QUANTITY_POROSITY;
-    bool may_vanish = is_porosity && is_region;
-    if (field->value < 0 || (field->value == 0 && !may_vanish))
+    if (field->value < 0 || (field->value == 0 && !is_region))
         node_refuse(node, "Give %s greater than 0, such as %s.", units_noun(key->quantity),
                     units_example(key->quantity));
     else if (is_porosity && field->value > 1)
