@@ -71,11 +71,27 @@ static double size_of_unit(const char *text, enum quantity quantity)
     return 0;
 }
 
+/* Copies the name, with ASCII in place of the full-width forms that East Asian keyboards type:
+ * U+FF01 to U+FF5E stand for "!" to "~". */
+static void copy_narrowed(const char *name, char copy[NAME_SIZE])
+{
+    const unsigned char *at = (const unsigned char *)name;
+    size_t length = 0;
+    while (*at && length + 1 < NAME_SIZE) {
+        bool has_three_bytes = at[0] == 0xef && at[1] && at[2];
+        int code = has_three_bytes ? 0xf000 | (at[1] & 0x3f) << 6 | (at[2] & 0x3f) : 0;
+        bool is_full_width = code >= 0xff01 && code <= 0xff5e;
+        copy[length++] = (char)(is_full_width ? code - 0xff01 + '!' : *at);
+        at += is_full_width ? 3 : 1;
+    }
+    copy[length] = '\0';
+}
+
 /* Copies the name to stem, without its unit. Returns the unit's size, or 0 if it has none, or -1 if
  * what stands in brackets is no unit of that quantity. */
 static double cut_unit(const char *name, enum quantity quantity, char stem[NAME_SIZE])
 {
-    snprintf(stem, NAME_SIZE, "%s", name);
+    copy_narrowed(name, stem);
     char *bracket = strpbrk(stem, "([");
     for (char *mark = bracket ? bracket : stem; (mark = strpbrk(mark, "([ _/,")); mark++) {
         const char *start = mark + 1 + strspn(mark + 1, " ");
