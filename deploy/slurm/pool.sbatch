@@ -9,6 +9,7 @@
 #SBATCH --job-name=porebound-pool
 #SBATCH --nodes=1
 #SBATCH --ntasks-per-node=8
+#SBATCH --threads-per-core=1
 #SBATCH --time=04:00:00
 #SBATCH --output=porebound-pool-%j.log
 set -eu

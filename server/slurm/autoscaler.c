@@ -126,9 +126,9 @@ static void cancel_allocation(struct autoscaler *autoscaler, struct allocation *
 {
     struct error err;
     if (batch_cancel(&autoscaler->batch, allocation->name, &allocation->status, false, &err) < 0 ||
-        allocation->cancelled)
+        allocation->has_failed)
         return; /* The next poll tries again, for as long as Slurm lists it. */
-    allocation->cancelled = true;
+    allocation->has_failed = true;
     poll_soon(autoscaler);
     error_fill(&err, ERROR_UNAVAILABLE, "", "Slurm job %s was cancelled: %s",
                allocation->status.job, why);
@@ -165,7 +165,7 @@ static void check_end(struct autoscaler *autoscaler, const struct allocation *al
                  clock_seconds() - allocation->started < autoscaler->capacity.seconds;
     bool futile = status->state == BATCH_COMPLETED && !allocation->was_useful && early &&
                   isfinite(autoscaler->wanted_since);
-    if (!allocation->cancelled && (futile || status->state == BATCH_FAILED)) {
+    if (!allocation->has_failed && (futile || status->state == BATCH_FAILED)) {
         struct error err;
         char *words = batch_log_tail(&autoscaler->batch, allocation->name);
         error_fill(&err, ERROR_UNAVAILABLE, "", "The pool of Slurm job %s %s. %s", status->job,
@@ -175,7 +175,7 @@ static void check_end(struct autoscaler *autoscaler, const struct allocation *al
         note_failure(autoscaler, "slurm.failed", &err);
     } else if (status->state == BATCH_COMPLETED) {
         autoscaler->failures = 0;
-    } else if (!allocation->has_joined && !allocation->cancelled && !allocation->is_blameless) {
+    } else if (!allocation->has_joined && !allocation->has_failed && !allocation->is_blameless) {
         struct error err;
         error_fill(&err, ERROR_UNAVAILABLE, "", "Slurm job %s ended before its pool joined (%s).",
                    status->job,
@@ -282,7 +282,7 @@ static void submit(struct autoscaler *autoscaler)
     } else {
         error_fill(&err, err.code, "", "The request for an allocation failed: %s", err.message);
         note_failure(autoscaler, "slurm.refused", &err);
-        allocation->is_blameless = true;
+        allocation->has_failed = true;
         if (!token || err.code != ERROR_UNAVAILABLE)
             retire(autoscaler, allocation); /* sbatch never ran. */
     }

@@ -11,10 +11,10 @@ struct allocation {
     bool is_connected; /* Its pool is with the server now. */
     bool has_joined;   /* Its pool has been with the server. */
     bool was_useful;   /* At some moment its pool was connected and no job was left waiting. */
-    bool is_blameless; /* Its end is no new failure: it was withdrawn, adopted or counted before. */
-    bool cancelled;    /* We have given it up as a failure. */
-    double started;    /* When it was first seen running; 0 before. */
-    double last_seen;  /* The later of that and the last time that its pool was connected. */
+    bool is_blameless; /* Its end is no new failure: it was withdrawn or adopted. */
+    bool has_failed;  /* It has been counted as a failure: sbatch refused it, or we cancelled it. */
+    double started;   /* When it was first seen running; 0 before. */
+    double last_seen; /* The later of that and the last time that its pool was connected. */
     double in_doubt_since; /* Since when it has been unlisted or completing; 0 if it is not. */
 };
 

@@ -146,7 +146,7 @@ static void add_owned(json_t *arguments, char *word)
 #define ADD(arguments, ...) add_owned(arguments, memory_format(__VA_ARGS__))
 
 /* Slurm must not requeue a pool: its token ends with it, and the server asks for another. */
-static json_t *sbatch_arguments(const struct batch *batch, const char *name)
+static json_t *sbatch_arguments(const struct batch *batch, const char *name, bool whole_cores)
 {
     const struct slurm_options *options = &batch->options;
     json_t *arguments = json_pack("[sss]", "sbatch", "--parsable", "--no-requeue");
@@ -154,6 +154,8 @@ static json_t *sbatch_arguments(const struct batch *batch, const char *name)
     ADD(arguments, "--ntasks=%d", options->nodes * options->ranks_per_node);
     ADD(arguments, "--ntasks-per-node=%d", options->ranks_per_node);
     ADD(arguments, "--time=%.0f", batch_time_limit(options) / 60);
+    if (whole_cores)
+        ADD(arguments, "--threads-per-core=1");
     if (options->partition)
         ADD(arguments, "--partition=%s", options->partition);
     if (options->account)
@@ -169,12 +171,34 @@ static json_t *sbatch_arguments(const struct batch *batch, const char *name)
     return arguments;
 }
 
+/* On several nodes each step takes whole cores (see launch/command.c). Where Slurm counts hardware
+ * threads, half of the ranks would be left without one, unless the allocation has a core for each.
+ */
+static bool needs_whole_cores(const struct slurm_options *options)
+{
+    for (int i = 0; i < options->sbatch_argument_count; i++)
+        if (strstr(options->sbatch_arguments[i], "--hint") ||
+            strstr(options->sbatch_arguments[i], "-per-core"))
+            return false;
+    return options->nodes > 1;
+}
+
+static char *run_sbatch(const struct batch *batch, const char *name, struct error *err)
+{
+    bool whole_cores = needs_whole_cores(&batch->options);
+    char *output = tool_run(sbatch_arguments(batch, name, whole_cores), batch->stop, err);
+    bool has_too_few_cores =
+        !output && whole_cores && strstr(err->message, "node configuration is not available");
+    return has_too_few_cores ? tool_run(sbatch_arguments(batch, name, false), batch->stop, err)
+                             : output;
+}
+
 int batch_submit(const struct batch *batch, const char *name, const char *token,
                  struct batch_status *status, struct error *err)
 {
     if (write_files(batch, name, token, err) < 0)
         return -1;
-    char *output = tool_run(sbatch_arguments(batch, name), batch->stop, err);
+    char *output = run_sbatch(batch, name, err);
     if (!output)
         return -1;
 
@@ -225,13 +249,26 @@ static enum batch_state state_named(const char *name)
     return BATCH_RUNNING;
 }
 
+/* A request that Slurm refuses can stay listed as a failed job, under the same name as the request
+ * that followed it. Returns what follows the key for the job with the highest id, or NULL. */
+static const char *find_latest(const char *list, const char *key)
+{
+    const char *latest = NULL;
+    for (const char *at = strstr(list, key); at; at = strstr(at, key)) {
+        at += strlen(key);
+        if (!latest || strtol(at, NULL, 10) > strtol(latest, NULL, 10))
+            latest = at;
+    }
+    return latest;
+}
+
 void batch_find(const char *list, const char *name, struct batch_status *status)
 {
     char state[32] = "", reason[128] = "";
     char *key = memory_format("|%u|porebound-%s|", (unsigned)getuid(), name);
-    const char *line = strstr(list, key);
+    const char *line = find_latest(list, key);
     if (line)
-        sscanf(line + strlen(key), "%23[^|]|%31[^|]|%127[^\n]", status->job, state, reason);
+        sscanf(line, "%23[^|]|%31[^|]|%127[^\n]", status->job, state, reason);
     free(key);
     status->state = line ? state_named(state) : BATCH_UNLISTED;
 

@@ -146,6 +146,13 @@ def test_a_refused_submission_is_reported_and_tried_again(serve, slurm):
         check_all_gone(cluster, slurm)
 
 
+def test_a_refusal_that_slurm_lists_as_a_failed_job_keeps_its_reason(serve):
+    with serve("--slurm-ranks", 64) as cluster:
+        cluster.admin.submit()
+        wait_for(lambda: "slurm.ended" in cluster.log() or cluster.log().count("slurm.refused") > 1)
+        assert "sbatch: error" in status(cluster) and "slurm.failed" not in cluster.log()
+
+
 @pytest.mark.parametrize(
     "option, value, problem",
     [
@@ -284,31 +291,25 @@ def test_two_large_jobs_do_not_share_a_node(serve, slurm):
         cancel(cluster, jobs)
 
 
-@contextmanager
-def serve_with_threads(folder, *options):
-    """Two ranks get one core of two threads, which Slurm gives to one exact step at a time."""
-    options = [*options, "--slurm-ranks", 2, "--slurm-launcher", "srun", "--slurm-interval", 0.5]
-    with Slurm(threads_per_core=2) as slurm, Cluster(folder, *options, env=slurm.variables) as cluster:
-        yield cluster
-
-
-def test_steps_on_one_node_share_its_hardware_threads(tmp_path):
-    with serve_with_threads(tmp_path) as cluster:
-        jobs = [cluster.admin.submit(LONG) for _ in range(2)]
-        cluster.freeze(2)
+@pytest.mark.parametrize(
+    "nodes, ranks, together",
+    [(1, 2, 2), (2, 2, 4), pytest.param(2, 4, 2, marks=pytest.mark.slow)],
+    ids=["one node", "two nodes", "more ranks than cores"],
+)
+def test_steps_do_not_wait_for_hardware_threads(tmp_path, nodes, ranks, together):
+    """Slurm gives a core, with both its threads, to one exact step at a time."""
+    options = ["--slurm-nodes", nodes, "--slurm-ranks", ranks, "--slurm-launcher", "srun"]
+    with Slurm(threads_per_core=2) as slurm, Cluster(tmp_path, *options, env=slurm.variables) as cluster:
+        jobs = [cluster.admin.submit(LONG) for _ in range(together)]
+        cluster.freeze(together)
         cancel(cluster, jobs)
 
 
 @pytest.mark.slow
-def test_a_step_that_waits_for_a_core_keeps_its_time(tmp_path):
-    with serve_with_threads(tmp_path, "--slurm-nodes", 2) as cluster:
-        holders = [cluster.admin.submit(LONG) for _ in range(2)]
-        cluster.freeze(2)
+def test_a_step_that_waits_keeps_its_time(serve, tmp_path):
+    path = write_command(tmp_path / "bin", "srun", 'sleep 6\nexec "$real" "$@"')
+    with serve("--slurm-launcher", "srun", PATH=path) as cluster:
         job = cluster.admin.submit(channel(resources={"time_limit": 5}))
-        wait_for(lambda: cluster.outcomes(job), "the third job")
-        time.sleep(6)
-        assert cluster.outcomes(job) == ["running"]
-        cancel(cluster, holders)
         assert outflow(cluster.result(job)) == pytest.approx(CHANNEL_FLOW)
 
 
