@@ -108,6 +108,23 @@ test("a broken job file changes nothing, and one in UTF-16 asks for its mesh", a
   await expect(card(page, "Mesh")).toContainText("2,458 cells");
 });
 
+test("a job may have comments and trailing commas, dropped or typed", async ({ page, open }) => {
+  const withComments = (name: string) =>
+    `// A "note\n${JSON.stringify({ ...LINEAR, name }).replace(/}$/, ", /* ] */ }")} # end`;
+  await open("jobs/new?blank=1");
+  await page.locator("input[type=file]").setInputFiles({
+    name: "job.json",
+    mimeType: "",
+    buffer: Buffer.from(withComments("a//b,]")),
+  });
+  await expect(field(page, "Name")).toHaveValue("a//b,]");
+
+  await json(page).fill(withComments("typed"));
+  await expect(field(page, "Name")).toHaveValue("typed");
+  await expect(page.getByText("Ready to run")).toBeVisible();
+  await expect(page.locator(".cm-lintRange, .cm-lintPoint")).toHaveCount(0);
+});
+
 test("a job is dropped with its deck and includes, and shows its well", async ({ page, open }) => {
   const grids = (await readdir(join(EXAMPLES, "grids"))).map((name) =>
     join(EXAMPLES, "grids", name),

@@ -10,12 +10,14 @@ import {
   syntaxTree,
 } from "@codemirror/language";
 import { type Diagnostic, lintGutter, setDiagnostics } from "@codemirror/lint";
+import { EditorState } from "@codemirror/state";
 import { EditorView, hoverTooltip, keymap, lineNumbers } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
 import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
 import { descriptionOf } from "../api/schema";
 import type { Mistake } from "../api/types";
 import { complete, keysAt, rangeOf, type SchemasAt } from "./jsonTree";
+import { strictJson } from "./parseJob";
 
 const look = [
   EditorView.theme({
@@ -104,7 +106,9 @@ export function JsonEditor(props: Props) {
   useEffect(() => {
     const view = editor.current;
     if (!view) return;
-    const syntax = jsonParseLinter()(view);
+    // The linter reads only the view's text, and is shown it without comments.
+    const state = EditorState.create({ doc: strictJson(view.state.doc.toString()) });
+    const syntax = jsonParseLinter()({ state } as EditorView);
     const found = props.mistakes.map(
       ({ pointer, detail }): Diagnostic => ({
         ...rangeOf(view.state, pointer),

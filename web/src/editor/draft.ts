@@ -5,6 +5,7 @@ import { getAt, type Json, pretty } from "../api/pointer";
 import { validate } from "../api/submit";
 import type { Mistake, Validation } from "../api/types";
 import { applyChanges, type Changes } from "./form";
+import { parseJob } from "./parseJob";
 
 const KEY = "porebound.draft";
 const PAUSE_MS = 300;
@@ -44,7 +45,7 @@ function reword(mistakes: Mistake[], document: Json) {
 export async function judge(text: string, signal?: AbortSignal): Promise<Verdict> {
   try {
     const validation = await validate(text, signal);
-    return { text, validation, mistakes: reword(validation.errors ?? NONE, JSON.parse(text)) };
+    return { text, validation, mistakes: reword(validation.errors ?? NONE, parseJob(text)) };
   } catch (error) {
     return { text, mistakes: mistakesOf(error) };
   }
@@ -58,7 +59,7 @@ export function useDraft(start: Json) {
   const document = useRef(start);
   const syntaxError = useMemo(() => {
     try {
-      document.current = JSON.parse(text);
+      document.current = parseJob(text);
       return undefined;
     } catch (error) {
       return messageOf(error);

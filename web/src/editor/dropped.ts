@@ -3,6 +3,7 @@ import { uploadFile } from "../api/client";
 import { getAt, isObject, type Json } from "../api/pointer";
 import type { Upload } from "../api/types";
 import type { Changes } from "./form";
+import { parseJob } from "./parseJob";
 
 const baseName = (path: string) => path.replace(/.*[/\\]/, "").toLowerCase();
 
@@ -33,9 +34,9 @@ async function readJob(file: File): Promise<Json> {
   const bytes = new Uint8Array(await file.arrayBuffer());
   const encoding = { 255: "utf-16le", 254: "utf-16be" }[bytes[0] ?? 0] ?? "utf-8";
   try {
-    return JSON.parse(new TextDecoder(encoding, { fatal: true }).decode(bytes));
+    return parseJob(new TextDecoder(encoding, { fatal: true }).decode(bytes));
   } catch (error) {
-    if (error instanceof TypeError) return JSON.parse(new TextDecoder("latin1").decode(bytes));
+    if (error instanceof TypeError) return parseJob(new TextDecoder("latin1").decode(bytes));
     throw new Error(`${file.name} is not JSON. ${(error as Error).message}`);
   }
 }
