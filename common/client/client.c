@@ -360,7 +360,7 @@ bool client_may_retry(const struct client_reply *reply, const struct error *err)
 {
     if (reply->is_refusal)
         return reply->status >= 500 || reply->status == 429;
-    return reply->status != 0 || err->code == ERROR_UNAVAILABLE;
+    return reply->status == 413 || err->code == ERROR_UNAVAILABLE;
 }
 
 json_t *client_call(struct client *client, const char *method, const char *path, const json_t *body,

@@ -188,3 +188,10 @@ def test_a_disk_that_fills_under_gmsh_is_not_blamed_on_the_shapes(tmp_path):
         SmallDisk(cluster)
         error = cluster.admin.run(shape_job(300))["error"]
     assert error["code"] == "storage" and "No space left" in error["detail"]
+
+
+def test_an_upload_too_large_for_the_disk_fails_its_job(cluster):
+    SmallDisk(cluster)
+    table = cluster.admin.upload(b"1e-13\n" * 8 + b" " * (9 << 20), "k.csv")["id"]
+    ended = cluster.admin.run(channel(permeability={"file": table}))
+    assert (ended["error"]["code"], ended["attempts"]) == ("storage", 2)

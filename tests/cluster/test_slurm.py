@@ -147,7 +147,7 @@ def test_a_refused_submission_is_reported_and_tried_again(serve, slurm):
 
 
 def test_a_refusal_that_slurm_lists_as_a_failed_job_keeps_its_reason(serve):
-    with serve("--slurm-ranks", 64) as cluster:
+    with serve("--slurm-memory", "1000G") as cluster:
         cluster.admin.submit()
         wait_for(lambda: "slurm.ended" in cluster.log() or cluster.log().count("slurm.refused") > 1)
         assert "sbatch: error" in status(cluster) and "slurm.failed" not in cluster.log()

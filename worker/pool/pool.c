@@ -15,7 +15,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* Seconds before a disk that could not hold a job, and has gained no room, is given another. */
+/* Seconds before a disk that is nearly full, and has gained no room, is given another job. */
 static const double disk_retry_interval = 60;
 
 /* Returns false if the pool should leave instead. */
@@ -35,7 +35,8 @@ static bool wait_for_disk(struct pool *pool)
     for (struct error err;;) {
         if (scratch_check(&pool->scratch, &err) < 0)
             retry = 0;
-        else if (clock_seconds() >= retry || scratch_free_bytes(&pool->scratch) > 1.1 * room)
+        else if (clock_seconds() >= retry || !scratch_is_nearly_full(&pool->scratch) ||
+                 scratch_free_bytes(&pool->scratch) > 1.1 * room)
             return true;
         if (!sleep_unless_leaving(pool, 0.5))
             return false;
