@@ -160,11 +160,13 @@ static int from_usual_arrays(struct property_reading *reading, enum role roles[]
     if (reading->kind->quantity == QUANTITY_PERMEABILITY && from_eclipse_arrays(reading))
         return 0;
 
-    /* A single letter, or a name such as "data", is too weak a sign to act on unasked. */
+    /* A name such as "k" or "phi" is too weak a sign to act on unasked. */
     bool has_any = false;
     for (int a = 0; a < mesh->array_count; a++) {
         const char *name = mesh->arrays[a].name;
-        roles[a] = strlen(name) > 1 ? interpret_array(reading, name).role : ROLE_UNKNOWN;
+        bool is_clear =
+            property_is_tensor(reading) ? strlen(name) > 1 : strcasestr(name, "poro") != NULL;
+        roles[a] = is_clear ? interpret_array(reading, name).role : ROLE_UNKNOWN;
         has_any |= role_is_value(roles[a]);
     }
     if (!has_any)

@@ -294,16 +294,17 @@ static void set_aside_foreign(struct meaning meanings[], int count)
 static int find_index_k(const char *const names[], const struct meaning meanings[], int count)
 {
     int found = -1;
-    bool has_index = false, has_layer = false;
+    bool has_index = false, has_third = false, counts_as_modflow = false;
     for (int n = 0; n < count; n++) {
         enum role role = meanings[n].role;
         has_index |= role == ROLE_I || role == ROLE_J;
-        has_layer |= role == ROLE_K || role == ROLE_LAYER;
+        counts_as_modflow |= role == ROLE_ROW || role == ROLE_LAYER;
+        has_third |= role == ROLE_K;
         bool follows_j = n > 0 && meanings[n - 1].role == ROLE_J;
         if (strcasecmp(names[n], "k") == 0 && (found < 0 || follows_j))
             found = n;
     }
-    return has_index && !has_layer ? found : -1;
+    return has_index && !has_third && !counts_as_modflow ? found : -1;
 }
 
 static int find_generic(const struct property_kind *kind, const char *const names[], int count)

@@ -16,6 +16,7 @@ PLAN = box([40, 30], [NX, NY])
 BLOCK = box([40, 30, 4], [NX, NY, NZ])
 PLAN_CELLS = [(i, j) for j in range(NY) for i in range(NX)]
 BLOCK_CELLS = [(i, j, k) for k in range(NZ) for i, j in PLAN_CELLS]
+FROM_TOP, FITTED = ["rows_from_top"], ["coordinates_fitted"]
 
 
 def value(i, j, k=0):
@@ -41,10 +42,10 @@ PLAN_TABLES = {
     "feet, unsaid": ("X,Y", lambda i, j: ((10 * i + 5) / 0.3048, (10 * j + 5) / 0.3048), []),
     "off centre": ("x,y", lambda i, j: (10 * i + 0.5 + 4.5 * j, 10 * j + 9.9 - 3 * i), []),
     "paraview": ("Points:0,Points:1,Points:2", lambda i, j: (10 * i + 5, 10 * j + 5, 0), []),
-    "section": ("x,depth", lambda i, j: (10 * i + 5, 25 - 10 * j), []),
-    "utm": ("x,y", lambda i, j: (512005 + 10 * i, 6100005 + 10 * j), ["coordinates_fitted"]),
-    "modflow": ("row,col", lambda i, j: (NY - j, i + 1), ["rows_from_top"]),
-    "flopy": ("layer,row,column", lambda i, j: (0, NY - 1 - j, i), ["rows_from_top"]),
+    "section": ("x,depth", lambda i, j: (10 * i + 5, 25 - 10 * j), FROM_TOP),
+    "utm": ("x,y", lambda i, j: (512005 + 10 * i, 6100005 + 10 * j), FITTED),
+    "modflow": ("row,col", lambda i, j: (NY - j, i + 1), FROM_TOP),
+    "flopy": ("layer,row,column", lambda i, j: (0, NY - 1 - j, i), FROM_TOP),
     "coordinates outrank rows": ("row,col,x,y", lambda i, j: (j, i, 10 * i + 5, 10 * j + 5), []),
     "indices outrank a map": ("i,j,x,y", lambda i, j: (i + 1, j + 1, 9000 - j, 700 + i), []),
 }
@@ -59,9 +60,10 @@ def test_rows_find_their_cells_in_plan(tmp_path, name):
 
 BLOCK_TABLES = {
     "elevation": ("x,y,elevation", lambda i, j, k: (10 * i + 5, 10 * j + 5, 2 * k + 1), []),
-    "depth": ("x,y,depth (m)", lambda i, j, k: (10 * i + 5, 10 * j + 5, 3 - 2 * k), []),
-    "layers": ("x,y,layer", lambda i, j, k: (10 * i + 5, 10 * j + 5, NZ - k), ["rows_from_top"]),
-    "modflow": ("lay,row,col", lambda i, j, k: (NZ - k, NY - j, i + 1), ["rows_from_top"]),
+    "depth": ("x,y,depth_m", lambda i, j, k: (10 * i + 5, 10 * j + 5, 3 - 2 * k), FROM_TOP),
+    "z down": ("x,y,z", lambda i, j, k: (10 * i + 5, 10 * j + 5, -1 - 2 * k), FITTED),
+    "layers": ("x,y,layer", lambda i, j, k: (10 * i + 5, 10 * j + 5, NZ - k), FROM_TOP),
+    "modflow": ("lay,row,col", lambda i, j, k: (NZ - k, NY - j, i + 1), FROM_TOP),
     "indices": ("i,j,k", lambda i, j, k: (i, j, k), []),
 }
 
@@ -73,9 +75,32 @@ def test_rows_find_their_cells_in_a_block(tmp_path, name):
     check(tmp_path, BLOCK, table(f"{header},value (mD)", shuffled(rows)), warnings)
 
 
+def test_k_beside_i_and_j_is_an_index_whatever_the_values_are_called(tmp_path):
+    rows = [(i + 1, j + 1, k + 1, value(i, j, k)) for i, j, k in BLOCK_CELLS]
+    check(tmp_path, BLOCK, table("i,j,k,realisation_7 (mD)", shuffled(rows)), ["column_assumed"])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rounded_centres_find_thin_dipping_cells(tmp_path, seed):
+    """The cells are graded, up to 300 times as wide as thick, and dip by 8 %."""
+    generator = np.random.default_rng(seed)
+    x, y = (np.cumsum(generator.uniform(10, 90, count + 1)) for count in (NX, NY))
+    z = np.cumsum(generator.uniform(0.3, 0.6, NZ + 1))
+    points = np.array([(a + 4e5, b + 6e6, c + 0.08 * a) for c in z for b in y for a in x])
+    ring = [0, 1, NX + 2, NX + 1]
+    corners = ring + [corner + (NX + 1) * (NY + 1) for corner in ring]
+    cells = np.add.outer([i + (NX + 1) * (j + (NY + 1) * k) for i, j, k in BLOCK_CELLS], corners)
+    meshio.Mesh(points, [("hexahedron", cells)]).write(tmp_path / "m.vtu")
+
+    centres = points[cells].mean(axis=1)
+    rows = [(round(a), round(b), round(c, 1), n + 1) for n, (a, b, c) in enumerate(centres)]
+    solution = solve_with(tmp_path, {"file": "m.vtu"}, table("x,y,z,k_mD", shuffled(rows)))
+    assert by_source_cell(solution)[:, 0] / MILLIDARCY == pytest.approx(1 + np.arange(len(rows)))
+
+
 def test_a_matrix_starts_at_the_top(tmp_path):
     lines = [[value(i, j, k) for i in range(NX)] for k in (1, 0) for j in (2, 1, 0)]
-    check(tmp_path / "block", BLOCK, table("Permeability (mD)", lines), ["rows_from_top"])
+    check(tmp_path / "block", BLOCK, table("Permeability (mD)", lines), FROM_TOP)
     labelled = [[n, *line] for n, line in enumerate(lines[NY:])]
     solution = solve_with(tmp_path, PLAN, table(",0,1,2,3", labelled), unit="mD")
     assert by_source_cell(solution)[:NX, 0] / MILLIDARCY == pytest.approx([1, 2, 3, 4])

@@ -6,7 +6,7 @@
 #include "model/table/points.h"
 
 #include <math.h>
-#include <string.h>
+#include <stdio.h>
 
 /* How far from a cell's centre a row is looked for, as a share of the cell's size along each axis:
  * first for precise centres, and last for rounded ones. */
@@ -174,15 +174,18 @@ static void explain(struct matching *matching, const struct axis_map frame[3], s
         return;
     }
 
-    char name[CELL_NAME_SIZE], extents[EXTENT_TEXT_SIZE];
-    const struct site *site = &points->sites[matching->empty_site < 0 ? 0 : matching->empty_site];
+    char name[CELL_NAME_SIZE], cause[CELL_NAME_SIZE + 32] = "Some rows lie outside the mesh";
+    if (matching->empty_site >= 0) {
+        int cell = points->sites[matching->empty_site].cell;
+        snprintf(cause, sizeof cause, "No row lies in %s",
+                 cell_name(reading->mesh, reading->layout.size, cell, name));
+    }
+    char extents[EXTENT_TEXT_SIZE];
     error_fill(err, ERROR_INVALID, "",
-               "No row%s lies in %s. The table has %zu rows for the mesh's %d cells, with %s. Give "
-               "a row for each cell, or a regular raster that covers the mesh; a name may carry "
-               "its unit, as in \"x (ft)\".",
-               matching->empty_site < 0 ? " alone" : "",
-               cell_name(reading->mesh, reading->layout.size, site->cell, name), points->count,
-               points->site_count, points_extent_text(points, extents));
+               "%s. The table has %zu rows for the mesh's %d cells, with %s. Give a row for each "
+               "cell, or a regular raster that covers the mesh; a name may carry its unit, as in "
+               "\"x (ft)\". Without coordinates, rows are taken in the mesh's order.",
+               cause, points->count, points->site_count, points_extent_text(points, extents));
 }
 
 static void accept(const struct matching *matching, struct placement *placement)
@@ -217,8 +220,11 @@ enum placing place_at_cells(struct placement *placement, struct error *err)
     int frame_count = points_frames(&points, true, frames);
 
     bool is_matched = false;
-    for (int f = 0; f < frame_count && !is_matched; f++)
+    for (int f = 0; f < frame_count && !is_matched; f++) {
         is_matched = match(&matching, frames[f]);
+        if (is_matched)
+            points_warn_of_sense(&points, frames[f]);
+    }
     if (is_matched)
         accept(&matching, placement);
     else

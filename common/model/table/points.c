@@ -139,10 +139,17 @@ bool points_are_complete(const struct row_points *points)
     return true;
 }
 
-/* `is_other_way` puts depths below the mesh's top, and makes z a depth. Returns false if that
- * changes nothing. */
-static bool make_frame(const struct row_points *points, double usual_unit, bool is_other_way,
-                       struct axis_map frame[3])
+/* How a column of z or of depths may be meant. */
+enum vertical_sense {
+    SENSE_USUAL,    /* z is up, and a depth is minus z. */
+    SENSE_FROM_TOP, /* A depth is below the mesh's top. */
+    SENSE_REVERSED, /* z is a depth, or the mesh's own axis is one. */
+    SENSE_COUNT
+};
+
+/* Returns false if the sense does not apply to the table's columns. */
+static bool make_frame(const struct row_points *points, double usual_unit,
+                       enum vertical_sense sense, struct axis_map frame[3])
 {
     /* A column with no unit of its own has that of the others. */
     const double *units = points->placement->columns.units;
@@ -150,20 +157,24 @@ static bool make_frame(const struct row_points *points, double usual_unit, bool 
         if (units[role])
             usual_unit = units[role];
 
-    bool has_vertical = false;
+    bool applies = sense == SENSE_USUAL;
     for (int d = 0; d < 3; d++) {
         enum role role = points->roles[d];
         frame[d] = (struct axis_map){0};
         if (!points->columns[d])
             continue;
-        bool is_depth = role == ROLE_DEPTH || (role == ROLE_Z && is_other_way);
         double unit = units[role] ? units[role] : usual_unit;
-        frame[d].scale = is_depth ? -unit : unit;
-        if (role == ROLE_DEPTH && is_other_way)
+        frame[d].scale = role == ROLE_DEPTH ? -unit : unit;
+
+        if (sense == SENSE_FROM_TOP && role == ROLE_DEPTH) {
             frame[d].offset = points->extent.high[d];
-        has_vertical |= role == ROLE_DEPTH || role == ROLE_Z;
+            applies = true;
+        } else if (sense == SENSE_REVERSED && (role == ROLE_DEPTH || role == ROLE_Z)) {
+            frame[d].scale = -frame[d].scale;
+            applies = true;
+        }
     }
-    return !is_other_way || has_vertical;
+    return applies;
 }
 
 int points_frames(const struct row_points *points, bool is_guessing,
@@ -171,17 +182,44 @@ int points_frames(const struct row_points *points, bool is_guessing,
 {
     double mesh_unit = points->placement->reading->mesh_unit;
     const double units[] = {mesh_unit, 1, is_guessing ? FOOT : 0};
-    bool has_depth = !points->placement->columns.values[ROLE_Z];
 
     int count = 0;
     for (size_t u = 0; u < COUNT_OF(units); u++) {
         if (!units[u] || (u > 0 && units[u] == mesh_unit))
             continue;
-        count += make_frame(points, units[u], false, frames[count]);
-        if (has_depth || is_guessing)
-            count += make_frame(points, units[u], true, frames[count]);
+        for (enum vertical_sense sense = 0; sense < SENSE_COUNT; sense++)
+            if (sense != SENSE_REVERSED || is_guessing)
+                count += make_frame(points, units[u], sense, frames[count]);
     }
     return count;
+}
+
+void points_warn_of_sense(const struct row_points *points, const struct axis_map frame[3])
+{
+    const struct property_reading *reading = points->placement->reading;
+    for (int d = 0; d < 3; d++) {
+        bool is_depth = points->columns[d] && points->roles[d] == ROLE_DEPTH;
+        bool is_z = points->columns[d] && points->roles[d] == ROLE_Z;
+        char axis = "xyz"[reading->mesh->axes[d]];
+
+        if (is_depth && frame[d].offset != 0)
+            findings_warn(reading->findings, "rows_from_top",
+                          "The depths in the %s's table are measured down from the mesh's top, at "
+                          "%c = %.8g m.",
+                          reading->kind->noun, axis, frame[d].offset);
+        else if (is_depth && frame[d].scale > 0)
+            findings_warn(
+                reading->findings, "coordinates_fitted",
+                "The depths in the %s's table are taken as the mesh's %c, since only that "
+                "fits. Elsewhere %c points up, so check the sign of any gravity.",
+                reading->kind->noun, axis, axis);
+        else if (is_z && frame[d].scale < 0 && !reading->mesh->grid[0])
+            findings_warn(
+                reading->findings, "coordinates_fitted",
+                "The z in the %s's table is taken as a depth, since it fits the mesh only "
+                "with its sign changed.",
+                reading->kind->noun);
+    }
 }
 
 void points_fitted_frame(const struct row_points *points, struct axis_map frame[3])

@@ -43,13 +43,16 @@ void points_clear(struct row_points *points);
 /* Whether every axis of the mesh has a coordinate. */
 bool points_are_complete(const struct row_points *points);
 
-enum { MAX_FRAMES = 6 };
+enum { MAX_FRAMES = 9 };
 
 /* The ways in which the columns may be meant, the most likely first: in their own unit or else the
  * mesh's or metres, with depths below zero or below the mesh's top. With `is_guessing`, feet and a
- * z that points down are added. Returns how many there are. */
+ * reversed vertical are added. Returns how many there are. */
 int points_frames(const struct row_points *points, bool is_guessing,
                   struct axis_map frames[MAX_FRAMES][3]);
+
+/* Warns if one of those frames takes a vertical column in other than its usual sense. */
+void points_warn_of_sense(const struct row_points *points, const struct axis_map frame[3]);
 
 /* The map that takes the points' extent onto that of the sites' centres. */
 void points_fitted_frame(const struct row_points *points, struct axis_map frame[3]);

@@ -96,10 +96,12 @@ static bool try_frame(struct row_points *points, const struct axis_map frame[3],
         if (spacing[d] < 0)
             return false;
     }
-    if (sample(points, spacing, placement))
-        return true;
-    placement->placed_count = 0;
-    return false;
+    if (!sample(points, spacing, placement)) {
+        placement->placed_count = 0;
+        return false;
+    }
+    points_warn_of_sense(points, frame);
+    return true;
 }
 
 bool place_from_raster(struct placement *placement)

@@ -81,14 +81,38 @@ static bool choose_remaining(const struct property_reading *reading, const struc
     return true;
 }
 
+/* Whether the column's numbers could be those of the layers of a 3D box or grid. */
+static bool counts_layers(const struct property_reading *reading, const struct table *table,
+                          int column)
+{
+    if (reading->mesh->dimension != 3)
+        return false;
+    for (size_t r = 0; r < table->row_count; r++) {
+        double value;
+        if (!numeral_read(table_cell(table, &table->rows[r], column), '.', &value) ||
+            value != rint(value) || value > reading->layout.size[2])
+            return false;
+    }
+    return true;
+}
+
 /* Returns whether any column holds the property. */
-static bool interpret_names(const struct property_kind *kind, const struct table *table,
+static bool interpret_names(const struct property_reading *reading, const struct table *table,
                             struct meaning meanings[])
 {
-    int value_count =
-        names_interpret(kind, (const char *const *)table->names, table->column_count, meanings);
-    if (!*table->names[0] && table->column_count > 1)
+    const char *const *names = (const char *const *)table->names;
+    int value_count = names_interpret(reading->kind, names, table->column_count, meanings);
+    if (!*names[0] && table->column_count > 1)
         meanings[0].role = ROLE_NUMBER; /* As pandas and R write their row numbers. */
+
+    /* In "i, j, k, NAME" the k is an index even if NAME is not known. */
+    for (int c = 1; value_count == 1 && c + 1 < table->column_count; c++) {
+        bool is_k = meanings[c].role == ROLE_VALUE && strcasecmp(names[c], "k") == 0;
+        if (is_k && meanings[c - 1].role == ROLE_J && counts_layers(reading, table, c)) {
+            meanings[c].role = ROLE_K;
+            value_count = 0;
+        }
+    }
     return value_count > 0;
 }
 
@@ -265,7 +289,7 @@ static int read_table(struct property_reading *reading, struct table *table, con
                       struct meaning meanings[], struct error *err)
 {
     const struct property_kind *kind = reading->kind;
-    bool has_values = table->names && interpret_names(kind, table, meanings);
+    bool has_values = table->names && interpret_names(reading, table, meanings);
     if (column)
         return choose_named(kind, table, column, meanings, err)
                    ? -1

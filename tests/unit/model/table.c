@@ -68,6 +68,7 @@ static void every_spelling_gives_the_same(void **state)
         "\"\",\"V1\",\"V2\"\n\"1\",2000,0.125\n\"2\",1.5,1234.5",
         "0,1\n2000,0.125\n1.5,1234.5",
         "1.5,1234.5,2000,0.125",
+        "row,col,k,k33\n1,1,2000,1\n1,2,0.125,1\n2,1,1.5,1\n2,2,1234.5,1",
         "perm\uff08mD\uff09\n1.5\n1234.5\n2000\n0.125",
     };
     for (size_t t = 0; t < COUNT_OF(tables); t++)
