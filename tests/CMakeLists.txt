@@ -15,4 +15,25 @@ foreach(source IN LISTS unit_tests)
 endforeach()
 target_compile_definitions(unit_job_schema PRIVATE POREBOUND_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
+# These run on several ranks too (unit/ranks.h). Five is past the direct solver's limit.
+file(READ "${PROJECT_BINARY_DIR}/share/porebound/mpi.json" mpi_record)
+string(JSON mpi_name GET "${mpi_record}" name)
+if(mpi_name STREQUAL "openmpi")
+  set(on_this_host --oversubscribe --allow-run-as-root --bind-to none)
+else()
+  set(on_this_host -launcher fork -hosts 127.0.0.1)
+endif()
+foreach(program parallel_halo linear_spd_solver)
+  foreach(ranks 2 5)
+    add_test(NAME unit.${program}.on_${ranks}_ranks
+             COMMAND "${MPIEXEC_EXECUTABLE}" ${on_this_host} -n ${ranks}
+                     $<TARGET_FILE:unit_${program}> ${ranks})
+    set_tests_properties(unit.${program}.on_${ranks}_ranks PROPERTIES LABELS unit TIMEOUT 600)
+    list(APPEND mpi_tests unit.${program}.on_${ranks}_ranks)
+  endforeach()
+endforeach()
+# MPI keeps memory to the end, which LeakSanitizer would report.
+set_tests_properties(${mpi_tests} unit.linear.spd_solver PROPERTIES ENVIRONMENT
+  "UCX_TLS=self,sm;OMPI_MCA_btl=self,vader;OPENBLAS_NUM_THREADS=1;LSAN_OPTIONS=detect_leaks=0")
+
 add_subdirectory(fuzz)

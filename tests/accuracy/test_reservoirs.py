@@ -40,7 +40,7 @@ def test_square_reservoir_gains_no_mass(tmp_path):
     solution = solve(square_reservoir(16000), tmp_path)
     assert solution.result["mesh"]["cells"] <= 20000
     assert solution.final["flow"]["sources"] == pytest.approx(16)
-    assert solution.final["flow"]["bounds_added"] < 6.48 / 10
+    assert solution.final["flow"]["bounds_added"] < 1e-4 * 16  # A box mesh of this size adds 6.48.
     # Cells too long for the bend of the rock add no mass either, but choke the flow.
     assert solution.final["pressure"]["max"] == pytest.approx(7.6e8, rel=0.1)
 

@@ -40,6 +40,7 @@ WAYS = {
     "reduced space on 2 ranks": ({"method": "paper", "vi": "reduced_space"}, 2),
     "direct on 2 ranks": ({"linear": "direct"}, 2),
     "multigrid on 2 ranks": ({"linear": "multigrid"}, 2),
+    "petsc on 2 ranks": ({"linear": "petsc"}, 2),
 }
 
 
@@ -55,7 +56,9 @@ def assert_same(solution, reference):
 def test_all_ways_agree(formulation, name, way, tmp_path):
     job, (solver, ranks) = JOBS[name] | {"formulation": formulation}, WAYS[way]
     reference = solve(job, tmp_path / "auto")
-    assert_same(solve(job | {"solver": solver}, tmp_path / "other", ranks), reference)
+    solution = solve(job | {"solver": solver}, tmp_path / "other", ranks)
+    assert solver.items() - {("vi", "reduced_space")} <= solution.result["solver"].items()
+    assert_same(solution, reference)
 
 
 def test_bounds_in_a_closed_model_keep_its_mean(formulation, tmp_path):
@@ -71,7 +74,10 @@ def test_multigrid_follows_rough_rock(formulation, tmp_path):
         "permeability": formula("1e-12*10^(2*sin(37*floor(x/12) + 101*floor(y/12.5) + 7*floor(0.15*z)))"),
     }
     direct = solve(job | {"solver": {"linear": "direct"}}, tmp_path / "direct")
-    assert_same(solve(job | {"solver": {"linear": "multigrid"}}, tmp_path / "multigrid"), direct)
+    multigrid = solve(job | {"solver": {"linear": "multigrid"}}, tmp_path / "multigrid")
+    assert multigrid.result["solver"]["linear"] == "multigrid"
+    assert multigrid.result["unconstrained"]["linear_iterations"] < 400
+    assert_same(multigrid, direct)
 
 
 @pytest.mark.parametrize("diagonal", ["left", "right"])

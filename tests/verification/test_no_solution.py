@@ -5,7 +5,7 @@ import json
 import meshio
 import numpy as np
 import pytest
-from support.solve import FORMULATIONS, box, formula, read_case, run, solve
+from support.solve import FORMULATIONS, Solution, box, formula, read_case, run, solve
 
 
 @pytest.fixture(params=FORMULATIONS)
@@ -117,4 +117,9 @@ def test_an_overshoot_near_the_barus_limit_is_not_blamed_on_a_trickle(formulatio
         sources=[{"value": 1e-15}],
     )
     done = run(job, tmp_path)
-    assert "Solving" in done.stderr and "rock cannot take" not in done.stderr
+    if done.returncode == 0:
+        assert 0 <= Solution(tmp_path / "out")["pressure"].min()
+        return
+    error = json.loads((tmp_path / "out" / "error.json").read_text())
+    assert done.returncode == 1 and error["code"] in ("no_solution", "not_converged")
+    assert "rock cannot take" not in error["detail"]
