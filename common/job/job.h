@@ -118,7 +118,6 @@ struct source {
     char *name; /* NULL if it has none. Entries with one name are reported together. */
     struct selection cells;
     enum source_kind kind;
-    bool is_total; /* The same as kind == SOURCE_RATE. */
     struct field value;
     bool is_head;
     struct field leakance;
@@ -138,7 +137,6 @@ struct boundary {
     char *name;
     struct selection faces;
     enum boundary_kind kind;
-    bool is_pressure; /* The same as kind == BOUNDARY_PRESSURE. */
     struct field value;
     bool is_head;
     struct field leakance;
@@ -168,7 +166,6 @@ struct well {
     /* The control is a pressure or a head if is_pressure, and otherwise a rate in m^3/s, positive
      * in. It and the limit vary only in time. */
     struct field control;
-    double value;       /* The control at t = 0. */
     struct field limit; /* With a rate: the pressure or head that it may not pass. */
     bool is_pressure, is_head;
     bool has_limit, limit_is_head;

@@ -14,47 +14,9 @@ static const struct feature {
     bool works_on_2d_shapes;
 } features[] = {
     // clang-format off
-    {"The formulation \"tpfa\"", "/formulation=tpfa"},
-
-    {"The formulation \"mimetic\"", "/formulation=mimetic"},
-
     {"A deck", "/deck"},
 
     {"Applying map coordinates", "/mesh/coordinates=map"},
-
-    {"A well's skin", "/wells/*/skin"},
-
-    {"A well's limit", "/wells/*/pressure_limit /wells/*/head_limit"},
-
-    {"A well given by its cells", "/wells/*/cells"},
-
-    {"A well's reference elevation", "/wells/*/reference_elevation"},
-
-    {"A well without crossflow", "/wells/*/crossflow=false"},
-
-    {"The pseudo-steady state", "/pseudo_steady"},
-
-    {"A head", "/boundaries/*/head /sources/*/head /wells/*/head /wells/*/head_limit /mean_head /initial/head /exact/head /bounds/lower_head /bounds/upper_head"},
-
-    {"A conductivity", "/conductivity"},
-
-    {"A thickness", "/thickness"},
-
-    {"A porosity", "/porosity"},
-
-    {"Recharge", "/boundaries/*/recharge /sources/*/recharge"},
-
-    {"A total rate through a boundary", "/boundaries/*/rate"},
-
-    {"A leakance", "/boundaries/*/leakance /sources/*/leakance"},
-
-    {"A source with a pressure or a head", "/sources/*/pressure /sources/*/head"},
-
-    {"A drain", "/boundaries/*/drain /sources/*/drain"},
-
-    {"A condition on inner faces", "/boundaries/*/inner"},
-
-    {"A source's name", "/sources/*/name"},
 
     {"Flow in time", "/time"},
 

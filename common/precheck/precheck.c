@@ -3,7 +3,7 @@
 
 #include "base/json.h"
 #include "base/memory.h"
-#include "model/model.h"
+#include "labels/labels.h"
 #include "text/words.h"
 
 bool precheck_reads_files(const struct job *job)
@@ -150,8 +150,9 @@ json_t *precheck_run(const struct job *job, const struct inputs *inputs, bool wi
     struct model *model = model_load(job, inputs, findings);
     if (!model)
         return NULL;
-    (void)with_labels;
-    json_t *mesh = describe_mesh(model->mesh);
+    bool is_sound =
+        !with_labels || labels_check(model->job ? model->job : job, model, findings) == 0;
+    json_t *mesh = is_sound ? describe_mesh(model->mesh) : NULL;
     model_destroy(model);
     return mesh;
 }

@@ -10,7 +10,6 @@
 #include <argp.h>
 #include <signal.h>
 #include <sys/prctl.h>
-#include <sys/resource.h>
 
 enum { EXIT_FAILED = 1, EXIT_BAD_INPUT = 2, MAX_JOB_BYTES = 1 << 28 };
 
@@ -82,35 +81,6 @@ static struct job *read_job(struct comm comm, const char *path, struct findings 
     return job;
 }
 
-static double peak_memory(struct comm comm)
-{
-    struct rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
-    return comm_sum_of(comm, 1024.0 * (double)usage.ru_maxrss);
-}
-
-/* The result comes last: whoever sees it may rely on the other files. */
-static void write_answer(const char *folder, const struct mesh *mesh, struct simulation *answer,
-                         double start, struct findings *findings)
-{
-    char *fields_path = memory_format("%s/solution.vtu", folder);
-    char *result_path = memory_format("%s/result.json", folder);
-    json_t *versions = json_pack("{ss}", "porebound", POREBOUND_VERSION);
-    json_object_update_new(versions, comm_versions());
-    json_object_set_new(answer->result, "warnings",
-                        findings->warnings ? json_incref(findings->warnings) : json_array());
-    json_object_set_new(answer->result, "versions", versions);
-    struct error err;
-    double before = clock_seconds();
-    int status = vtu_write(fields_path, mesh, answer->fields.arrays, answer->fields.count, &err);
-    simulation_charge(answer, "output", before);
-    simulation_charge(answer, "total", start);
-    if (status < 0 || json_save(answer->result, result_path, &err) < 0)
-        findings_add(findings, &err);
-    free(fields_path);
-    free(result_path);
-}
-
 /* Returns the exit status. */
 static int write_failure(const char *folder, const struct findings *findings)
 {
@@ -147,24 +117,21 @@ static void steer_linear_solver(struct job *job, const struct arguments *argumen
         job->resources.memory = arguments->reserved_memory;
 }
 
-static void run(struct comm comm, const struct arguments *arguments, double start,
-                struct findings *findings)
+static void run_job(struct comm comm, const struct arguments *arguments, double start,
+                    struct findings *findings)
 {
     struct job *job = read_job(comm, arguments->job_path, findings);
-    if (job)
-        steer_linear_solver(job, arguments);
+    if (!job)
+        return;
+    steer_linear_solver(job, arguments);
     struct progress progress = {.speaks = comm.rank == 0};
-    struct driver driver = {comm, job, &arguments->inputs, arguments->output_folder, &progress};
-    struct model *model = NULL;
-    struct simulation answer = {0};
-    if (job && driver_run(&driver, &model, &answer, findings) == 0) {
-        json_object_set_new(answer.result, "peak_memory",
-                            json_integer((json_int_t)peak_memory(comm)));
-        if (model)
-            write_answer(arguments->output_folder, model->mesh, &answer, start, findings);
-    }
-    simulation_clear(&answer);
-    model_destroy(model);
+    struct run run = {.comm = comm,
+                      .job = job,
+                      .inputs = &arguments->inputs,
+                      .output_folder = arguments->output_folder,
+                      .progress = &progress,
+                      .clock = start};
+    driver_run(&run, findings);
     job_destroy(job);
 }
 
@@ -184,7 +151,7 @@ int main(int argc, char **argv)
     if (started < 0)
         findings_add(&findings, &err);
     else
-        run(comm, &arguments, start, &findings);
+        run_job(comm, &arguments, start, &findings);
     int status = comm.rank == 0 && findings_failed(&findings)
                      ? write_failure(arguments.output_folder, &findings)
                      : 0;

@@ -124,7 +124,6 @@ static void finish_boundary(struct job *job, struct node node, void *owner, bool
     struct boundary *boundary = owner;
     if (check_exchange(node, boundary->kind == BOUNDARY_PRESSURE, boundary->is_drain))
         boundary->kind = BOUNDARY_LEAKY;
-    boundary->is_pressure = boundary->kind == BOUNDARY_PRESSURE;
 }
 
 const struct section boundary_section = {
@@ -168,7 +167,6 @@ static void finish_source(struct job *job, struct node node, void *owner, bool i
     struct source *source = owner;
     if (check_exchange(node, source->kind == SOURCE_PRESSURE, source->is_drain))
         source->kind = SOURCE_LEAKY;
-    source->is_total = source->kind == SOURCE_RATE;
 }
 
 const struct section source_section = {

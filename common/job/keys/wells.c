@@ -187,7 +187,6 @@ static void finish_well(struct job *job, struct node node, void *owner, bool is_
     }
 
     well->is_pressure = !node_member(node, "rate").value;
-    well->value = field_at(&well->control, (double[3]){0});
     well->has_limit |= well->limit_is_head;
     if (well->has_limit && well->is_pressure)
         node_refuse(node_member(node, well->limit_is_head ? "head_limit" : "pressure_limit"),

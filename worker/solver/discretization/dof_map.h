@@ -1,51 +1,71 @@
-/* How cells connect to the scalar unknowns of a pressure system, and to wells.
- *
- * That system's unknowns are the common ones, then one for each face (RT0) or node (VMS). A cell's
- * element has its faces or nodes, then the well of each of its perforations.
- */
+/* The unknowns of a formulation's scalar pressure system, and how cells, conditions and wells reach
+ * them. They are the global DOFs, and then one for each face, node or cell. */
 #pragma once
 
 #include "linear/elements.h"
 #include "problem/problem.h"
 
-enum { WELLS_PER_CELL = MAX_ELEMENT_SIZE - 4 };
+/* So that a simplex and its wells fit in a small element. */
+enum { MAX_WELLS_PER_SIMPLEX = MAX_ELEMENT_SIZE - 4 };
 
 struct dof_map {
     struct halo *halo;
-    const int *entities;              /* [cell][dim + 1]: its faces or nodes. */
-    int *start, *unknowns;            /* As in struct elements; given potentials are left out. */
-    struct perforation *perforations; /* By cell. */
+
+    /* On faces or nodes: the unknown of each side, or of each corner. A face on a boundary with a
+     * total rate has that control's. NULL on cells, where cell c has the unknown first_cell + c. */
+    int *cell_unknowns;
+    int first_cell;
+
+    /* By condition: the unknown on whose row it acts. NULL on nodes, where conditions are weak. */
+    int *condition_unknowns;
+
+    /* On faces or nodes, as in struct elements: a cell's unknowns, then the well of each of its
+     * perforations. Potentials that are always given are left out. */
+    int *element_start, *element_unknowns;
+    int max_element_size;
+
+    struct perforation *perforations; /* By rising cell. */
     int perforation_count;
-    /* For each closed part, the cell that holds its level in a preconditioner; -1 on the ranks that
-     * do not have it. */
+
+    /* For each Neumann component, the cell that grounds it in a preconditioner; -1 on the ranks
+     * that do not have that cell. */
     int *anchor;
 };
 
-/* Collective. */
-struct dof_map dof_map_create(const struct problem *problem);
-void dof_map_clear(struct dof_map *dof_map);
+/* Each is collective. */
+struct dof_map dof_map_on_faces(const struct problem *problem);
+struct dof_map dof_map_on_nodes(const struct problem *problem);
 
-/* Returns a cell's first perforation, and writes their number. */
-KERNEL const struct perforation *dof_map_perforations(const struct dof_map *dof_map, int dim,
-                                                      int cell, int *count)
+/* The cells, and after them the faces that ranks share or that a condition gives a potential.
+ * Writes the unknown of each face, or -1. */
+struct dof_map dof_map_on_cells(const struct problem *problem, int face_unknowns[]);
+
+void dof_map_clear(struct dof_map *map);
+
+/* One of the unknowns that lie in or around a cell. */
+static inline int dof_map_unknown_near(const struct dof_map *map, const struct mesh *mesh, int cell)
 {
-    *count = dof_map->start[cell + 1] - dof_map->start[cell] - (dim + 1);
-    return dof_map->perforations + (dof_map->start[cell] - cell * (dim + 1));
+    return map->cell_unknowns ? map->cell_unknowns[mesh_first_side(mesh, cell)]
+                              : map->first_cell + cell;
 }
 
-/* The flow from a well into the rock, and its derivatives by the two potentials:
- *
- *     index / viscosity * (w(well + head) - w(rock + head))
- *
- * The Kirchhoff variable w makes that exact for radial flow under any viscosity law. */
-struct inflow {
-    double rate, by_well, by_cell;
+/* A cell's perforations are those from `first` on. */
+struct perforation_range {
+    int first, count;
 };
 
-struct inflow perforation_inflow(const struct problem *problem,
-                                 const struct perforation *perforation, double well,
-                                 double permeability, double hydrostatic_offset);
+/* On faces or nodes. The cell has `size` of those, from `first_side` on. */
+KERNEL struct perforation_range dof_map_perforations(const struct dof_map *map, int cell,
+                                                     int first_side, int size)
+{
+    int start = map->element_start[cell];
+    return (struct perforation_range){.first = start - first_side,
+                                      .count = map->element_start[cell + 1] - start - size};
+}
 
-/* The summed rows of the common unknowns hold each well's flow and each closed part's mean. This
- * subtracts the given ones, and clears the rows of wells with a given pressure. */
-void dof_map_subtract_given(const struct problem *problem, double rows[]);
+static inline bool dof_map_is_anchor(const struct dof_map *map, const struct problem *problem,
+                                     int cell)
+{
+    int component = problem->cell_component ? problem->cell_component[cell] : -1;
+    return component >= 0 && map->anchor[component] == cell;
+}

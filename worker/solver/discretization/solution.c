@@ -1,19 +1,33 @@
-/* Evaluating the finite element fields of an answer. */
+/* Pressures, velocities and total flows of an answer. */
 #include "discretization/solution.h"
 
 #include "base/memory.h"
+#include "labels/locate.h"
 
 struct solution *solution_create(const struct problem *problem)
 {
-    size_t sites = problem->pressure_count;
+    const struct mesh *mesh = problem->mesh;
+    size_t count = problem->pressure_count;
+    int perforation_count = problem->subdomain->labels.of[LABEL_PERFORATION].count;
     struct solution *solution = NEW(struct solution, 1);
-    solution->potential = NEW(double, sites);
-    solution->defect = NEW(double, sites);
-    solution->active_set = NEW(signed char, sites);
-    solution->velocity = memory_new(
-        sites * (problem->dim + (problem->formulation == FORMULATION_RT0)), sizeof(double));
-    solution->common = NEW(double, problem_global_count(problem));
-    solution->well_rate = NEW(double, problem->well_count);
+    *solution =
+        (struct solution){.potential = NEW(double, count),
+                          .defect = NEW(double, count),
+                          .active_set = NEW(signed char, count),
+                          .condition_outflow = NEW(double, problem->condition_count),
+                          .condition_potential = NEW(double, problem->condition_count),
+                          .exchange_inflow = NEW(double, problem->exchange_count),
+                          .perforation_count = perforation_count,
+                          .perforations = NEW(struct perforation_flow, perforation_count),
+                          .globals = NEW(double, problem_global_count(problem)),
+                          .control_rate = NEW(double, problem->control_count),
+                          .control_states = NEW(enum control_state, problem->control_count)};
+    if (problem->is_nodal)
+        solution->velocity = memory_new(count * problem->dim, sizeof(double));
+    else
+        solution->flux = NEW(double, mesh_first_side(mesh, mesh->cell_count));
+    if (problem->storage.capacity)
+        solution->storage_release = NEW(double, mesh->cell_count);
     return solution;
 }
 
@@ -24,100 +38,121 @@ void solution_destroy(struct solution *solution)
     free(solution->potential);
     free(solution->defect);
     free(solution->active_set);
+    free(solution->flux);
     free(solution->velocity);
-    free(solution->common);
-    free(solution->well_rate);
+    free(solution->condition_outflow);
+    free(solution->condition_potential);
+    free(solution->exchange_inflow);
+    free(solution->storage_release);
+    free(solution->perforations);
+    free(solution->globals);
+    free(solution->control_rate);
+    free(solution->control_states);
     free(solution);
 }
 
-void solution_settle(const struct problem *problem, struct solution *solution)
+void solution_project(const struct problem *problem, struct solution *solution)
 {
     for (int dof = 0; dof < problem->pressure_count; dof++) {
-        double lower = problem_lower(problem, dof), upper = problem_upper(problem, dof);
         double *potential = &solution->potential[dof];
-        signed char active_set = solution->active_set[dof];
-        *potential = active_set < 0   ? lower
-                     : active_set > 0 ? upper
-                                      : clamp(*potential, lower, upper);
+        if (solution->active_set[dof])
+            *potential = active_bound(problem, dof, solution->active_set[dof]);
+        else
+            *potential =
+                clamp(*potential, problem_lower(problem, dof), problem_upper(problem, dof));
     }
 }
 
 double solution_dof_pressure(const struct problem *problem, const struct solution *solution,
                              int dof)
 {
-    double potential = solution->potential[dof];
     double lower = problem->bounds.lower[dof], upper = problem->bounds.upper[dof];
     if (solution->active_set[dof])
         return solution->active_set[dof] < 0 ? lower : upper;
-    bool within =
-        potential >= problem_lower(problem, dof) && potential <= problem_upper(problem, dof);
+
+    /* Adding the hydrostatic part must not round a potential within its bounds to beyond them. */
+    double potential = solution->potential[dof];
     double pressure = problem->hydrostatic[dof] + potential;
-    return within ? clamp(pressure, lower, upper) : pressure;
+    return active_side(problem, dof, potential) == 0 ? clamp(pressure, lower, upper) : pressure;
 }
 
-double solution_at(const struct problem *problem, const struct solution *solution, int cell,
-                   const struct simplex *simplex, const double at[4], double velocity[3])
+/* By the divergence theorem, the integral of u over a cell is the sum of each face's outflow times
+ * the vector from the cell's centroid to the face's. */
+double solution_cell_value(const struct problem *problem, const struct solution *solution, int cell,
+                           const double point[3], double velocity[3])
 {
-    int dim = problem->dim;
-    assert(dim == 2 || dim == 3);
+    (void)point;
+    const struct mesh *mesh = problem->mesh;
+    double centroid[3];
+    mesh_cell_centroid(mesh, cell, centroid);
+    double volume = mesh_cell_volume(mesh, cell) * problem_thickness(problem, cell);
+
     velocity[0] = velocity[1] = velocity[2] = 0;
-    if (problem->formulation == FORMULATION_RT0) {
-        double point[3];
-        simplex_point(dim, simplex, at, point);
-        for (int k = 0; k <= dim; k++) {
-            double factor = solution->velocity[cell * (dim + 1) + k] / (dim * simplex->volume);
-            for (int d = 0; d < dim; d++)
-                velocity[d] += factor * (point[d] - simplex->corner[k][d]);
-        }
-        return solution_dof_pressure(problem, solution, cell);
+    for (int side = mesh_first_side(mesh, cell); side < mesh_first_side(mesh, cell + 1); side++) {
+        if (face_is_connection(mesh, mesh->faces.of_cell[side]))
+            continue;
+        double normal[3], face_centroid[3];
+        mesh_side_geometry(mesh, cell, side, normal, face_centroid);
+        for (int d = 0; d < 3; d++)
+            velocity[d] += solution->flux[side] / volume * (face_centroid[d] - centroid[d]);
     }
-    double pressure = 0;
-    for (int k = 0; k <= dim; k++) {
-        int node = problem->subdomain->mesh.cells[cell * (dim + 1) + k];
-        pressure += at[k] * solution_dof_pressure(problem, solution, node);
-        for (int d = 0; d < dim; d++)
-            velocity[d] += at[k] * solution->velocity[node * dim + d];
-    }
-    return pressure;
+    return solution_dof_pressure(problem, solution, cell);
 }
 
-double solution_outflow(const struct problem *problem, const struct solution *solution,
-                        const struct condition *face)
+double flow_tally_reduce(struct comm comm, struct flow_tally *tally)
 {
-    int dim = problem->dim;
-    if (!face->is_pressure)
-        return face->total;
-    if (problem->formulation == FORMULATION_RT0)
-        return solution->velocity[face->cell * (dim + 1) + face->corner];
-    double middle[4] = {0}, velocity[3], normal[3];
-    for (int k = 0; k <= dim; k++)
-        middle[k] = k == face->corner ? 0 : 1.0 / dim;
-    struct simplex simplex = simplex_get(&problem->subdomain->mesh, face->cell);
-    solution_at(problem, solution, face->cell, &simplex, middle, velocity);
-    return simplex_face(dim, &simplex, face->corner, normal) * dot(dim, velocity, normal);
+    double sums[] = {tally->inflow, tally->outflow};
+    comm_sum(comm, sums, COUNT_OF(sums));
+    *tally = (struct flow_tally){
+        .inflow = sums[0], .outflow = sums[1], .largest = comm_max_of(comm, tally->largest)};
+    return max((tally->inflow + tally->outflow) / 2, tally->largest);
+}
+
+static double largest_face_flow(const struct problem *problem, const struct solution *solution)
+{
+    const struct mesh *mesh = problem->mesh;
+    double largest = 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        int first = mesh_first_side(mesh, cell);
+        if (problem->is_nodal) {
+            const double *velocity = solution->velocity + mesh->cells[first] * problem->dim;
+            double normal[3], centroid[3];
+            mesh_side_geometry(mesh, cell, first, normal, centroid);
+            largest =
+                max(largest, sqrt(dot(3, normal, normal) * dot(problem->dim, velocity, velocity)));
+            continue;
+        }
+        for (int side = first; side < mesh_first_side(mesh, cell + 1); side++)
+            largest = max(largest, fabs(solution->flux[side]));
+    }
+    return largest;
 }
 
 double solution_throughflow(const struct problem *problem, const struct solution *solution)
 {
-    const struct mesh *mesh = &problem->subdomain->mesh;
-    int dim = problem->dim;
-    double sums[2] = {0}, strongest = 0; /* Out, then in. */
-    for (int f = 0; f < problem->condition_count; f++) {
-        double flow = solution_outflow(problem, solution, &problem->conditions[f]);
-        sums[flow < 0] += fabs(flow);
+    int cell_count = problem->mesh->cell_count;
+    int source_size = cell_count * (problem->is_nodal ? problem->dim + 1 : 1);
+    struct flow_tally tally = {0};
+    for (int i = 0; i < problem->condition_count; i++)
+        flow_tally_add(&tally, solution->condition_outflow[i]);
+    for (int i = 0; i < source_size && problem->source; i++)
+        flow_tally_add(&tally, -problem->source[i]);
+    for (int i = 0; i < problem->exchange_count; i++)
+        flow_tally_add(&tally, -solution->exchange_inflow[i]);
+    for (int cell = 0; cell < cell_count && solution->storage_release; cell++)
+        flow_tally_add(&tally, -solution->storage_release[cell]);
+    if (problem->comm.rank == 0) {
+        for (int w = 0; w < problem->well_count; w++)
+            flow_tally_add(&tally, -solution->control_rate[w]);
+        for (int c = 0; c < problem->component_count && problem->is_pseudo_steady; c++)
+            flow_tally_add(&tally, -solution->globals[problem->control_count + c] *
+                                       problem->components[c].weight);
     }
-    for (int i = 0; problem->source && i < mesh->cell_count * (dim + 1); i++)
-        sums[problem->source[i] > 0] += fabs(problem->source[i]);
-    comm_sum(problem->comm, sums, 2);
-    for (int w = 0; w < problem->well_count; w++)
-        sums[solution->well_rate[w] > 0] += fabs(solution->well_rate[w]);
-    double through = min(sums[0], sums[1]) > 0 ? min(sums[0], sums[1]) : sums[0] + sums[1];
-    for (int c = 0; c < mesh->cell_count && problem->force; c++) {
-        struct simplex simplex = simplex_get(mesh, c);
-        double velocity[3], normal[3];
-        solution_at(problem, solution, c, &simplex, (double[4]){1}, velocity);
-        strongest = max(strongest,
-                        simplex_face(dim, &simplex, 0, normal) * sqrt(dot(3, velocity, velocity)));
-    }
-    return max(through, comm_max_of(problem->comm, strongest));
+
+    /* Only a body force can drive a flow that crosses no boundary. */
+    if (problem->force)
+        tally.largest = largest_face_flow(problem, solution);
+    flow_tally_reduce(problem->comm, &tally);
+    double lesser = min(tally.inflow, tally.outflow);
+    return max(lesser > 0 ? lesser : tally.inflow + tally.outflow, tally.largest);
 }

@@ -1,198 +1,83 @@
-/* Mesh and solve; for an estimate, solve again the other way; for a target, remesh and repeat. */
+/* Make the model, solve it as the job asks, and write the files. */
 #include "driver/driver.h"
 
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/memory.h"
-#include "driver/estimate.h"
-#include "driver/refine.h"
+#include "driver/adapt.h"
+#include "driver/steady.h"
 #include "meshing/mesher.h"
 #include "meshing/msh_write.h"
+#include "report/document.h"
 
-#include <limits.h>
+#include <sys/resource.h>
 
-/* With this share of the budget spent, another mesh would gain too little. */
-static const double SPENT = 0.8;
-
-/* Only rank 0 has a mesher, a model and a history. */
-struct course {
-    const struct driver *driver;
-    struct simulation *answer;
-    struct findings findings; /* Of the latest mesh alone. */
-    struct mesher *mesher;
-    struct model *model;
-    int cells; /* To ask of the mesher next. */
-    json_t *timings, *history;
-};
-
-static bool any_rank(const struct course *course, bool condition)
+static int solve(struct run *run, struct report *report)
 {
-    return comm_sum_of(course->driver->comm, condition) > 0;
+    if (run->job->accuracy.estimate)
+        return adapt_run(run, report);
+    return steady_run(run, run->formulation, report, &run->findings);
 }
 
-static void add_time(struct course *course, const char *timing, double seconds)
+/* Collective. */
+static double peak_memory(struct comm comm)
 {
-    json_object_set_new(course->timings, timing,
-                        json_real(json_get_number(course->timings, timing, 0) + seconds));
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    return comm_sum_of(comm, 1024.0 * (double)usage.ru_maxrss);
 }
 
-static struct model *mesh_shapes(struct course *course)
+static int write_fields(const struct run *run, const struct report *report, struct error *err)
 {
-    const struct job *job = course->driver->job;
-    struct error err;
-    int most = job->accuracy.target > 0 ? job->accuracy.max_cells : INT_MAX;
-    int cells = course->cells < most ? course->cells : most;
-    struct mesh *mesh = mesher_mesh(course->mesher, cells, most, &err);
-    if (!mesh) {
-        findings_add(&course->findings, &err);
-        return NULL;
-    }
-    if (json_array_size(course->history) == 0 && 3.0 * abs(mesh->cell_count - cells) > cells)
-        findings_warn(&course->findings, "cell_count", "The mesh has %d cells, not about %d: %s.",
-                      mesh->cell_count, cells,
-                      mesh->cell_count > cells
-                          ? "its shapes are too small or too slender for fewer"
-                          : "cells at a well are kept ten radii wide; mesh a wide well as a hole");
-    return model_on_mesh(job, mesh, course->driver->inputs, &course->findings);
-}
-
-static int make_model(struct course *course)
-{
-    const struct driver *driver = course->driver;
-    progress_stage(driver->progress, "mesh");
-    findings_clear(&course->findings);
-    model_destroy(course->model);
-    if (driver->comm.rank == 0)
-        course->model = course->mesher ? mesh_shapes(course)
-                                       : model_load(driver->job, driver->inputs, &course->findings);
-    return any_rank(course, driver->comm.rank == 0 && !course->model) ? -1 : 0;
-}
-
-static int solve(struct course *course, enum formulation formulation, struct simulation *simulation,
-                 struct findings *findings)
-{
-    const struct driver *driver = course->driver;
-    simulation_clear(simulation);
-    int status = simulation_run(driver->comm, driver->job, course->model, formulation,
-                                driver->progress, simulation, findings);
-    const char *timing;
-    json_t *seconds;
-    json_object_foreach (json_object_get(simulation->result, "timings"), timing, seconds)
-        add_time(course, timing, json_number_value(seconds));
-    return status;
-}
-
-/* The other formulation's warnings are not about the answer, and are dropped. */
-static int estimate(struct course *course)
-{
-    const struct job *job = course->driver->job;
-    bool is_rt0 = job->formulation == FORMULATION_RT0;
-    struct simulation other = {0}, *answer = course->answer;
-    struct findings findings = {0};
-    progress_log(course->driver->progress, "Solving with %s, for the estimate.",
-                 is_rt0 ? "VMS" : "RT0");
-    int status = solve(course, is_rt0 ? FORMULATION_VMS : FORMULATION_RT0, &other, &findings);
-    if (status == 0 && course->model) {
-        const struct mesh *mesh = course->model->mesh;
-        const struct simulation *rt0 = is_rt0 ? answer : &other, *vms = is_rt0 ? &other : answer;
-        double *shares = NEW(double, mesh->cell_count);
-        fields_add(&answer->fields,
-                   (struct vtu_array){"disagreement", VTU_FLOAT64, false, 1, shares});
-        json_object_set_new(answer->result, "accuracy",
-                            estimate_report(job, mesh, rt0, vms, shares, &course->findings));
-    } else if (findings_failed(&findings)) {
-        struct error cause, err;
-        error_from_json(&cause, json_array_get(findings.errors, 0));
-        error_fill(&err, cause.code, cause.pointer,
-                   "The solve with %s, which only \"accuracy\" needs, failed. %.900s",
-                   is_rt0 ? "VMS" : "RT0", cause.message);
-        findings_add(&course->findings, &err);
-    }
-    findings_clear(&findings);
-    simulation_clear(&other);
-    return status;
-}
-
-/* Records the latest mesh, and prepares the mesher if another is called for. */
-static bool refine(struct course *course, double seconds)
-{
-    const struct job *job = course->driver->job;
-    const struct mesh *mesh = course->model->mesh;
-    json_t *accuracy = json_object_get(course->answer->result, "accuracy");
-    double gap = json_get_number(accuracy, "gap", 0), target = job->accuracy.target;
-    int budget = job->accuracy.max_cells;
-    json_array_append_new(course->history, json_pack("{sisfsf}", "cells", mesh->cell_count, "gap",
-                                                     gap, "seconds", seconds));
-    progress_log(course->driver->progress, "On %d cells the gap is %.3g %%.", mesh->cell_count,
-                 100 * gap);
-    if (gap < target || course->cells >= budget || mesh->cell_count > SPENT * budget) {
-        json_object_set(accuracy, "history", course->history);
-        json_object_set_new(accuracy, "stopped_by",
-                            json_string(gap < target ? "target" : "max_cells"));
-        if (gap >= target)
-            findings_warn(&course->findings, "target_missed",
-                          "The gap in the flows is %.3g %%, over the target of %.3g %%, and the "
-                          "budget of %d cells is spent. Raise \"max_cells\".",
-                          100 * gap, 100 * target, budget);
-        return false;
-    }
-    double *shares = NEW(double, mesh->cell_count);
-    int cells = refine_shares(mesh, fields_find(&course->answer->fields, "disagreement")->values,
-                              gap / target, budget, shares);
-    /* The request grows even if the meshes cannot, so that the loop ends. */
-    course->cells = cells > course->cells ? cells : 2 * course->cells;
-    mesher_adapt(course->mesher, mesh, shares, gap * mesh->cell_count / cells / 2);
-    free(shares);
-    return true;
-}
-
-static int follow(struct course *course)
-{
-    const struct job *job = course->driver->job;
-    for (bool again = true; again;) {
-        double start = clock_seconds();
-        if (make_model(course) < 0)
-            return -1;
-        add_time(course, "mesh", clock_seconds() - start);
-        if (solve(course, job->formulation, course->answer, &course->findings) < 0 ||
-            (job->accuracy.estimate && estimate(course) < 0))
-            return -1;
-        again = job->accuracy.target > 0 &&
-                any_rank(course, course->model && refine(course, clock_seconds() - start));
-    }
-    return 0;
-}
-
-static int save_mesh(struct course *course)
-{
-    double start = clock_seconds();
-    struct error err;
-    char *path = memory_format("%s/mesh.msh", course->driver->output_folder);
-    int status = course->mesher ? msh_write(path, course->model->mesh, &err) : 0;
-    if (status < 0)
-        findings_add(&course->findings, &err);
-    free(path);
-    add_time(course, "output", clock_seconds() - start);
-    return any_rank(course, status < 0) ? -1 : 0;
-}
-
-int driver_run(const struct driver *driver, struct model **model, struct simulation *answer,
-               struct findings *findings)
-{
-    const struct job *job = driver->job;
-    struct course course = {driver, answer, .cells = job->mesh.target_cells,
-                            .timings = json_object(), .history = json_array()};
-    double start = clock_seconds();
-    if (driver->comm.rank == 0 && job->mesh.kind == MESH_SHAPE)
-        course.mesher = mesher_create(job, driver->output_folder, findings);
-    add_time(&course, "mesh", clock_seconds() - start);
-    int status = follow(&course) < 0 ? -1 : save_mesh(&course);
+    const struct mesh *mesh = run->model->mesh;
+    char *mesh_path = memory_format("%s/mesh.msh", run->output_folder);
+    char *fields_path = memory_format("%s/solution.vtu", run->output_folder);
+    int status = run->mesher ? msh_write(mesh_path, mesh, err) : 0;
     if (status == 0)
-        json_object_set(answer->result, "timings", course.timings);
-    findings_move(findings, &course.findings);
-    *model = course.model;
-    mesher_destroy(course.mesher);
-    json_decref(course.timings);
-    json_decref(course.history);
+        status = vtu_write(fields_path, mesh, report->fields.arrays, report->fields.count, err);
+    free(mesh_path);
+    free(fields_path);
     return status;
+}
+
+/* On rank 0. result.json comes last: whoever sees it may rely on the other files. */
+static int write_files(struct run *run, const struct report *report, double start,
+                       struct findings *findings, struct error *err)
+{
+    if (write_fields(run, report, err) < 0)
+        return -1;
+    run_charge(run, TIMING_OUTPUT);
+    run->costs.seconds[TIMING_TOTAL] = clock_seconds() - start;
+
+    char *path = memory_format("%s/result.json", run->output_folder);
+    json_t *result = report_to_json(run->job, report, &run->costs, findings->warnings);
+    int status = json_save(result, path, err);
+    json_decref(result);
+    free(path);
+    return status;
+}
+
+void driver_run(struct run *run, struct findings *findings)
+{
+    double start = run->clock;
+    run->clock = clock_seconds();
+    run->cells_asked = run->job->mesh.target_cells;
+    if (run->comm.rank == 0 && run->job->mesh.kind == MESH_SHAPE)
+        run->mesher = mesher_create(run->job, run->output_folder, findings);
+
+    struct report report = {0};
+    int status = run_make_model(run);
+    if (status == 0)
+        status = solve(run, &report);
+    findings_move(findings, &run->findings);
+
+    if (status == 0) {
+        struct error err;
+        run->costs.ranks = run->comm.size;
+        run->costs.peak_memory = peak_memory(run->comm);
+        if (run->model && write_files(run, &report, start, findings, &err) < 0)
+            findings_add(findings, &err);
+    }
+    report_clear(&report);
+    run_clear(run);
 }

@@ -1,17 +1,8 @@
-/* The solves that a job calls for: which meshes, and which formulations. */
+/* One job, from its files to its result files. The driver alone knows the order of things. */
 #pragma once
 
-#include "driver/simulation.h"
+#include "driver/run.h"
 
-struct driver {
-    struct comm comm;
-    const struct job *job;
-    const struct inputs *inputs;
-    const char *output_folder;
-    struct progress *progress;
-};
-
-/* Collective. Leaves the answer to report, and on rank 0 the model that it belongs to; the caller
- * releases both, even after a failure. Returns -1 on every rank or on none. */
-int driver_run(const struct driver *driver, struct model **model, struct simulation *answer,
-               struct findings *findings);
+/* Collective. The caller fills the run's comm, job, inputs, output folder, progress and clock, and
+ * leaves the rest zero. Rank 0 gets the mistakes, if it fails, in findings. */
+void driver_run(struct run *run, struct findings *findings);

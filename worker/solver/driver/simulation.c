@@ -1,167 +1,165 @@
-/* The course of a solve: divide the model, solve without bounds, solve with them, report. */
+/* From a model to subdomains, a problem and a method. */
 #include "driver/simulation.h"
 
-#include "base/clock.h"
-#include "base/json.h"
-#include "nonlinear/method.h"
-#include "report/stage.h"
-#include "report/warnings.h"
-#include "wells/survey.h"
+#include "base/memory.h"
+#include "wells/perforate.h"
 
-struct run {
-    const struct job *job;
-    struct progress *progress;
-    struct simulation *simulation;
-    struct findings *findings;
-    struct problem *problem;
-    struct solution *unconstrained, *bounded;
-    double clock;
-};
+/* From about this many cells in 3D, multigrid beats the direct solver, and so nothing needs the
+ * cells in the order of a nested dissection. */
+enum { MULTIGRID_CELLS = 200000 };
 
-double simulation_charge(struct simulation *simulation, const char *timing, double start)
+/* Adds to a copy of the run's labels those that depend on the formulation. */
+static struct labels complete_labels(const struct run *run,
+                                     const struct discretization *discretization,
+                                     struct findings *findings)
 {
-    json_t *timings = json_object_get(simulation->result, "timings");
-    double now = clock_seconds();
-    json_object_set_new(timings, timing,
-                        json_real(json_get_number(timings, timing, 0) + now - start));
-    return now;
+    struct labels labels = labels_copy(&run->labels);
+    struct locator locator = {.model = run->model};
+    labels_locate_probes(&labels, run->job, &locator, findings);
+    wells_perforate(&labels, run->job, &locator, discretization, findings);
+    locator_clear(&locator);
+    if (!findings_failed(findings))
+        labels_find_components(&labels, run->job, run->model, discretization->is_nodal, findings);
+    return labels;
 }
 
-static void charge(struct run *run, const char *timing)
+/* A large model on one rank is not copied, which would double its memory. */
+static bool can_borrow_model(const struct run *run, const struct discretization *discretization)
 {
-    run->clock = simulation_charge(run->simulation, timing, run->clock);
+    return run->comm.size == 1 && !discretization->needs_cell_order &&
+           run->job->solver.linear != LINEAR_DIRECT && run->model->mesh->dimension == 3 &&
+           run->model->mesh->cell_count > MULTIGRID_CELLS;
 }
 
-static void describe_mesh(json_t *result, const struct survey *survey, enum formulation formulation)
+struct simulation *simulation_create(struct run *run, enum formulation formulation,
+                                     struct findings *findings)
 {
-    const struct mesh *mesh = survey->model->mesh;
-    json_int_t cells = mesh->cell_count, nodes = mesh->node_count, dim = mesh->dimension;
-    bool rt0 = formulation == FORMULATION_RT0;
-    json_int_t velocity = rt0 ? (cells * (dim + 1) + survey->boundary.count) / 2 : nodes * dim;
-    json_int_t pressure = rt0 ? cells : nodes;
-    json_object_set_new(result, "mesh",
-                        json_pack("{sIsIsIsi}", "dimension", dim, "nodes", nodes, "cells", cells,
-                                  "source_cells", mesh->source_count));
-    json_object_set_new(result, "dofs",
-                        json_pack("{sIsIsI}", "velocity", velocity, "pressure", pressure, "total",
-                                  velocity + pressure));
-}
+    const struct discretization *discretization = discretization_of(formulation);
+    struct labels labels = {0};
+    if (run->model)
+        labels = complete_labels(run, discretization, findings);
 
-static struct subdomain *divide(struct run *run, struct comm comm, const struct model *model,
-                                enum formulation formulation)
-{
-    struct survey survey = {0};
-    struct subdomain *subdomain = NULL;
-    bool failed = model && survey_take(&survey, run->job, model, formulation, run->findings) < 0;
-    if (comm_sum_of(comm, failed) == 0) {
-        if (model)
-            describe_mesh(run->simulation->result, &survey, formulation);
-        subdomain = subdomain_distribute(comm, model, survey.twins, &survey.labels);
-        double measure = 0;
-        for (int c = 0; c < subdomain->mesh.cell_count; c++)
-            measure += simplex_get(&subdomain->mesh, c).volume;
-        json_object_set_new(json_object_get(run->simulation->result, "mesh"), "measure",
-                            json_finite(comm_sum_of(comm, measure)));
+    struct simulation *simulation = NULL;
+    if (!run_any_rank(run, findings_failed(findings))) {
+        simulation = NEW(struct simulation, 1);
+        *simulation = (struct simulation){
+            .run = run, .formulation = formulation, .discretization = discretization};
+        simulation->subdomain = run->model && can_borrow_model(run, discretization)
+                                    ? subdomain_borrow(run->model, &labels)
+                                    : subdomain_distribute(run->comm, run->model, &labels);
     }
-    survey_clear(&survey);
-    charge(run, "mesh");
-    return subdomain;
+    labels_clear(&labels);
+    run_charge(run, TIMING_MESH);
+    return simulation;
 }
 
-/* Returns NULL, and reports null, if it fails. */
-static struct solution *solve_stage(struct run *run, struct method *method, bool bounded,
-                                    struct error *err)
+void simulation_release_solver(struct simulation *simulation)
 {
-    const char *name = bounded ? "bounded" : "unconstrained";
-    progress_stage(run->progress, name);
-    struct solution *solution = method->solve(method, bounded, err);
+    if (simulation->method)
+        simulation->method->destroy(simulation->method);
+    simulation->method = NULL;
+}
+
+void simulation_destroy(struct simulation *simulation)
+{
+    if (!simulation)
+        return;
+    simulation_release_solver(simulation);
+    problem_destroy(simulation->problem);
+    subdomain_destroy(simulation->subdomain);
+    free(simulation);
+}
+
+int simulation_pose(struct simulation *simulation, bool is_transient, struct error *err)
+{
+    struct run *run = simulation->run;
+    const struct discretization *discretization = simulation->discretization;
+    const struct job_solver *solver = &run->job->solver;
+    simulation_release_solver(simulation);
+    problem_destroy(simulation->problem);
+
+    progress_stage(run->progress, "assembly");
+    struct problem_options options = {.is_nodal = discretization->is_nodal,
+                                      .is_transient = is_transient};
+    simulation->problem = problem_create(run->comm, run->job, simulation->subdomain, options, err);
+    if (!simulation->problem)
+        return -1;
+
+    simulation->method =
+        solver->method == METHOD_PAPER
+            ? method_paper(discretization, simulation->problem, solver, run->progress)
+            : method_auto(discretization, simulation->problem, solver, run->progress, err);
+    run_charge(run, TIMING_ASSEMBLY);
+    return simulation->method ? 0 : -1;
+}
+
+struct solution *simulation_solve(struct simulation *simulation, bool bounded, struct error *err)
+{
+    struct progress *progress = simulation->run->progress;
+    progress_stage(progress, bounded ? "bounded" : "unconstrained");
+    struct solution *solution = simulation->method->solve(simulation->method, bounded, err);
     if (solution) {
-        solution->newton_iterations = run->progress->newton_iterations;
-        solution->linear_iterations = run->progress->linear_iterations;
-        solution->residual = run->progress->residual;
+        solution->newton_iterations = progress->newton_iterations;
+        solution->linear_iterations = progress->linear_iterations;
+        solution->residual = progress->residual;
     }
-    json_object_set_new(run->simulation->result, name,
-                        solution ? stage_report(run->job, run->problem, solution) : json_null());
-    charge(run, name);
+    run_charge(simulation->run, bounded ? TIMING_BOUNDED : TIMING_UNCONSTRAINED);
     return solution;
 }
 
-static int solve_stages(struct run *run, struct method *method, struct error *err)
+void simulation_describe(const struct simulation *simulation, struct report *report)
 {
-    json_t *result = run->simulation->result;
-    run->unconstrained = solve_stage(run, method, false, err);
-    json_object_set_new(result, "bounded", json_null());
-    if (!run->problem->bounds.has_lower && !run->problem->bounds.has_upper)
-        return run->unconstrained ? 0 : -1;
-    json_t *first = json_object_get(result, "unconstrained");
-    if (json_get_number(json_object_get(first, "violations"), "percent", 1) == 0) {
-        json_t *copy = json_deep_copy(first);
-        json_object_set_new(copy, "newton_iterations", json_integer(0));
-        json_object_set_new(copy, "linear_iterations", json_integer(0));
-        return json_object_set_new(result, "bounded", copy);
-    }
-    run->bounded = solve_stage(run, method, true, err);
-    if (run->bounded && !run->unconstrained)
-        findings_warn(run->findings, "unconstrained_failed",
-                      "Without the bounds, Newton's method found no solution with a positive, "
-                      "finite viscosity, so only the bounded answer is given.");
-    return run->bounded ? 0 : -1;
+    report->formulation = simulation->formulation;
+    report->bounds = report_describe_bounds(simulation->problem);
+    report->linear_solver = simulation->method->linear_name(simulation->method);
+    if (simulation->run->model)
+        report->mesh = report_describe_mesh(simulation->run->model, simulation->discretization);
 }
 
-static int solve(struct run *run, struct error *err)
+struct stage *simulation_stage(const struct simulation *simulation, const struct solution *solution)
+{
+    return stage_create(simulation->run->job, simulation->discretization, simulation->problem,
+                        solution);
+}
+
+struct field_source simulation_field_source(const struct simulation *simulation)
+{
+    return (struct field_source){.job = simulation->run->job,
+                                 .model = simulation->run->model,
+                                 .discretization = simulation->discretization,
+                                 .problem = simulation->problem};
+}
+
+/* What nodal pressures cannot have, or NULL. */
+static const char *nodal_obstacle(const struct run *run)
 {
     const struct job *job = run->job;
-    bool paper = job->solver.method == METHOD_PAPER;
-    struct method *method =
-        paper ? method_paper(run->problem, job->solver.vi, job->solver.tolerance, run->progress)
-              : method_auto(run->problem, job->solver.linear, job->solver.tolerance, run->progress);
-    json_object_set_new(run->simulation->result, "bounds", stage_bounds(run->problem));
-    charge(run, "assembly");
-    int status = solve_stages(run, method, err);
-    json_object_set_new(run->simulation->result, "solver",
-                        json_pack("{ssss}", "method", paper ? "paper" : "auto", "linear",
-                                  method->linear_name(method)));
-    method->destroy(method);
-    return status;
-}
-
-int simulation_run(struct comm comm, const struct job *job, const struct model *model,
-                   enum formulation formulation, struct progress *progress,
-                   struct simulation *simulation, struct findings *findings)
-{
-    *simulation = (struct simulation){json_pack(
-        "{sosssis{sfsfsfsfsf}}", "name", json_text(job->name), "formulation",
-        formulation == FORMULATION_RT0 ? "rt0" : "vms", "ranks", comm.size, "timings", "mesh", 0.0,
-        "assembly", 0.0, "unconstrained", 0.0, "bounded", 0.0, "output", 0.0)};
-    struct run run = {job, progress, simulation, findings, .clock = clock_seconds()};
-    struct subdomain *subdomain = divide(&run, comm, model, formulation);
-    if (!subdomain)
-        return -1;
-    progress_stage(progress, "assembly");
-    struct error err;
-    run.problem = problem_create(comm, job, subdomain, formulation, &err);
-    int status = run.problem ? solve(&run, &err) : -1;
-    if (status == 0) {
-        const struct solution *final = run.bounded ? run.bounded : run.unconstrained;
-        progress_stage(progress, "output");
-        warnings_from_result(simulation->result, solution_throughflow(run.problem, final),
-                             findings);
-        fields_gather(&simulation->fields, model ? model->mesh : NULL, run.problem,
-                      run.unconstrained, final);
-    } else {
-        findings_add(findings, &err);
+    for (int b = 0; b < job->boundary_count; b++) {
+        enum condition_law law = boundary_types[job->boundaries[b].kind].law;
+        if (law == CONDITION_LEAKY || law == CONDITION_RATE || job->boundaries[b].is_drain)
+            return "leaky boundaries, drains or total rates";
     }
-    solution_destroy(run.unconstrained);
-    solution_destroy(run.bounded);
-    problem_destroy(run.problem);
-    subdomain_destroy(subdomain);
-    charge(&run, "output");
-    return status;
+    for (int s = 0; s < job->source_count; s++)
+        if (source_types[job->sources[s].kind].law != CONDITION_FLOW)
+            return "sources with a pressure or a head";
+    if (job->pseudo_steady)
+        return "pseudo-steady state";
+
+    bool has_inner = false;
+    FOR_LABELS (boundary_label, label, &run->labels, LABEL_BOUNDARY)
+        has_inner |= label->is_inner;
+    if (run_any_rank(run, has_inner))
+        return "conditions on inner faces";
+
+    const double *resistance = run->model ? run->model->mesh->faces.values[FACE_RESISTANCE] : NULL;
+    bool has_resistance = false;
+    for (int face = 0; resistance && face < run->model->mesh->faces.count; face++)
+        has_resistance |= resistance[face] > 0;
+    return run_any_rank(run, has_resistance) ? "multipliers on faces" : NULL;
 }
 
-void simulation_clear(struct simulation *simulation)
+bool simulation_is_possible(const struct run *run, enum formulation formulation, const char **lacks)
 {
-    json_decref(simulation->result);
-    fields_clear(&simulation->fields);
-    simulation->result = NULL;
+    *lacks = discretization_of(formulation)->is_nodal ? nodal_obstacle(run) : NULL;
+    return *lacks == NULL;
 }

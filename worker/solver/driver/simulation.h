@@ -1,24 +1,45 @@
-/* One solve of a job on a model, from the survey to the result. */
+/* A run's model with one formulation, ready to be solved. It lives across solves, so that stages
+ * and time steps reuse the partition and the factor. Calls are collective. */
 #pragma once
 
-#include "nonlinear/progress.h"
-#include "report/fields.h"
+#include "driver/run.h"
+#include "nonlinear/method.h"
 
 struct simulation {
-    /* All of result.json that one solve knows: not the warnings, the versions, the peak memory or
-     * the total time. Complete on rank 0 only. */
-    json_t *result;
-    struct fields fields; /* On rank 0. */
+    struct run *run;
+    enum formulation formulation;
+    const struct discretization *discretization;
+    struct subdomain *subdomain;
+    struct problem *problem; /* NULL until it is posed. */
+    struct method *method;   /* The same, and after simulation_release_solver. */
 };
 
-/* Collective. Only rank 0 has the model and gets findings; the others pass a NULL model. It solves
- * with `formulation`, whatever the job says. Returns -1 on every rank or on none. */
-int simulation_run(struct comm comm, const struct job *job, const struct model *model,
-                   enum formulation formulation, struct progress *progress,
-                   struct simulation *simulation, struct findings *findings);
+/* Finds the wells' indices and the components, and divides the model. Returns NULL on every rank or
+ * on none; rank 0 then has the mistakes in findings. */
+struct simulation *simulation_create(struct run *run, enum formulation formulation,
+                                     struct findings *findings);
 
-/* Accepts one that is all zeros, or that failed. */
-void simulation_clear(struct simulation *simulation);
+/* Accepts NULL. */
+void simulation_destroy(struct simulation *simulation);
 
-/* Adds to one of the result's timings the seconds since `start`, and returns the time now. */
-double simulation_charge(struct simulation *simulation, const char *timing, double start);
+/* Makes the problem and its method, in place of any earlier ones. A transient problem is then moved
+ * by problem_set_time, and its storage term set, before each solve. */
+int simulation_pose(struct simulation *simulation, bool is_transient, struct error *err);
+
+/* Solves as one stage of the progress. Returns NULL if it finds no solution. */
+struct solution *simulation_solve(struct simulation *simulation, bool bounded, struct error *err);
+
+/* Fills the report's formulation, mesh, bounds and linear solver. */
+void simulation_describe(const struct simulation *simulation, struct report *report);
+
+/* Frees the memory of the factor or the hierarchy, which the fields can then use. */
+void simulation_release_solver(struct simulation *simulation);
+
+struct stage *simulation_stage(const struct simulation *simulation,
+                               const struct solution *solution);
+
+struct field_source simulation_field_source(const struct simulation *simulation);
+
+/* Whether a formulation can solve this run's model. If not, writes what it lacks, for a message. */
+bool simulation_is_possible(const struct run *run, enum formulation formulation,
+                            const char **lacks);

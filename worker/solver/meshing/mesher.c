@@ -147,7 +147,8 @@ struct mesh *mesher_mesh(struct mesher *mesher, int cells, int most, struct erro
         frame_to_world(&mesher->frame, point, world);
         vector_copy(dim, mesh->nodes + n * dim, world);
     }
-    if (shape_groups_apply(&mesher->frame.job->mesh, mesh, err) == 0)
+    if (shape_groups_apply(&mesher->frame.job->mesh, mesh, err) == 0 &&
+        mesh_connect(mesh, err) == 0)
         return mesh;
     mesh_destroy(mesh);
     return NULL;

@@ -1,24 +1,50 @@
-/* Newton's method: how exactly each step is solved for, how much of it is taken, when to stop. */
+/* Newton's method: how exactly each step is solved for, how much of it is taken, and when to stop.
+ *
+ * Each step solves J step = -R by flexible GMRES, to a relative tolerance called the forcing term
+ * (R. S. Dembo, S. C. Eisenstat and T. Steihaug, Inexact Newton methods, 1982).
+ *
+ * The limits below are not from theory. They are generous values under which the seeded problems of
+ * tests/verification/test_random_problems.py converge.
+ */
 #include "nonlinear/newton.h"
 
 #include "base/memory.h"
+#include "nonlinear/convergence.h"
 
 #include <float.h>
 
 enum {
     MAX_STEPS = 400,
-    MAX_LINEAR = 400, /* GMRES iterations in a step. */
-    MAX_CUTS = 8,
-    MEMORY = 6, /* A step of the bounded problem need only beat the worst of so many. */
+    MAX_KRYLOV_ITERATIONS = 400, /* In one step. */
+    MAX_HALVINGS = 8,
+    MAX_BISECTIONS = 30,
+    MAX_SWITCHES = 100, /* Changes of the drains' and the wells' states in one solve. */
+
+    /* With bounds the norm rises whenever the active set changes much, so a step need only beat the
+     * worst of so many (L. Grippo, F. Lampariello and S. Lucidi, A nonmonotone line search
+     * technique for Newton's method, 1986). */
+    NORM_MEMORY = 6,
+
+    /* Steps without a better norm, before giving up; and before each is solved for with care. */
     PATIENCE = 4,
-    BOUNDED_PATIENCE = 16, /* Steps without a better residual, before giving up. */
-    CARELESS_STEPS = 3,    /* The same, before steps are solved for and searched with care. */
-    SLOW_STEP = 20 /* GMRES iterations, for each unknown of a block, that show a rough viscosity. */
+    BOUNDED_PATIENCE = 16,
+    STEPS_BEFORE_CARE = 3,
+
+    /* GMRES iterations, for each unknown of a block, after which the matrix needs the mobility. */
+    SLOW_KRYLOV_ITERATIONS = 20
 };
 
-static const double LOOSEST_FORCING = 0.3, CAREFUL_FORCING = 1e-4;
+static const double LOOSEST_FORCING = 0.3, TIGHTEST_FORCING = 1e-3, CAREFUL_FORCING = 1e-4;
 
+/* A norm counts as better if it is under this fraction of the best so far. */
+static const double PROGRESS = 0.9;
+
+/* The relative error that rounding leaves in a potential. */
 static const double ROUND_OFF = 4 * DBL_EPSILON;
+
+/* The states of drains and wells are reviewed once the measure is under this. An earlier iterate
+ * would switch them on its own error. */
+static const double SWITCHING_MEASURE = 1e-4;
 
 static void multiply(void *context, const double v[], double product[])
 {
@@ -29,7 +55,7 @@ static void multiply(void *context, const double v[], double product[])
 static void precondition(void *context, const double r[], double z[], double tolerance)
 {
     struct newton *newton = context;
-    newton->krylov_steps++;
+    newton->krylov_iterations++;
     newton->progress->linear_iterations +=
         newton->scheme->calls->precondition(newton->scheme, r, z, tolerance);
 }
@@ -37,13 +63,16 @@ static void precondition(void *context, const double r[], double z[], double tol
 struct newton newton_create(struct scheme *scheme, struct progress *progress)
 {
     int size = scheme->halo->size;
-    struct newton newton = {scheme,
-                            progress,
+    struct newton newton = {.scheme = scheme,
+                            .progress = progress,
                             .residual = NEW(double, size),
                             .step = NEW(double, size),
                             .trial = NEW(double, size),
                             .scale = NEW(double, size)};
-    newton.gmres = (struct gmres){scheme->halo, newton.scale, multiply, precondition};
+    newton.gmres = (struct gmres){.halo = scheme->halo,
+                                  .scale = newton.scale,
+                                  .multiply = multiply,
+                                  .precondition = precondition};
     return newton;
 }
 
@@ -56,180 +85,253 @@ void newton_clear(struct newton *newton)
     free(newton->scale);
 }
 
-/* The scaled complementarity residual, for the x last evaluated. It is the greater of
- *
- *   - the largest change of pressure that would zero one row, over the range of the potential; and
- *   - a hundredth of the sum of all rows, as flows, over the flow through the model,
- *
- * so that a tolerance of 1e-8 balances the mass to 1e-6. A relative error of `round_off` in the
- * potentials is excused. */
+/* convergence_measure for the x last evaluated. The flows that a relative error of `round_off` in
+ * the potentials would drive are excused. */
 static double measure_residual(const struct newton *newton, const double x[], double round_off)
 {
     const struct scheme *scheme = newton->scheme;
-    const double *residual = newton->residual;
     const struct problem *problem = scheme->problem;
-    int common = problem_global_count(problem), block = scheme->block;
-    double worst = 0, range = problem->greatest, flows = 0, noise = 0;
-    for (int e = 0, at = 0; e < scheme->dof_map.halo->size; e++) {
-        double sum = 0;
-        for (int end = at + (e < common ? 1 : block); at < end; at++) {
-            double pressure = fabs(residual[at] * scheme->scale[at]);
-            worst = max(worst, pressure);
-            sum += pressure;
+    int globals = problem_global_count(problem);
+    double largest = 0, range = problem->range.span, imbalance = 0, noise = 0;
+
+    int row = 0;
+    for (int unknown = 0; unknown < scheme->map.halo->size; unknown++) {
+        int end = row + (unknown < globals ? 1 : scheme->block);
+        double changes = 0;
+        for (; row < end; row++) {
+            double change = fabs(newton->residual[row] * scheme->scale[row]);
+            largest = max(largest, change);
+            changes += change;
         }
-        double potential = e < problem->well_count || e >= common ? fabs(x[at - 1]) : 0;
+
+        bool is_multiplier = unknown >= problem->control_count && unknown < globals;
+        double potential = is_multiplier ? 0 : fabs(x[end - 1]);
         range = max(range, potential);
-        flows += sum * scheme->conductance[e];
-        noise += potential * scheme->conductance[e];
+        imbalance += changes * scheme->conductance[unknown];
+        noise += potential * scheme->conductance[unknown];
     }
-    double most[] = {worst, range};
-    comm_max(problem->comm, most, 2);
-    flows = comm_sum_of(problem->comm, flows - block * round_off * noise);
-    if (isnan(flows))
-        return INFINITY;
-    if (most[0] == 0)
-        return 0;
-    double measure = max(most[0] / most[1], flows > 0 ? flows / scheme->flow / 100 : 0);
-    return min(measure, 1e3);
+
+    double extremes[] = {largest, range};
+    comm_max(problem->comm, extremes, COUNT_OF(extremes));
+    imbalance = comm_sum_of(problem->comm, imbalance - scheme->block * round_off * noise);
+    return convergence_measure((struct residual_summary){.largest = extremes[0],
+                                                         .range = extremes[1],
+                                                         .imbalance = imbalance,
+                                                         .flow = scheme->flow});
 }
 
 static double scaled_norm(const struct newton *newton)
 {
     const struct halo *halo = newton->scheme->halo;
     double sum = 0;
-    for (int i = 0; i < halo->size; i++)
-        sum += newton->residual[i] * newton->scale[i] * newton->residual[i] * newton->scale[i];
+    for (int i = 0; i < halo->size; i++) {
+        double scaled = newton->residual[i] * newton->scale[i];
+        sum += scaled * scaled;
+    }
     return sqrt(comm_sum_of(halo->comm, sum));
 }
 
-/* Leaves Newton's step in newton->step, and returns the norm of the residual. */
+/* Leaves Newton's step in newton->step, and returns the norm that the residual had. */
 static double find_step(struct newton *newton, const double x[], double forcing)
 {
     struct scheme *scheme = newton->scheme;
     int size = scheme->halo->size;
     vector_copy(size, newton->scale, scheme->scale);
     double norm = scaled_norm(newton);
+
+    /* The right-hand side, less what the part of the step that is already known does. */
     vector_scale(size, newton->residual, -1, newton->residual);
     scheme->variable_mobility |= newton->was_slow;
     if (scheme->calls->linearize(scheme, x, newton->step)) {
         scheme->calls->multiply(scheme, newton->step, newton->trial);
         vector_add(size, newton->residual, -1, newton->trial);
     }
+
+    /* While a better preconditioner is still to be had, GMRES is cut short. */
+    bool can_improve = scheme->problem->viscosity.beta != 0 && !scheme->variable_mobility;
+    int slow = SLOW_KRYLOV_ITERATIONS * scheme->block;
     newton->gmres.context = newton;
-    newton->krylov_steps = 0;
-    bool may_vary = scheme->problem->viscosity.beta != 0 && !scheme->variable_mobility;
-    int slow = SLOW_STEP * scheme->block;
+    newton->krylov_iterations = 0;
     gmres_solve(&newton->gmres, newton->residual, newton->step, forcing,
-                may_vary ? slow : MAX_LINEAR);
-    newton->was_slow = may_vary && newton->krylov_steps == slow;
+                can_improve ? slow : MAX_KRYLOV_ITERATIONS);
+    newton->was_slow = can_improve && newton->krylov_iterations == slow;
     return norm;
 }
 
-/* Evaluates at x + share * step, which it leaves in newton->trial. */
-static bool try_share(struct newton *newton, const double x[], double share)
+/* Evaluates at x + length * step, which it leaves in newton->trial. */
+static bool try_length(struct newton *newton, const double x[], double length)
 {
     struct scheme *scheme = newton->scheme;
     for (int i = 0; i < scheme->halo->size; i++)
-        newton->trial[i] = x[i] + share * newton->step[i];
+        newton->trial[i] = x[i] + length * newton->step[i];
     return scheme->calls->evaluate(scheme, newton->trial, newton->residual);
 }
 
-/* The longest of the step, half of it, and so on, that brings the norm below `limit`. */
+/* Backtracking: the longest of the step, half of it, and so on, that brings the norm below `limit`.
+ */
 static bool search_by_norm(struct newton *newton, const double x[], double limit)
 {
-    for (int cut = 0; cut <= MAX_CUTS; cut++)
-        if (try_share(newton, x, ldexp(1, -cut)) && scaled_norm(newton) < limit)
+    for (int halvings = 0; halvings <= MAX_HALVINGS; halvings++)
+        if (try_length(newton, x, ldexp(1, -halvings)) && scaled_norm(newton) < limit)
             return true;
     return false;
 }
 
-static double slope_at(struct newton *newton, const double x[], double share)
+/* The derivative along the step of the energy whose gradient is the residual. */
+static double energy_slope(struct newton *newton, const double x[], double length)
 {
-    return try_share(newton, x, share)
-               ? halo_dot(newton->scheme->halo, newton->residual, newton->step)
-               : INFINITY;
+    if (!try_length(newton, x, length))
+        return INFINITY;
+    return halo_dot(newton->scheme->halo, newton->residual, newton->step);
 }
 
-/* At a fixed viscosity the hybrid residual is the gradient of a convex energy. Going to the least
- * energy along the step, where the residual is normal to it, cannot cycle as the norm can. */
+/* Bisects for the least energy along the step, until the slope is within a fraction of its first
+ * value (the strong Wolfe condition). Unlike a search by the norm, this cannot cycle. The whole
+ * step is taken if it brings the norm below `limit`. */
 static bool search_by_energy(struct newton *newton, const double x[], double limit)
 {
-    double start = slope_at(newton, x, 0), low = 0, high = 1;
-    if (!(start < 0))
+    static const double CURVATURE = 0.3;
+    double first_slope = energy_slope(newton, x, 0);
+    if (!(first_slope < 0))
         return false;
-    double slope = slope_at(newton, x, 1);
+    double slope = energy_slope(newton, x, 1);
     if (slope <= 0 || (isfinite(slope) && scaled_norm(newton) < limit))
         return true;
-    for (int cut = 0; cut < 30; cut++) {
-        double share = (low + high) / 2;
-        slope = slope_at(newton, x, share);
-        if (fabs(slope) < -0.3 * start)
+
+    double low = 0, high = 1;
+    for (int bisection = 0; bisection < MAX_BISECTIONS; bisection++) {
+        double length = (low + high) / 2;
+        slope = energy_slope(newton, x, length);
+        if (fabs(slope) < CURVATURE * fabs(first_slope))
             return true;
-        *(slope < 0 ? &low : &high) = share;
+        if (slope < 0)
+            low = length;
+        else
+            high = length;
     }
     return false;
 }
 
-/* Eisenstat and Walker's second choice: solve about as well as the last step turned out to do, and
- * no better than is needed to finish. */
-static double choose_forcing(double measure, double previous, double tolerance)
+/* What one run of Newton's method remembers of its steps. */
+struct history {
+    int step;
+    double previous_measure;
+    double norms[NORM_MEMORY];
+    double best_norm;
+    int best_step;
+    bool is_careful; /* Progress has stalled, so steps are solved for and searched with care. */
+};
+
+/* The second choice of S. C. Eisenstat and H. F. Walker (Choosing the forcing terms in an inexact
+ * Newton method, 1996): solve about as well as the last step turned out to do, and no better than
+ * is needed to finish. A linear problem is solved in one step, so that CG need not start again. */
+static double choose_forcing(const struct scheme *scheme, const struct history *history,
+                             double measure, double tolerance)
 {
-    double ratio = measure / previous;
-    double forcing = max(ratio * ratio, 1e-3);
-    return min(LOOSEST_FORCING, max(forcing, 0.3 * tolerance / measure));
+    double enough = LOOSEST_FORCING * tolerance / measure;
+    bool is_linear = scheme->problem->viscosity.beta == 0 && !scheme->bounded;
+    if (is_linear && scheme->calls->has_exact_preconditioner) {
+        double before_switching = LOOSEST_FORCING * SWITCHING_MEASURE / measure;
+        bool awaits_review = scheme->forcing.can_switch && measure > SWITCHING_MEASURE;
+        return clamp(awaits_review ? max(enough, before_switching) : enough, 1e-10,
+                     LOOSEST_FORCING);
+    }
+    if (history->is_careful)
+        return CAREFUL_FORCING;
+    double ratio = history->step > 0 ? measure / history->previous_measure : 1;
+    return min(LOOSEST_FORCING, max(max(ratio * ratio, TIGHTEST_FORCING), enough));
 }
 
-/* Where it took the excuse of round-off to converge, goes on for as long as that does any good. */
+/* Finds a step and a length for it, and moves x there. Returns false if there is none. */
+static bool take_step(struct newton *newton, struct history *history, double x[], double measure,
+                      double tolerance)
+{
+    struct scheme *scheme = newton->scheme;
+    if (scheme->bounded && history->step >= history->best_step + STEPS_BEFORE_CARE)
+        history->is_careful = true;
+    double norm = find_step(newton, x, choose_forcing(scheme, history, measure, tolerance));
+    newton->progress->newton_iterations++;
+
+    history->norms[history->step % NORM_MEMORY] = norm;
+    double limit = norm;
+    for (int k = 0; k < NORM_MEMORY && scheme->bounded; k++)
+        limit = max(limit, history->norms[k]);
+    if (norm < PROGRESS * history->best_norm) {
+        history->best_norm = norm;
+        history->best_step = history->step;
+    }
+
+    bool uses_energy = history->is_careful && scheme->calls->has_energy;
+    bool has_length = uses_energy && search_by_energy(newton, x, history->best_norm / 2);
+    if (!has_length && !search_by_norm(newton, x, limit)) {
+        /* With bounds, the step may only have been too inexact: stay, and try again with care. */
+        if (history->is_careful || !scheme->bounded || !try_length(newton, x, 0))
+            return false;
+        history->is_careful = true;
+    }
+
+    vector_copy(scheme->halo->size, x, newton->trial);
+    history->previous_measure = measure;
+    history->step++;
+    return true;
+}
+
+/* After convergence that relied on the excuse of round-off, takes more steps for as long as they
+ * still reduce the measure without that excuse. */
 static bool polish(struct newton *newton, double x[], double tolerance)
 {
-    for (double raw = measure_residual(newton, x, 0); raw > tolerance;) {
+    struct scheme *scheme = newton->scheme;
+    double strict = measure_residual(newton, x, 0);
+    while (strict > tolerance) {
         find_step(newton, x, CAREFUL_FORCING);
-        bool valid = try_share(newton, x, 1) &&
-                     measure_residual(newton, newton->trial, ROUND_OFF) <= tolerance;
-        double next = valid ? measure_residual(newton, newton->trial, 0) : INFINITY;
-        if (!(next < 0.9 * raw))
-            return newton->scheme->calls->evaluate(newton->scheme, x, newton->residual);
+        bool has_converged = try_length(newton, x, 1) &&
+                             measure_residual(newton, newton->trial, ROUND_OFF) <= tolerance;
+        double next = has_converged ? measure_residual(newton, newton->trial, 0) : INFINITY;
+        if (!(next < PROGRESS * strict))
+            return scheme->calls->evaluate(scheme, x, newton->residual);
+
         newton->progress->newton_iterations++;
-        vector_copy(newton->scheme->halo->size, x, newton->trial);
-        raw = next;
+        vector_copy(scheme->halo->size, x, newton->trial);
+        strict = next;
     }
     return true;
 }
 
-bool newton_solve(struct newton *newton, double x[], double tolerance)
+enum outcome { CONVERGED, SWITCHED, FAILED };
+
+/* Newton's method for the present states of the drains and the wells, until one of them changes. */
+static enum outcome iterate(struct newton *newton, double x[], double tolerance)
 {
     struct scheme *scheme = newton->scheme;
     if (!scheme->calls->evaluate(scheme, x, newton->residual))
-        return false;
-    double norms[MEMORY] = {0}, previous = 0, best = INFINITY;
-    bool careful = false;
+        return FAILED;
+
+    struct history history = {.best_norm = INFINITY};
     int patience = scheme->bounded ? BOUNDED_PATIENCE : PATIENCE;
-    for (int step = 0, best_step = 0; step < MAX_STEPS && step < best_step + patience; step++) {
+    while (history.step < MAX_STEPS && history.step < history.best_step + patience) {
         double measure = measure_residual(newton, x, ROUND_OFF);
-        progress_iteration(newton->progress, measure, scheme->active);
+        progress_iteration(newton->progress, measure, scheme->active_count);
+        if (measure <= max(tolerance, SWITCHING_MEASURE) &&
+            scheme_switch(scheme, x, max(measure, tolerance)))
+            return SWITCHED;
         if (measure <= tolerance)
-            return polish(newton, x, tolerance);
-        careful |= scheme->bounded && step >= best_step + CARELESS_STEPS;
-        double forcing = careful
-                             ? CAREFUL_FORCING
-                             : choose_forcing(measure, step > 0 ? previous : measure, tolerance);
-        double norm = norms[step % MEMORY] = find_step(newton, x, forcing), limit = norm;
-        newton->progress->newton_iterations++;
-        for (int k = 0; k < MEMORY && scheme->bounded; k++)
-            limit = max(limit, norms[k]);
-        if (norm < 0.9 * best) {
-            best = norm;
-            best_step = step;
-        }
-        bool has_energy = scheme->bounded && scheme->block == 1;
-        if (!(careful && has_energy && search_by_energy(newton, x, best / 2)) &&
-            !search_by_norm(newton, x, limit)) {
-            if (careful || !scheme->bounded || !try_share(newton, x, 0))
-                return false;
-            careful = true;
-        }
-        vector_copy(scheme->halo->size, x, newton->trial);
-        previous = measure;
+            return polish(newton, x, tolerance) ? CONVERGED : FAILED;
+        if (!take_step(newton, &history, x, measure, tolerance))
+            break;
     }
-    return false;
+
+    /* A rate that the rock cannot take has no solution, but its limit may have been passed. */
+    bool has_switched = scheme->forcing.can_switch &&
+                        scheme->calls->evaluate(scheme, x, newton->residual) &&
+                        scheme_switch(scheme, x, SWITCHING_MEASURE);
+    return has_switched ? SWITCHED : FAILED;
+}
+
+bool newton_solve(struct newton *newton, double x[], double tolerance)
+{
+    assert(tolerance > 0);
+    enum outcome outcome = SWITCHED;
+    for (int switches = 0; outcome == SWITCHED && switches <= MAX_SWITCHES; switches++)
+        outcome = iterate(newton, x, tolerance);
+    return outcome == CONVERGED;
 }

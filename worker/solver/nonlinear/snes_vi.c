@@ -4,6 +4,7 @@
  * there. Each step is GMRES on the whole system. The scaling and the test of convergence are ours.
  */
 #include "base/memory.h"
+#include "nonlinear/convergence.h"
 #include "nonlinear/field_split.h"
 #include "nonlinear/method.h"
 #include "nonlinear/scaled.h"
@@ -15,6 +16,7 @@ static const char OPTIONS[] = "-paper_ksp_type gmres -paper_ksp_pc_side right -p
 
 struct paper {
     struct method method;
+    const struct discretization *discretization;
     struct mixed *mixed;
     struct scaled *scaled;
     enum vi_method vi;
@@ -50,8 +52,7 @@ static double hold_sites(struct paper *self, int *active)
     return comm_sum_of(problem->comm, flows);
 }
 
-/* The largest scaled row over the largest scaled unknown; or, if it is more, a hundredth of the sum
- * of the mass rows over the flow through the model. */
+/* convergence_measure, in the scaled unknowns. */
 static double measure(struct paper *self, Vec state, int *active)
 {
     struct scaled *scaled = self->scaled;
@@ -66,7 +67,10 @@ static double measure(struct paper *self, Vec state, int *active)
     }
     comm_max(problem->comm, most, 2);
     double through = solution_throughflow(problem, self->solution);
-    return max(most[0] / most[1], through > 0 ? flows / through / 100 : 0);
+    return convergence_measure((struct residual_summary){.largest = most[0],
+                                                         .range = most[1],
+                                                         .imbalance = through > 0 ? flows : 0,
+                                                         .flow = through});
 }
 
 static PetscErrorCode judge(SNES snes, PetscInt step, PetscReal size, PetscReal change,
@@ -152,8 +156,9 @@ static void explain_failure(const struct paper *self, struct error *err)
 {
     const struct problem *problem = self->mixed->problem;
     struct progress silence = {0};
-    if (problem->viscosity.law == LAW_BARUS && problem->injects) {
-        struct method *other = method_auto(problem, LINEAR_AUTO, self->tolerance, &silence);
+    if (isfinite(viscosity_kirchhoff_limit(problem->viscosity)) && problem->range.injects) {
+        struct job_solver options = {.linear = LINEAR_AUTO, .tolerance = self->tolerance};
+        struct method *other = method_auto(self->discretization, problem, &options, &silence, err);
         struct solution *solution = other->solve(other, self->bounded, err);
         bool has_none = !solution && err->code == ERROR_NO_SOLUTION;
         solution_destroy(solution);
@@ -184,7 +189,7 @@ static struct solution *solve(struct method *method, bool bounded, struct error 
         return NULL;
     }
     if (bounded)
-        solution_settle(problem, self->solution);
+        solution_project(problem, self->solution);
     return self->solution;
 }
 
@@ -203,14 +208,21 @@ static void destroy(struct method *method)
     free(self);
 }
 
-struct method *method_paper(const struct problem *problem, enum vi_method vi, double tolerance,
+struct method *method_paper(const struct discretization *discretization,
+                            const struct problem *problem, const struct job_solver *options,
                             struct progress *progress)
 {
-    struct mixed *mixed =
-        (problem->formulation == FORMULATION_RT0 ? mixed_rt0 : mixed_vms)(problem);
+    assert(discretization->create_mixed);
+    struct mixed *mixed = discretization->create_mixed(problem);
     struct paper *self = NEW(struct paper, 1);
-    *self = (struct paper){
-        {solve, linear_name, destroy}, mixed, scaled_create(mixed), vi, tolerance, progress};
+    *self =
+        (struct paper){.method = {.solve = solve, .linear_name = linear_name, .destroy = destroy},
+                       .discretization = discretization,
+                       .mixed = mixed,
+                       .scaled = scaled_create(mixed),
+                       .vi = options->vi,
+                       .tolerance = options->tolerance,
+                       .progress = progress};
     self->was_held = NEW(bool, self->scaled->numbering.owned);
     PETSC(PetscOptionsInsertString(NULL, OPTIONS));
     return &self->method;

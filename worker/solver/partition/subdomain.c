@@ -1,224 +1,184 @@
-/* Cutting a model into parts, and sending them to their ranks. */
+/* Sending subdomains to their ranks, and gathering from them. */
 #include "partition/subdomain.h"
 
 #include "base/memory.h"
-#include "partition/graph.h"
+#include "partition/cut.h"
 
 #include <string.h>
 
-static const size_t mark_size[LABEL_KINDS] = {
-    [LABEL_BOUNDARY] = sizeof(struct boundary_label),
-    [LABEL_SOURCE] = sizeof(struct source_label),
-    [LABEL_PROBE] = sizeof(struct probe_label),
-    [LABEL_PERFORATION] = sizeof(struct perforation),
-    [LABEL_COMPONENT] = sizeof(struct component_label),
+/* One array of a subdomain. This list is all that sending and releasing need to know. */
+struct array {
+    void *pointer; /* To the member that holds it. */
+    int count;
+    size_t item_size;
 };
 
-/* Returns the copy. */
-static void *append_mark(struct labels *labels, enum label_kind kind, const void *label)
+enum { MAX_ARRAYS = 24 + FACE_PROPERTY_COUNT + CELL_PROPERTY_COUNT + LABEL_KIND_COUNT };
+
+/* The arrays that a subdomain may borrow from its model. Returns their number. */
+static int list_model_arrays(struct subdomain *subdomain, int side_count, struct array arrays[])
 {
-    size_t count = labels->of[kind].count++, size = mark_size[kind];
-    char *items =
-        memory_reserve(labels->of[kind].items, &labels->of[kind].capacity, count + 1, size);
-    labels->of[kind].items = items;
-    return memcpy(items + count * size, label, size);
+    struct mesh *mesh = &subdomain->mesh;
+    struct mesh_faces *faces = &mesh->faces;
+    size_t dim = mesh->dimension;
+    int cells = mesh->cell_count;
+    int count = 0;
+
+    arrays[count++] = (struct array){&mesh->nodes, mesh->node_count, dim * sizeof(double)};
+    arrays[count++] = (struct array){&mesh->cells, cells, (dim + 1) * sizeof(int)};
+    arrays[count++] = (struct array){&mesh->cell_start, cells + 1, sizeof(int)};
+    arrays[count++] = (struct array){&mesh->volumes, cells, sizeof(double)};
+    arrays[count++] = (struct array){&mesh->centroids, cells, sizeof *mesh->centroids};
+    arrays[count++] = (struct array){&mesh->shapes, cells, sizeof *mesh->shapes};
+    arrays[count++] = (struct array){&faces->start, cells + 1, sizeof(int)};
+    arrays[count++] = (struct array){&faces->of_cell, side_count, sizeof(int)};
+    arrays[count++] = (struct array){&faces->cells, faces->count, sizeof *faces->cells};
+    arrays[count++] = (struct array){&faces->normal, faces->count, sizeof *faces->normal};
+    arrays[count++] = (struct array){&faces->centroid, faces->count, sizeof *faces->centroid};
+    for (int p = 0; p < FACE_PROPERTY_COUNT; p++)
+        arrays[count++] = (struct array){&faces->values[p], faces->count, sizeof(double)};
+
+    arrays[count++] = (struct array){&subdomain->cell_tensor, cells, sizeof(int)};
+    for (int p = 0; p < CELL_PROPERTY_COUNT; p++)
+        arrays[count++] = (struct array){&subdomain->values[p], cells,
+                                         cell_properties[p].components * sizeof(double)};
+    return count;
 }
 
-void labels_add(struct labels *labels, enum label_kind kind, const void *label)
+/* The arrays that it always owns. */
+static int list_own_arrays(struct subdomain *subdomain, struct array arrays[])
 {
-    append_mark(labels, kind, label);
+    struct labels *labels = &subdomain->labels;
+    struct ghosts *nodes = &subdomain->node_ghosts, *faces = &subdomain->face_ghosts;
+    int count = 0;
+
+    arrays[count++] = (struct array){&subdomain->cell_id, subdomain->mesh.cell_count, sizeof(int)};
+    arrays[count++] = (struct array){&subdomain->node_id, subdomain->mesh.node_count, sizeof(int)};
+    arrays[count++] = (struct array){&nodes->list, nodes->count, sizeof(struct ghost)};
+    arrays[count++] = (struct array){&faces->list, faces->count, sizeof(struct ghost)};
+    arrays[count++] =
+        (struct array){&labels->well_reference, labels->well_count, sizeof *labels->well_reference};
+    for (int kind = 0; kind < LABEL_KIND_COUNT; kind++)
+        arrays[count++] =
+            (struct array){&labels->of[kind].items, labels->of[kind].count, label_size[kind]};
+    return count;
 }
 
-void labels_clear(struct labels *labels)
+static int list_arrays(struct subdomain *subdomain, int side_count, struct array arrays[])
 {
-    for (int kind = 0; kind < LABEL_KINDS; kind++)
-        free(labels->of[kind].items);
-    *labels = (struct labels){0};
+    int count = list_own_arrays(subdomain, arrays);
+    if (!subdomain->borrows_model)
+        count += list_model_arrays(subdomain, side_count, arrays + count);
+    assert(count <= MAX_ARRAYS);
+    return count;
+}
+
+static void *array_items(const struct array *array)
+{
+    void *items;
+    memcpy(&items, array->pointer, sizeof items);
+    return items;
 }
 
 void subdomain_destroy(struct subdomain *subdomain)
 {
     if (!subdomain)
         return;
-    free(subdomain->mesh.nodes);
-    free(subdomain->mesh.cells);
-    free(subdomain->cell_id);
-    free(subdomain->node_id);
-    free(subdomain->cell_faces);
-    free(subdomain->node_ghosts.list);
-    free(subdomain->face_ghosts.list);
-    free(subdomain->cell_tensor);
-    free(subdomain->cell_permeability);
-    labels_clear(&subdomain->labels);
+    struct array arrays[MAX_ARRAYS];
+    int count = list_arrays(subdomain, 0, arrays);
+    for (int a = 0; a < count; a++)
+        free(array_items(&arrays[a]));
     free(subdomain);
 }
 
-/* Parts are cut in the order of their ranks. The first to meet a node or a face owns it. */
-struct cutter {
-    const struct model *model;
-    const int *twins;
-    const struct labels *labels;
-    int *order, *start;
-    int *position;  /* Of each cell in `order`. */
-    int *side_face; /* The face of each side, as its own rank numbers it. */
-    struct node_state {
-        int seen_by, local; /* The last rank to meet it, from 1, and its number there. */
-        int owner, remote;
-    } * nodes;
-};
-
-static void add_ghost(struct ghosts *ghosts, size_t *capacity, struct ghost ghost)
+static void send_subdomain(int rank, struct subdomain *subdomain)
 {
-    ghosts->list = memory_reserve(ghosts->list, capacity, ghosts->count + 1, sizeof ghost);
-    ghosts->list[ghosts->count++] = ghost;
+    struct array arrays[MAX_ARRAYS];
+    int side_count = mesh_first_side(&subdomain->mesh, subdomain->mesh.cell_count);
+    int count = list_arrays(subdomain, side_count, arrays);
+    comm_send(rank, subdomain, 1, sizeof *subdomain);
+    for (int a = 0; a < count; a++)
+        comm_send(rank, array_items(&arrays[a]), arrays[a].count, arrays[a].item_size);
 }
 
-static void *pick_rows(const void *rows, size_t row_size, const int ids[], int count)
+/* The struct arrives with rank 0's pointers, and each is replaced. */
+static struct subdomain *receive_subdomain(void)
 {
-    if (!rows)
-        return NULL;
-    char *picked = memory_new(count, row_size);
-    for (int i = 0; i < count; i++)
-        memcpy(picked + i * row_size, (const char *)rows + ids[i] * row_size, row_size);
-    return picked;
-}
-
-static void number_nodes(struct cutter *cutter, int rank, struct subdomain *subdomain)
-{
-    const struct mesh *whole = cutter->model->mesh;
-    struct mesh *mesh = &subdomain->mesh;
-    size_t corners = mesh->dimension + 1, capacity = 0, ghost_capacity = 0;
-    mesh->cells =
-        pick_rows(whole->cells, corners * sizeof(int), subdomain->cell_id, mesh->cell_count);
-    for (int *node = mesh->cells; node < mesh->cells + corners * mesh->cell_count; node++) {
-        struct node_state *state = &cutter->nodes[*node];
-        if (state->seen_by != rank + 1) {
-            int local = mesh->node_count++;
-            if (state->seen_by)
-                add_ghost(&subdomain->node_ghosts, &ghost_capacity,
-                          (struct ghost){local, state->owner, state->remote});
-            else
-                *state = (struct node_state){.owner = rank, .remote = local};
-            state->seen_by = rank + 1;
-            state->local = local;
-            subdomain->node_id =
-                memory_reserve(subdomain->node_id, &capacity, local + 1, sizeof(int));
-            subdomain->node_id[local] = *node;
-        }
-        *node = state->local;
+    int received;
+    struct subdomain *subdomain = comm_receive(0, sizeof *subdomain, &received);
+    struct array arrays[MAX_ARRAYS];
+    int count = list_arrays(subdomain, 0, arrays);
+    for (int a = 0; a < count; a++) {
+        void *items = comm_receive(0, arrays[a].item_size, &received);
+        memcpy(arrays[a].pointer, &items, sizeof items);
     }
-    mesh->nodes = pick_rows(whole->nodes, mesh->dimension * sizeof(double), subdomain->node_id,
-                            mesh->node_count);
-}
-
-static void number_faces(struct cutter *cutter, int rank, struct subdomain *subdomain)
-{
-    int sides = subdomain->mesh.dimension + 1, first = cutter->start[rank];
-    size_t capacity = 0;
-    subdomain->cell_faces = memory_new((size_t)subdomain->mesh.cell_count * sides, sizeof(int));
-    for (int c = 0; c < subdomain->mesh.cell_count; c++)
-        for (int k = 0; k < sides; k++) {
-            int side = subdomain->cell_id[c] * sides + k, twin = cutter->twins[side];
-            int other = twin < 0 ? first + c : cutter->position[twin / sides];
-            int face = other >= first && other < first + c ? cutter->side_face[twin]
-                                                           : subdomain->face_count++;
-            subdomain->cell_faces[c * sides + k] = cutter->side_face[side] = face;
-            if (other >= first)
-                continue;
-            int owner = rank;
-            while (cutter->start[owner] > other)
-                owner--;
-            add_ghost(&subdomain->face_ghosts, &capacity,
-                      (struct ghost){face, owner, cutter->side_face[twin]});
-        }
-}
-
-static void pick_marks(const struct cutter *cutter, int rank, struct subdomain *subdomain)
-{
-    subdomain->labels.component_count = cutter->labels->component_count;
-    for (int kind = 0; kind < LABEL_KINDS; kind++)
-        for (int m = 0; m < cutter->labels->of[kind].count; m++) {
-            const void *label = (const char *)cutter->labels->of[kind].items + m * mark_size[kind];
-            int cell = cutter->position[*(const int *)label] - cutter->start[rank];
-            if (cell >= 0 && cell < subdomain->mesh.cell_count)
-                *(int *)append_mark(&subdomain->labels, kind, label) = cell;
-        }
-}
-
-static struct subdomain *cut_subdomain(struct cutter *cutter, int rank)
-{
-    const struct model *model = cutter->model;
-    int count = cutter->start[rank + 1] - cutter->start[rank];
-    struct subdomain *subdomain = NEW(struct subdomain, 1);
-    subdomain->mesh = (struct mesh){.dimension = model->mesh->dimension,
-                                    .plane_offset = model->mesh->plane_offset,
-                                    .cell_count = count};
-    memcpy(subdomain->mesh.axes, model->mesh->axes, sizeof subdomain->mesh.axes);
-    subdomain->cell_id = memory_copy(cutter->order + cutter->start[rank], count, sizeof(int));
-    subdomain->cell_tensor = pick_rows(model->cell_tensor, sizeof(int), subdomain->cell_id, count);
-    subdomain->cell_permeability =
-        pick_rows(model->values[CELL_PERMEABILITY], 6 * sizeof(double), subdomain->cell_id, count);
-    number_nodes(cutter, rank, subdomain);
-    number_faces(cutter, rank, subdomain);
-    pick_marks(cutter, rank, subdomain);
-    return subdomain;
-}
-
-/* Sends a block to a rank; or, given rank 0, returns the one that it sent. */
-static void *pass(int rank, void *block, int count, size_t item_size)
-{
-    if (rank == 0)
-        return comm_receive(0, item_size, &count);
-    comm_send(rank, block, count, item_size);
-    return block;
-}
-
-/* One list of the arrays serves both ends. The receiver replaces every pointer that it gets. */
-static struct subdomain *pass_subdomain(int rank, struct subdomain *subdomain)
-{
-    subdomain = pass(rank, subdomain, 1, sizeof *subdomain);
-    struct mesh *mesh = &subdomain->mesh;
-    size_t dim = mesh->dimension;
-    int cells = mesh->cell_count;
-    mesh->nodes = pass(rank, mesh->nodes, mesh->node_count, dim * sizeof(double));
-    mesh->cells = pass(rank, mesh->cells, cells, (dim + 1) * sizeof(int));
-    subdomain->cell_id = pass(rank, subdomain->cell_id, cells, sizeof(int));
-    subdomain->node_id = pass(rank, subdomain->node_id, mesh->node_count, sizeof(int));
-    subdomain->cell_faces = pass(rank, subdomain->cell_faces, cells, (dim + 1) * sizeof(int));
-    subdomain->cell_tensor = pass(rank, subdomain->cell_tensor, cells, sizeof(int));
-    subdomain->cell_permeability =
-        pass(rank, subdomain->cell_permeability, cells, 6 * sizeof(double));
-    struct ghosts *nodes = &subdomain->node_ghosts, *faces = &subdomain->face_ghosts;
-    nodes->list = pass(rank, nodes->list, nodes->count, sizeof(struct ghost));
-    faces->list = pass(rank, faces->list, faces->count, sizeof(struct ghost));
-    for (int kind = 0; kind < LABEL_KINDS; kind++) {
+    for (int kind = 0; kind < LABEL_KIND_COUNT; kind++)
         subdomain->labels.of[kind].capacity = subdomain->labels.of[kind].count;
-        subdomain->labels.of[kind].items = pass(rank, subdomain->labels.of[kind].items,
-                                                subdomain->labels.of[kind].count, mark_size[kind]);
-    }
     return subdomain;
 }
 
 struct subdomain *subdomain_distribute(struct comm comm, const struct model *model,
-                                       const int twins[], const struct labels *labels)
+                                       const struct labels *labels)
 {
     if (comm.rank > 0)
-        return pass_subdomain(0, NULL);
-    const struct mesh *mesh = model->mesh;
-    struct cutter cutter = {model, twins, labels, .start = NEW(int, comm.size + 1)};
-    cutter.order = graph_partition(mesh, comm.size, cutter.start);
-    cutter.position = NEW(int, mesh->cell_count);
-    cutter.side_face = memory_new((size_t)mesh->cell_count * (mesh->dimension + 1), sizeof(int));
-    cutter.nodes = NEW(struct node_state, mesh->node_count);
-    for (int i = 0; i < mesh->cell_count; i++)
-        cutter.position[cutter.order[i]] = i;
-    struct subdomain *own = cut_subdomain(&cutter, 0);
-    for (int rank = 1; rank < comm.size; rank++)
-        subdomain_destroy(pass_subdomain(rank, cut_subdomain(&cutter, rank)));
-    free(cutter.order);
-    free(cutter.start);
-    free(cutter.position);
-    free(cutter.side_face);
-    free(cutter.nodes);
+        return receive_subdomain();
+
+    struct cutter *cutter = cutter_create(model, labels, comm.size);
+    struct subdomain *own = cutter_next(cutter);
+    for (int rank = 1; rank < comm.size; rank++) {
+        struct subdomain *theirs = cutter_next(cutter);
+        send_subdomain(rank, theirs);
+        subdomain_destroy(theirs);
+    }
+    cutter_destroy(cutter);
     return own;
+}
+
+struct subdomain *subdomain_borrow(const struct model *model, const struct labels *labels)
+{
+    struct subdomain *subdomain = NEW(struct subdomain, 1);
+    *subdomain = (struct subdomain){.mesh = *model->mesh,
+                                    .cell_id = NEW(int, model->mesh->cell_count),
+                                    .cell_tensor = model->cell_tensor,
+                                    .labels = labels_copy(labels),
+                                    .borrows_model = true};
+    for (int cell = 0; cell < model->mesh->cell_count; cell++)
+        subdomain->cell_id[cell] = cell;
+    memcpy(subdomain->values, model->values, sizeof subdomain->values);
+    find_mesh_centre(model->mesh, subdomain->centre);
+    return subdomain;
+}
+
+static void place_sides(const struct mesh *whole, const int cells[], int count,
+                        const double values[], double gathered[])
+{
+    for (int i = 0; i < count; i++) {
+        int first = mesh_first_side(whole, cells[i]);
+        int sides = mesh_first_side(whole, cells[i] + 1) - first;
+        memcpy(gathered + first, values, sides * sizeof *values);
+        values += sides;
+    }
+}
+
+double *subdomain_gather_sides(struct comm comm, const struct subdomain *subdomain,
+                               const struct mesh *whole, const double values[])
+{
+    const struct mesh *mesh = &subdomain->mesh;
+    if (comm.rank > 0) {
+        comm_send(0, subdomain->cell_id, mesh->cell_count, sizeof(int));
+        comm_send(0, values, mesh_first_side(mesh, mesh->cell_count), sizeof *values);
+        return NULL;
+    }
+
+    double *gathered = NEW(double, mesh_first_side(whole, whole->cell_count));
+    place_sides(whole, subdomain->cell_id, mesh->cell_count, values, gathered);
+    for (int rank = 1; rank < comm.size; rank++) {
+        int cell_count, side_count;
+        int *cells = comm_receive(rank, sizeof *cells, &cell_count);
+        double *theirs = comm_receive(rank, sizeof *theirs, &side_count);
+        place_sides(whole, cells, cell_count, theirs, gathered);
+        free(cells);
+        free(theirs);
+    }
+    return gathered;
 }

@@ -2,72 +2,83 @@
 #include "base/memory.h"
 #include "problem/evaluate.h"
 
-static void choose_automatic(struct problem *problem)
+static const char *explain_automatic(const struct problem *problem)
 {
-    static const char *const reasons[2][2] = {
-        {"Fluid is both put in and taken out at given rates, so the maximum principle gives no "
-         "bound.",
-         "Nothing puts fluid in at a given rate, so by the maximum principle the potential cannot "
-         "rise above its greatest given value."},
-        {"Nothing takes fluid out at a given rate, so by the maximum principle the potential "
-         "cannot fall below its least given value.",
-         "Only given pressures drive the flow, so by the maximum principle the potential stays "
-         "between their least and greatest values."}};
-    struct bounds *bounds = &problem->bounds;
-    if (problem->force) {
-        bounds->reason = "With a body force that varies, the maximum principle gives no bound.";
-    } else if (!problem->has_given_pressure) {
-        bounds->reason = "No boundary or well has a given pressure, so the maximum principle gives "
-                         "no bound.";
-    } else {
-        bounds->has_lower = !problem->extracts;
-        bounds->has_upper = !problem->injects;
-        bounds->reason = reasons[bounds->has_lower][bounds->has_upper];
-    }
+    const struct bounds *bounds = &problem->bounds;
+    const struct data_range *range = &problem->range;
+    if (problem->force)
+        return "With a body force that varies, the maximum principle gives no bound.";
+    if (isinf(range->lowest) && isinf(range->highest))
+        return "No boundary or well has a given pressure, so the maximum principle gives no bound.";
+    if (bounds->has_lower && bounds->has_upper)
+        return "Only given pressures drive the flow, so by the maximum principle the potential "
+               "stays between their least and greatest values.";
+    if (bounds->has_lower)
+        return "Nothing takes fluid out at a given rate, so by the maximum principle the potential "
+               "cannot fall below its least given value.";
+    if (bounds->has_upper)
+        return "Nothing puts fluid in at a given rate, so by the maximum principle the potential "
+               "cannot rise above its greatest given value.";
+    return "Fluid is both put in and taken out at given rates, so the maximum principle gives no "
+           "bound.";
 }
 
-/* The principle says nothing of a closed part. */
 static void fill_automatic(struct problem *problem)
 {
     struct bounds *bounds = &problem->bounds;
-    const struct mesh *mesh = &problem->subdomain->mesh;
+    const struct data_range *range = &problem->range;
+    bounds->has_lower = !problem->force && !range->extracts && isfinite(range->lowest);
+    bounds->has_upper = !problem->force && !range->injects && isfinite(range->highest);
+    bounds->reason = explain_automatic(problem);
+
+    /* Drains that all lie above the pressures that supply fluid take none. */
+    double lowest = bounds->has_upper ? min(range->lowest, range->highest) : range->lowest;
     for (int dof = 0; dof < problem->pressure_count; dof++) {
         if (bounds->has_lower)
-            bounds->lower[dof] = problem->hydrostatic[dof];
+            bounds->lower[dof] = problem->hydrostatic[dof] + lowest;
         if (bounds->has_upper)
-            bounds->upper[dof] = problem->hydrostatic[dof] + problem->greatest;
+            bounds->upper[dof] = problem->hydrostatic[dof] + range->highest;
     }
-    bool at_cells = problem->formulation == FORMULATION_RT0;
-    FOR_LABELS (component_label, label, &problem->subdomain->labels, LABEL_COMPONENT)
-        for (int k = 0; k <= problem->dim; k++) {
-            int dof = at_cells ? label->cell : mesh->cells[label->cell * (problem->dim + 1) + k];
-            bounds->lower[dof] = -INFINITY;
-            bounds->upper[dof] = INFINITY;
+
+    /* The principle says nothing where the mean pressure sets the level. */
+    if (problem->storage.capacity)
+        return;
+    FOR_LABELS (component_label, label, &problem->subdomain->labels, LABEL_COMPONENT) {
+        if (problem->cell_floating && problem->cell_floating[label->cell] >= 0)
+            continue;
+        int dofs[4], count = problem_cell_dofs(problem, label->cell, dofs);
+        for (int k = 0; k < count; k++) {
+            bounds->lower[dofs[k]] = -INFINITY;
+            bounds->upper[dofs[k]] = INFINITY;
         }
+    }
 }
 
-static int fill_given(struct problem *problem, const struct job *job, struct error *err)
+static int fill_given(struct problem *problem, const struct job_bounds *given, struct error *err)
 {
     struct bounds *bounds = &problem->bounds;
-    const struct mesh *mesh = &problem->subdomain->mesh;
-    bounds->has_lower = job->bounds.has_lower;
-    bounds->has_upper = job->bounds.has_upper;
+    bounds->has_lower = given->has_lower;
+    bounds->has_upper = given->has_upper;
     bounds->reason = "The job sets them.";
+
+    struct field_name lower_name = {"bounds", -1, given->lower_is_head ? "lower_head" : "lower"};
+    struct field_name upper_name = {"bounds", -1, given->upper_is_head ? "upper_head" : "upper"};
     for (int dof = 0; dof < problem->pressure_count; dof++) {
         double point[3], *lower = &bounds->lower[dof], *upper = &bounds->upper[dof];
-        char where[POINT_TEXT_SIZE];
         problem_dof_point(problem, dof, point);
-        if (bounds->has_lower &&
-            evaluate_field(mesh, &job->bounds.lower, point, "/bounds/lower", 0, lower, err) < 0)
+        if (given->has_lower && evaluate_pressure(problem, &given->lower, given->lower_is_head,
+                                                  lower_name, point, lower, err) < 0)
             return -1;
-        if (bounds->has_upper &&
-            evaluate_field(mesh, &job->bounds.upper, point, "/bounds/upper", 0, upper, err) < 0)
+        if (given->has_upper && evaluate_pressure(problem, &given->upper, given->upper_is_head,
+                                                  upper_name, point, upper, err) < 0)
             return -1;
+
+        char where[POINT_TEXT_SIZE];
         if (*lower > *upper)
             return error_set(err, ERROR_INVALID, "/bounds",
                              "At %s the lower bound, %.6g Pa, is above the upper one, %.6g Pa. "
                              "Correct one of them.",
-                             point_text(mesh, point, where), *lower, *upper);
+                             point_text(problem->mesh, point, where), *lower, *upper);
     }
     return 0;
 }
@@ -75,18 +86,20 @@ static int fill_given(struct problem *problem, const struct job *job, struct err
 int evaluate_bounds(struct problem *problem, const struct job *job, struct error *err)
 {
     struct bounds *bounds = &problem->bounds;
-    bounds->lower = NEW(double, problem->pressure_count);
-    bounds->upper = NEW(double, problem->pressure_count);
+    if (!bounds->lower) {
+        bounds->lower = NEW(double, problem->pressure_count);
+        bounds->upper = NEW(double, problem->pressure_count);
+    }
     for (int dof = 0; dof < problem->pressure_count; dof++) {
         bounds->lower[dof] = -INFINITY;
         bounds->upper[dof] = INFINITY;
     }
+
     if (job->bounds.kind == BOUNDS_GIVEN)
-        return fill_given(problem, job, err);
-    bounds->reason = "The job asks for none.";
-    if (job->bounds.kind == BOUNDS_AUTO) {
-        choose_automatic(problem);
+        return fill_given(problem, &job->bounds, err);
+    if (job->bounds.kind == BOUNDS_AUTO)
         fill_automatic(problem);
-    }
+    else
+        bounds->reason = "The job asks for none.";
     return 0;
 }

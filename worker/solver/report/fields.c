@@ -4,18 +4,10 @@
 #include "base/memory.h"
 #include "report/stage.h"
 
-#include <assert.h>
-
-struct gathering {
-    struct fields *fields;
-    const struct mesh *whole;
-    const struct problem *problem;
-    double *rows; /* Room for six values for each cell or site of this rank. */
-};
-
 void fields_add(struct fields *fields, struct vtu_array array)
 {
-    assert(fields->count < MAX_FIELDS);
+    assert(fields->count < MAX_FIELDS && !fields_find(fields, array.name));
+    fields->is_alias[fields->count] = false;
     fields->arrays[fields->count++] = array;
 }
 
@@ -30,107 +22,204 @@ const struct vtu_array *fields_find(const struct fields *fields, const char *nam
 void fields_clear(struct fields *fields)
 {
     for (int a = 0; a < fields->count; a++)
-        free((void *)fields->arrays[a].values);
+        if (!fields->is_alias[a])
+            free((void *)fields->arrays[a].values);
     fields->count = 0;
 }
 
-static void collect(const struct gathering *g, const char *name, bool at_pressure_dofs,
-                    int components, const double rows[])
+/* Gives an array a second name, if there is such an array. */
+static void add_alias(struct fields *fields, const char *name, const char *original)
 {
-    const struct subdomain *subdomain = g->problem->subdomain;
-    bool on_nodes = at_pressure_dofs && g->problem->formulation == FORMULATION_VMS;
+    const struct vtu_array *found = fields_find(fields, original);
+    if (!found)
+        return;
+    struct vtu_array array = *found;
+    array.name = name;
+    fields_add(fields, array);
+    fields->is_alias[fields->count - 1] = true;
+}
+
+/* Gathers this rank's rows, which are by node or by cell. */
+static void gather(struct fields *fields, const struct field_source *source, const char *name,
+                   bool on_nodes, int components, const double rows[])
+{
+    const struct subdomain *subdomain = source->problem->subdomain;
     double *whole = NULL;
-    if (g->whole) {
-        whole = NEW(double,
-                    (size_t)components *(on_nodes ? g->whole->node_count : g->whole->cell_count));
-        fields_add(g->fields, (struct vtu_array){name, VTU_FLOAT64, on_nodes, components, whole});
+    if (source->model) {
+        const struct mesh *mesh = source->model->mesh;
+        size_t count = on_nodes ? mesh->node_count : mesh->cell_count;
+        whole = memory_new(count * components, sizeof *whole);
+        fields_add(fields, (struct vtu_array){.name = name,
+                                              .type = VTU_FLOAT64,
+                                              .on_nodes = on_nodes,
+                                              .components = components,
+                                              .values = whole});
     }
-    comm_gather(g->problem->comm, rows, on_nodes ? subdomain->node_id : subdomain->cell_id,
+    comm_gather(source->problem->comm, rows, on_nodes ? subdomain->node_id : subdomain->cell_id,
                 on_nodes ? subdomain->mesh.node_count : subdomain->mesh.cell_count,
                 components * sizeof *rows, whole);
 }
 
-/* The names are those of the pressure, the velocity and RT0's face flows. */
-static void collect_solution(const struct gathering *g, const struct solution *solution,
-                             const char *const names[3])
+/* By node: the mean thickness of its cells. The caller frees the array. */
+static double *nodal_thickness(const struct problem *problem)
 {
-    const struct problem *problem = g->problem;
-    const struct mesh *mesh = &problem->subdomain->mesh;
-    int dim = problem->dim;
-    for (int dof = 0; dof < problem->pressure_count; dof++)
-        g->rows[dof] = solution_dof_pressure(problem, solution, dof);
-    collect(g, names[0], true, 1, g->rows);
-    double middle[4] = {1.0 / (dim + 1), 1.0 / (dim + 1), 1.0 / (dim + 1), 1.0 / (dim + 1)};
-    for (size_t dof = 0; dof < (size_t)problem->pressure_count; dof++) {
-        double velocity[3] = {0};
-        if (problem->formulation == FORMULATION_RT0) {
-            struct simplex simplex = simplex_get(mesh, (int)dof);
-            solution_at(problem, solution, (int)dof, &simplex, middle, velocity);
-        } else {
-            vector_copy(dim, velocity, solution->velocity + dof * dim);
+    size_t node_count = problem->mesh->node_count;
+    double *sums = NEW(double, 2 * node_count); /* The thicknesses, and their number. */
+    for (int cell = 0; cell < problem->mesh->cell_count; cell++) {
+        int nodes[4], count = problem_cell_dofs(problem, cell, nodes);
+        for (int k = 0; k < count; k++) {
+            sums[2 * (size_t)nodes[k]] += problem_thickness(problem, cell);
+            sums[2 * (size_t)nodes[k] + 1]++;
         }
-        for (int d = 0; d < 3; d++)
-            g->rows[3 * dof + mesh->axes[d]] = velocity[d];
     }
-    collect(g, names[1], true, 3, g->rows);
-    if (problem->formulation == FORMULATION_RT0)
-        collect(g, names[2], false, dim + 1, solution->velocity);
+    struct halo *halo =
+        halo_create(problem->comm, 0, (int)node_count, 2, &problem->subdomain->node_ghosts);
+    halo_add(halo, sums);
+    halo_destroy(halo);
+    for (size_t node = 0; node < node_count; node++)
+        sums[node] = sums[2 * node] / sums[2 * node + 1];
+    return sums;
 }
 
-static void collect_permeability(const struct gathering *g)
+static void fill_velocities(const struct field_source *source, const struct solution *solution,
+                            double rows[])
 {
-    const struct mesh *mesh = &g->problem->subdomain->mesh;
-    for (size_t c = 0; c < (size_t)mesh->cell_count; c++) {
-        struct matrix permeability = problem_mean_permeability(g->problem, (int)c), world = {0};
+    const struct problem *problem = source->problem;
+    double *thickness = problem->is_nodal ? nodal_thickness(problem) : NULL;
+    for (int dof = 0; dof < problem->pressure_count; dof++) {
+        double velocity[3] = {0}, centroid[3];
+        if (thickness) {
+            vector_scale(problem->dim, velocity, 1 / thickness[dof],
+                         solution->velocity + dof * problem->dim);
+        } else {
+            mesh_cell_centroid(problem->mesh, dof, centroid);
+            source->discretization->value_at(problem, solution, dof, centroid, velocity);
+        }
+        for (int d = 0; d < 3; d++)
+            rows[3 * (size_t)dof + problem->mesh->axes[d]] = velocity[d];
+    }
+    free(thickness);
+}
+
+struct flow_names {
+    const char *pressure, *velocity, *face_flux;
+};
+
+static const struct flow_names FINAL = {"pressure", "velocity", "face_flux"};
+static const struct flow_names UNCONSTRAINED = {"pressure_unconstrained", "velocity_unconstrained",
+                                                "face_flux_unconstrained"};
+
+/* `rows` is room for three values for each pressure DOF. */
+static void gather_flow(struct fields *fields, const struct field_source *source,
+                        const struct solution *solution, struct flow_names names, double rows[])
+{
+    const struct problem *problem = source->problem;
+    for (int dof = 0; dof < problem->pressure_count; dof++)
+        rows[dof] = solution_dof_pressure(problem, solution, dof);
+    gather(fields, source, names.pressure, problem->is_nodal, 1, rows);
+    fill_velocities(source, solution, rows);
+    gather(fields, source, names.velocity, problem->is_nodal, 3, rows);
+    if (solution->flux && mesh_is_simplicial(problem->mesh))
+        gather(fields, source, names.face_flux, false, problem->dim + 1, solution->flux);
+}
+
+static void gather_heads(struct fields *fields, const struct field_source *source,
+                         const struct solution *solution, double rows[])
+{
+    const struct problem *problem = source->problem;
+    for (int dof = 0; dof < problem->pressure_count; dof++) {
+        double point[3], pressure = solution_dof_pressure(problem, solution, dof);
+        problem_dof_point(problem, dof, point);
+        rows[dof] = job_pressure_to_head(&problem->head_scale, pressure, point);
+    }
+    gather(fields, source, "head", problem->is_nodal, 1, rows);
+}
+
+void fields_gather_solution(struct fields *fields, const struct field_source *source,
+                            const struct solution *unconstrained, const struct solution *final)
+{
+    const struct problem *problem = source->problem;
+    double *rows = NEW(double, 3 * (size_t)problem->pressure_count);
+    gather_flow(fields, source, final, FINAL, rows);
+    if (source->job->uses_heads)
+        gather_heads(fields, source, final, rows);
+
+    if (unconstrained == final) {
+        add_alias(fields, UNCONSTRAINED.pressure, FINAL.pressure);
+        add_alias(fields, UNCONSTRAINED.velocity, FINAL.velocity);
+        add_alias(fields, UNCONSTRAINED.face_flux, FINAL.face_flux);
+    } else if (unconstrained) {
+        gather_flow(fields, source, unconstrained, UNCONSTRAINED, rows);
+    }
+    if (unconstrained) {
+        for (int dof = 0; dof < problem->pressure_count; dof++)
+            rows[dof] =
+                stage_violation(problem, dof, solution_dof_pressure(problem, unconstrained, dof));
+        gather(fields, source, "violation", problem->is_nodal, 1, rows);
+    }
+    gather(fields, source, "mass_defect", problem->is_nodal, 1, final->defect);
+    free(rows);
+}
+
+static void gather_permeability(struct fields *fields, const struct field_source *source)
+{
+    const struct problem *problem = source->problem;
+    const struct mesh *mesh = problem->mesh;
+    double *rows = NEW(double, 6 * (size_t)mesh->cell_count);
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        struct matrix local = problem_mean_permeability(problem, cell), world = {0};
+        double thickness = problem_thickness(problem, cell);
         for (int a = 0; a < mesh->dimension; a++)
             for (int b = 0; b < mesh->dimension; b++)
-                world.at[mesh->axes[a]][mesh->axes[b]] = permeability.at[a][b];
+                world.at[mesh->axes[a]][mesh->axes[b]] = local.at[a][b] / thickness;
         for (int d = 0; d < 3; d++) {
-            g->rows[6 * c + d] = world.at[d][d];
-            g->rows[6 * c + 3 + d] = world.at[d][(d + 1) % 3];
+            rows[6 * (size_t)cell + d] = world.at[d][d];
+            rows[6 * (size_t)cell + 3 + d] = world.at[d][(d + 1) % 3];
         }
     }
-    collect(g, "permeability", false, 6, g->rows);
+    gather(fields, source, "permeability", false, 6, rows);
+    free(rows);
 }
 
 /* A region goes by its number in the file, or else by its place among the regions, from 1. Where
  * regions overlap, the last one counts. */
-static void add_labels(struct fields *fields, const struct mesh *whole)
+static int *number_regions(const struct mesh *mesh)
 {
-    int *region = NEW(int, whole->cell_count), *source = NEW(int, whole->cell_count), place = 0;
-    for (const struct mesh_group *group = whole->groups; group < whole->groups + whole->group_count;
-         group++) {
-        if (group->dimension != whole->dimension)
+    int *regions = NEW(int, mesh->cell_count);
+    int position = 0;
+    for (int g = 0; g < mesh->group_count; g++) {
+        const struct mesh_group *group = &mesh->groups[g];
+        if (group->dimension != mesh->dimension)
             continue;
-        place++;
+        position++;
+        int number = group->tag || !group->name ? group->tag : position;
         for (int m = 0; m < group->count; m++)
-            region[group->members[m]] = group->tag || !group->name ? group->tag : place;
+            regions[group->members[m]] = number;
     }
-    for (int c = 0; c < whole->cell_count; c++)
-        source[c] = whole->source_cell ? whole->source_cell[c] : c;
-    fields_add(fields, (struct vtu_array){"region", VTU_INT32, false, 1, region});
-    fields_add(fields, (struct vtu_array){"source_cell", VTU_INT32, false, 1, source});
+    return regions;
 }
 
-void fields_gather(struct fields *fields, const struct mesh *whole, const struct problem *problem,
-                   const struct solution *unconstrained, const struct solution *final)
+static void add_by_cell(struct fields *fields, const char *name, enum vtu_type type, void *values)
 {
-    const struct mesh *mesh = &problem->subdomain->mesh;
-    struct gathering g = {fields, whole, problem,
-                          NEW(double, 6 * ((size_t)mesh->cell_count + mesh->node_count))};
-    collect_solution(&g, final, (const char *[]){"pressure", "velocity", "face_flux"});
-    if (unconstrained) {
-        collect_solution(&g, unconstrained,
-                         (const char *[]){"pressure_unconstrained", "velocity_unconstrained",
-                                          "face_flux_unconstrained"});
-        for (int dof = 0; dof < problem->pressure_count; dof++)
-            g.rows[dof] =
-                stage_violation(problem, dof, solution_dof_pressure(problem, unconstrained, dof));
-        collect(&g, "violation", true, 1, g.rows);
-    }
-    collect(&g, "mass_defect", true, 1, final->defect);
-    collect_permeability(&g);
-    free(g.rows);
-    if (whole)
-        add_labels(fields, whole);
+    fields_add(fields,
+               (struct vtu_array){.name = name, .type = type, .components = 1, .values = values});
+}
+
+void fields_gather_model(struct fields *fields, const struct field_source *source)
+{
+    gather_permeability(fields, source);
+    if (!source->model)
+        return;
+
+    const struct mesh *mesh = source->model->mesh;
+    for (int p = 0; p < CELL_PROPERTY_COUNT; p++)
+        if (source->model->values[p] && cell_properties[p].components == 1)
+            add_by_cell(fields, cell_properties[p].name, VTU_FLOAT64,
+                        memory_copy(source->model->values[p], mesh->cell_count, sizeof(double)));
+
+    int *source_cells = NEW(int, mesh->cell_count);
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        source_cells[cell] = mesh_source_cell(mesh, cell);
+    add_by_cell(fields, "region", VTU_INT32, number_regions(mesh));
+    add_by_cell(fields, "source_cell", VTU_INT32, source_cells);
 }

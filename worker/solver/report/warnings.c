@@ -1,17 +1,16 @@
 /* Warnings in plain words. */
 #include "report/warnings.h"
 
-#include "base/json.h"
-
-#include <math.h>
-
+/* As fractions of the flow through the model. The second is what the default tolerance promises. */
 static const double MUCH_MASS = 0.01, MUCH_IMBALANCE = 1e-6;
 
-static void warn_of_mass(const json_t *flow, double through, int dim, struct findings *findings)
+/* A flow at given pressures is off by about as much as its energy is. */
+static const double MUCH_INCONSISTENCY = 0.05;
+
+static void warn_of_mass(const struct stage_flows *flow, int exponent, struct findings *findings)
 {
-    double added = json_get_number(flow, "bounds_added", 0);
-    double removed = json_get_number(flow, "bounds_removed", 0), most = fmax(added, removed);
-    if (most > MUCH_MASS * through)
+    double most = max(flow->bounds_added, flow->bounds_removed);
+    if (most > MUCH_MASS * flow->through)
         findings_warn(
             findings, "bounds_change_mass",
             "To keep the pressure in range, the bounds add %.3g m^%d/s and remove %.3g m^%d/s of "
@@ -19,46 +18,92 @@ static void warn_of_mass(const json_t *flow, double through, int dim, struct fin
             "flows may be far off. Use a \"shape\" mesh with \"align\", which follows the "
             "permeability, or a finer one; \"accuracy\": {\"estimate\": true} shows the likely "
             "error, and {\"target\": 0.01} remeshes to meet it.",
-            added, dim, removed, dim, 100 * most / (through > 0 ? through : most));
-    double imbalance = fabs(json_get_number(flow, "imbalance", 0));
-    if (imbalance > MUCH_IMBALANCE * (through + added + removed))
+            flow->bounds_added, exponent, flow->bounds_removed, exponent,
+            100 * most / (flow->through > 0 ? flow->through : most));
+
+    double turnover = flow->through + flow->bounds_added + flow->bounds_removed;
+    if (fabs(flow->imbalance) > MUCH_IMBALANCE * turnover)
         findings_warn(findings, "imbalance",
                       "The flows miss their balance by %.3g m^%d/s. In a closed part, what the "
                       "bounds add or the rates lack is made up evenly over its volume; otherwise "
                       "this is the solver's tolerance or round-off.",
-                      imbalance, dim);
+                      fabs(flow->imbalance), exponent);
 }
 
-static double least_pressure(const json_t *stage)
+static void warn_of_negative_pressures(const struct job *job, const struct report *report,
+                                       struct findings *findings)
 {
-    return json_get_number(json_object_get(stage, "pressure"), "min", 0);
-}
-
-void warnings_from_result(const json_t *result, double through, struct findings *findings)
-{
-    const json_t *unconstrained = json_object_get(result, "unconstrained");
-    const json_t *bounded = json_object_get(result, "bounded");
-    const json_t *final = json_is_object(bounded) ? bounded : unconstrained;
-    const json_t *flow = json_object_get(final, "flow");
-    warn_of_mass(flow, through,
-                 (int)json_get_number(json_object_get(result, "mesh"), "dimension", 3), findings);
-    if (least_pressure(final) < 0)
+    const struct stage *final = report_final_stage(report);
+    if (final->pressure.min < 0)
         findings_warn(findings, "negative_pressure",
                       "The pressure is negative in places, down to %.6g Pa. If pressures are "
                       "absolute, that is impossible: lower the rates that take fluid out, or "
                       "refine the mesh.",
-                      least_pressure(final));
-    else if (least_pressure(unconstrained) < 0)
+                      final->pressure.min);
+    else if (report->unconstrained && report->unconstrained->pressure.min < 0)
         findings_warn(findings, "negative_pressure_unconstrained",
                       "Without the bounds the pressure is negative in places, down to %.6g Pa. The "
                       "bounded answer is not.",
-                      least_pressure(unconstrained));
-    const char *name;
-    json_t *well;
-    json_object_foreach (json_object_get(flow, "wells"), name, well)
-        if (json_get_number(well, "pressure", 0) < 0)
+                      report->unconstrained->pressure.min);
+
+    for (int w = 0; w < job->well_count; w++)
+        if (final->flow.wells[w].pressure < 0)
             findings_warn(findings, "negative_pressure",
                           "Well \"%s\" needs a negative pressure, %.6g Pa, to give its rate. Lower "
                           "the rate, or give it a pressure.",
-                          name, json_get_number(well, "pressure", 0));
+                          job->wells[w].name, final->flow.wells[w].pressure);
+}
+
+/* With heads and gravity, pressures are over the atmosphere's: where they are negative, the water
+ * table is inside the model. Without gravity the datum of the heads is free, and nothing follows.
+ */
+static void warn_of_low_heads(const struct job *job, const struct stage *final,
+                              struct findings *findings)
+{
+    double round_off = 1e-9 * fabs(final->pressure.max);
+    if (job->gravity.count > 0 && final->pressure.min < -round_off)
+        findings_warn(findings, "negative_pressure",
+                      "The head is below the elevation in places, where the pressure is down to "
+                      "%.6g Pa. The aquifer would be unconfined there, but it is solved as "
+                      "confined and saturated.",
+                      final->pressure.min);
+}
+
+void warnings_from_report(const struct job *job, const struct report *report,
+                          struct findings *findings)
+{
+    const struct stage *final = report_final_stage(report);
+    warn_of_mass(&final->flow, report->mesh.is_per_metre ? 2 : 3, findings);
+    if (job->uses_heads)
+        warn_of_low_heads(job, final, findings);
+    else
+        warn_of_negative_pressures(job, report, findings);
+
+    for (int w = 0; w < job->well_count; w++)
+        if (final->flow.wells[w].state == STOPPED)
+            findings_warn(findings, "well_stopped",
+                          "At its limit, well \"%s\" would flow the wrong way, so it is stopped "
+                          "and its rate is 0. Check the limit against the pressure around it.",
+                          job->wells[w].name);
+}
+
+void warnings_from_solution(const struct discretization *discretization,
+                            const struct problem *problem, const struct solution *solution,
+                            struct findings *findings)
+{
+    if (problem->has_arbitrary_level)
+        findings_warn(findings, "level_assumed",
+                      "The given rates balance in a part that no given pressure reaches, so its "
+                      "pressure may have any level within its drains and its wells' limits. It "
+                      "was put at one of those. Set mean_pressure, or give a well a pressure.");
+
+    double inconsistency =
+        discretization->inconsistency ? discretization->inconsistency(problem, solution) : 0;
+    if (inconsistency > MUCH_INCONSISTENCY)
+        findings_warn(findings, "formulation_unsuited",
+                      "Where the fluid flows, the cells are far from K-orthogonal: two-point "
+                      "fluxes misjudge their resistance by %.0f %% on average, and a finer mesh "
+                      "does not cure that. Use \"formulation\": \"mimetic\", or compare the two "
+                      "with \"accuracy\": {\"estimate\": true}.",
+                      100 * inconsistency);
 }

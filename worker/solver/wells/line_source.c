@@ -13,21 +13,17 @@ static struct matrix shape_of(int dim, struct matrix permeability)
     return permeability;
 }
 
-static void choose_map(struct line_source *source, const struct well_path *path)
+static void choose_map(struct line_source *source, const struct screen *path)
 {
     int dim = source->dim;
     struct matrix sum = {0}, factor = {0};
     for (int p = 0; p < path->piece_count; p++) {
         struct matrix shape = shape_of(dim, path->pieces[p].permeability);
         for (int a = 0; a < dim; a++)
-            vector_add(dim, sum.at[a], path->pieces[p].length, shape.at[a]);
+            vector_add(dim, sum.at[a], path->pieces[p].path.length, shape.at[a]);
     }
     source->permeability = shape_of(dim, sum);
-    for (int i = 0; i < dim; i++)
-        for (int j = 0; j <= i; j++) {
-            double rest = source->permeability.at[i][j] - dot(j, factor.at[i], factor.at[j]);
-            factor.at[i][j] = i == j ? sqrt(rest) : rest / factor.at[j][j];
-        }
+    matrix_cholesky(dim, &source->permeability, &factor);
     matrix_invert(dim, &factor, &source->map);
 }
 
@@ -40,7 +36,7 @@ void line_source_map(const struct line_source *source, const double point[], dou
     matrix_multiply(source->dim, &source->map, offset, mapped);
 }
 
-static double span_of(const struct stretch *ends, double along[3])
+static double span_of(const struct well_segment *ends, double along[3])
 {
     for (int d = 0; d < 3; d++)
         along[d] = ends->to[d] - ends->from[d];
@@ -51,7 +47,7 @@ static double span_of(const struct stretch *ends, double along[3])
 
 /* Seen along the mapped well, its rim is an ellipse. That acts as a circle with the mean of its
  * half-axes, (a + b) / 2, which follows from a^2 + b^2 and a b. */
-static struct line map_stretch(const struct line_source *source, const struct stretch *stretch,
+static struct line map_stretch(const struct line_source *source, const struct well_segment *stretch,
                                double radius)
 {
     int dim = source->dim;
@@ -70,15 +66,15 @@ static struct line map_stretch(const struct line_source *source, const struct st
     return line;
 }
 
-struct line_source line_source_create(int dim, const struct well_path *path)
+struct line_source line_source_create(int dim, const struct screen *path)
 {
-    struct line_source source = {dim, .own_count = path->stretch_count,
-                                 .count = path->stretch_count,
-                                 .lines = NEW(struct line, path->stretch_count)};
-    vector_copy(3, source.origin, path->stretches[0].from);
+    struct line_source source = {dim, .own_count = path->segment_count,
+                                 .count = path->segment_count,
+                                 .lines = NEW(struct line, path->segment_count)};
+    vector_copy(3, source.origin, path->segments[0].from);
     choose_map(&source, path);
     for (int s = 0; s < source.count; s++)
-        source.lines[s] = map_stretch(&source, &path->stretches[s], path->radius);
+        source.lines[s] = map_stretch(&source, &path->segments[s], path->radius);
     return source;
 }
 

@@ -5,7 +5,7 @@
 #include "wells/well.h"
 
 struct line {
-    struct stretch ends;
+    struct well_segment ends;
     double strength; /* For each unit of mapped length. */
     double radius;   /* Of the circle that acts as the mapped rim of the well. */
 };
@@ -20,7 +20,7 @@ struct line_source {
 };
 
 /* The rock is the mean, in shape, of that along the path. */
-struct line_source line_source_create(int dim, const struct well_path *path);
+struct line_source line_source_create(int dim, const struct screen *path);
 
 void line_source_map(const struct line_source *source, const double point[], double mapped[3]);
 

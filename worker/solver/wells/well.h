@@ -1,32 +1,37 @@
-/* One well in the mesh: where it goes, and its index in each cell that it crosses. */
+/* One well in the mesh, and the ways to find its index in each cell that it crosses. */
 #pragma once
 
-#include "physics/simplex.h"
-#include "wells/survey.h"
+#include "discretization/discretization.h"
+#include "labels/well_path.h"
 
-/* A straight stretch of the well; in 2D, its point. */
-struct stretch {
-    double from[3], to[3];
-};
-
+/* A well's piece in one cell, with what its index depends on. */
 struct piece {
+    struct well_piece path;
     struct perforation perforation;
-    double length; /* Or its share of it, where the well runs between cells; 2D counts as 1 m. */
-    double direction[3];
-    struct matrix permeability;
+    struct matrix permeability; /* Times the thickness, in 2D. */
+    double radius, skin;
 };
 
-struct well_path {
+struct screen {
+    const struct model *model;
+    const bool *has_given_pressure; /* By face of the model. */
     double radius;
-    int piece_count, stretch_count;
-    struct piece *pieces;      /* One for each cell. */
-    struct stretch *stretches; /* What lies within the mesh. */
+    int piece_count, segment_count;
+    struct piece *pieces;
+    const struct well_segment *segments;
 };
 
-/* Leaves the rock and the indices unset. There are no pieces if the well misses the mesh. */
-struct well_path well_trace(const struct mesh *mesh, const struct well *well);
+enum index_outcome {
+    INDEX_FOUND,
+    INDEX_CAPPED, /* Some cells alone resist the flow more than the rock and the skin should. */
+    INDEX_FAILED
+};
 
-/* Sets each piece's index. Returns 1; or 0 if some cells are so small that their index had to be
- * capped; or -1 if the equations around the well could not be solved. */
-int well_calibrate(const struct survey *survey, enum formulation formulation,
-                   struct well_path *path);
+/* In an infinite layer the drop to radius r is ln(r / radius) + skin, in units of rate over 2 pi k
+ * h. An index is capped where less than this is left of it. */
+#define LEAST_LOGARITHM (0.02 * M_PI)
+
+/* Each sets the index of every piece. */
+enum index_outcome well_calibrate(struct screen *screen,
+                                  const struct discretization *discretization);
+enum index_outcome well_peaceman(struct screen *screen);

@@ -1,45 +1,58 @@
-/* The numbers of each RT0 cell. */
-#include "discretization/rt0/cell.h"
+/* The RT0 cell in hybrid form.
+ *
+ * The basis function w_i = (x - corner_i) / (dim volume) carries a unit flow out of face i, and A
+ * is the inverse of the mass matrix (K^-1 w_i, w_j). Split the velocities into the constant ones
+ * and the one that spreads from a point x0, chosen so that the two kinds are orthogonal under K^-1.
+ * Then no inverse is needed but K_h, that of the mean of K^-1. With g_i the gradient of the
+ * barycentric coordinate of corner i,
+ *
+ *     t_ij        = -dim^2 volume g_i . K_h g_j
+ *     weight_i    = the barycentric coordinate of x0
+ *     conductance = dim^2 volume / (the mean of (x - x0) . K^-1 (x - x0))
+ */
+#include "discretization/rt0/rt0.h"
 
-#include "base/memory.h"
-
-/* Moments of the drag K^-1 about the centroid, as means over the cell. */
+/* Means over a cell of K^-1, K^-1 x and x . K^-1 x, with x counted from the centroid. */
 struct moments {
     struct matrix zeroth;
     double first[3], second;
 };
 
-KERNEL struct moments integrate_inverse_permeability(int dim, const struct problem *problem,
-                                                     int cell, const struct simplex *centred)
+KERNEL struct moments moments_of_constant(int dim, const struct matrix *permeability,
+                                          const struct simplex *centred)
 {
     struct moments moments = {0};
-    if (problem->point_stride == 0) {
-        struct matrix k = problem_permeability(problem, cell, 0);
-        matrix_invert(dim, &k, &moments.zeroth);
-        for (int i = 0; i <= dim; i++)
-            moments.second +=
-                matrix_form(dim, &moments.zeroth, centred->corner[i], centred->corner[i]) /
-                ((dim + 1) * (dim + 2));
-        return moments;
-    }
+    matrix_invert(dim, permeability, &moments.zeroth);
+    for (int i = 0; i <= dim; i++)
+        moments.second +=
+            matrix_form(dim, &moments.zeroth, centred->corner[i], centred->corner[i]) /
+            ((dim + 1) * (dim + 2));
+    return moments;
+}
+
+KERNEL struct moments moments_by_quadrature(int dim, const struct problem *problem, int cell,
+                                            const struct simplex *centred)
+{
+    struct moments moments = {0};
     struct quadrature rule = quadrature_cell(dim);
     for (int q = 0; q < rule.count; q++) {
-        struct matrix k = problem_permeability(problem, cell, q), inverse_permeability;
-        double point[3], pulled[3], weight = rule.points[q].weight;
-        matrix_invert(dim, &k, &inverse_permeability);
+        struct matrix permeability = problem_permeability(problem, cell, q), inverse;
+        double point[3], product[3], weight = rule.points[q].weight;
+        matrix_invert(dim, &permeability, &inverse);
         simplex_point(dim, centred, rule.points[q].at, point);
-        matrix_multiply(dim, &inverse_permeability, point, pulled);
-        moments.second += weight * dot(dim, point, pulled);
+        matrix_multiply(dim, &inverse, point, product);
+
+        moments.second += weight * dot(dim, point, product);
         for (int a = 0; a < dim; a++) {
-            moments.first[a] += weight * pulled[a];
+            moments.first[a] += weight * product[a];
             for (int b = 0; b < dim; b++)
-                moments.zeroth.at[a][b] += weight * inverse_permeability.at[a][b];
+                moments.zeroth.at[a][b] += weight * inverse.at[a][b];
         }
     }
     return moments;
 }
 
-/* (b, w_i), where w_i = (x - corner_i) / (dim volume) carries a unit flow out of face i. */
+/* shift_i = (b, w_i) */
 KERNEL void integrate_force(int dim, const struct problem *problem, int cell,
                             const struct simplex *simplex, double shift[])
 {
@@ -55,90 +68,74 @@ KERNEL void integrate_force(int dim, const struct problem *problem, int cell,
     }
 }
 
-KERNEL void fill_cell(int dim, const struct problem *problem, int cell, struct rt0_cells *cells)
+KERNEL void centre_simplex(int dim, struct simplex *simplex)
 {
-    struct simplex simplex;
-    double centroid[3], origin[3];
-    simplex_of_cell(dim, &problem->subdomain->mesh, cell, &simplex);
-    simplex_point(dim, &simplex,
-                  (double[]){1.0 / (dim + 1), 1.0 / (dim + 1), 1.0 / (dim + 1), 1.0 / (dim + 1)},
-                  centroid);
+    double equal = 1.0 / (dim + 1), centroid[3];
+    simplex_point(dim, simplex, (double[]){equal, equal, equal, equal}, centroid);
     for (int i = 0; i <= dim; i++)
         for (int d = 0; d < dim; d++)
-            simplex.corner[i][d] -= centroid[d];
-    struct moments moments = integrate_inverse_permeability(dim, problem, cell, &simplex);
-    struct matrix k = problem_permeability(problem, cell, 0);
-    if (problem->point_stride)
-        matrix_invert(dim, &moments.zeroth, &k);
-    matrix_multiply(dim, &k, moments.first, origin);
+            simplex->corner[i][d] -= centroid[d];
+}
 
-    double *number = cells->numbers + (size_t)cell * rt0_stride(dim);
+KERNEL void fill_cell(int dim, const struct problem *problem, int cell, struct hybrid_cells *cells)
+{
+    struct simplex simplex;
+    simplex_of_cell(dim, problem->mesh, cell, &simplex);
+    centre_simplex(dim, &simplex);
+
+    struct matrix harmonic = problem_permeability(problem, cell, 0);
+    struct moments moments = problem->point_stride
+                                 ? moments_by_quadrature(dim, problem, cell, &simplex)
+                                 : moments_of_constant(dim, &harmonic, &simplex);
+    if (problem->point_stride)
+        matrix_invert(dim, &moments.zeroth, &harmonic);
+    double origin[3];
+    matrix_multiply(dim, &harmonic, moments.first, origin);
+
+    double *numbers = hybrid_cell_numbers(cells, cell, dim + 1);
+    double *weight = numbers + 1, *t = weight + dim + 1;
     double size = problem->fluidity * dim * dim * simplex.volume;
-    *number++ = size / (moments.second - dot(dim, origin, moments.first));
-    for (int i = 0; i <= dim; i++)
-        *number++ = 1.0 / (dim + 1) + dot(dim, simplex.gradient[i], origin);
-    for (int i = 0; i <= dim; i++)
+    numbers[0] = size / (moments.second - dot(dim, origin, moments.first));
+    for (int i = 0; i <= dim; i++) {
+        weight[i] = 1.0 / (dim + 1) + dot(dim, simplex.gradient[i], origin);
         for (int j = i + 1; j <= dim; j++)
-            *number++ = -size * matrix_form(dim, &k, simplex.gradient[i], simplex.gradient[j]);
+            *t++ = -size * matrix_form(dim, &harmonic, simplex.gradient[i], simplex.gradient[j]);
+    }
     if (problem->force)
         integrate_force(dim, problem, cell, &simplex, cells->shift + (size_t)cell * (dim + 1));
 }
 
-HOT static void fill_cells(const struct problem *problem, struct rt0_cells *cells)
+HOT static void fill_cells(const struct problem *problem, struct hybrid_cells *cells)
 {
-    for (int c = 0; c < problem->subdomain->mesh.cell_count; c++)
-        FOR_DIMENSION(problem->dim, fill_cell, problem, c, cells);
+    for (int cell = 0; cell < problem->mesh->cell_count; cell++)
+        FOR_DIMENSION(problem->dim, fill_cell, problem, cell, cells);
 }
 
-struct rt0_cells rt0_cells_create(const struct problem *problem)
+struct hybrid_cells rt0_cells_create(const struct problem *problem)
 {
-    size_t count = problem->subdomain->mesh.cell_count;
-    struct rt0_cells cells = {
-        memory_new(count * rt0_stride(problem->dim), sizeof(double)),
-        problem->force ? memory_new(count * (problem->dim + 1), sizeof(double)) : NULL};
+    assert(mesh_is_simplicial(problem->mesh));
+    struct hybrid_cells cells = hybrid_cells_create(problem);
     fill_cells(problem, &cells);
     return cells;
 }
 
-void rt0_cells_clear(struct rt0_cells *cells)
+struct scheme *rt0_scheme_create(const struct problem *problem, enum linear_method linear)
 {
-    free(cells->numbers);
-    free(cells->shift);
+    return hybrid_scheme_create(problem, rt0_cells_create(problem), linear);
 }
 
-double rt0_multiplier_source(const struct problem *problem, int cell, const double common[])
-{
-    int closed = problem->cell_component[cell];
-    return closed < 0 ? 0
-                      : common[problem->well_count + closed] *
-                            simplex_get(&problem->subdomain->mesh, cell).volume;
-}
-
-void rt0_balance(const struct problem *problem, const struct dof_map *dof_map,
-                 struct solution *solution)
+double rt0_value_at(const struct problem *problem, const struct solution *solution, int cell,
+                    const double point[3], double velocity[3])
 {
     int dim = problem->dim;
-    for (int c = 0; c < problem->pressure_count; c++) {
-        solution->defect[c] = -rt0_source(dim, problem, c, solution->common);
-        for (int k = 0; k <= dim; k++)
-            solution->defect[c] += solution->velocity[c * (dim + 1) + k];
+    assert(dim == 2 || dim == 3);
+    struct simplex simplex = simplex_get(problem->mesh, cell);
+    double volume = simplex.volume * problem_thickness(problem, cell);
+    velocity[0] = velocity[1] = velocity[2] = 0;
+    for (int k = 0; k <= dim; k++) {
+        double factor = solution->flux[cell * (dim + 1) + k] / (dim * volume);
+        for (int d = 0; d < dim; d++)
+            velocity[d] += factor * (point[d] - simplex.corner[k][d]);
     }
-    vector_zero(problem->well_count, solution->well_rate);
-    for (int p = 0; p < dof_map->perforation_count; p++) {
-        const struct perforation *at = &dof_map->perforations[p];
-        struct inflow inflow = perforation_inflow(problem, at, solution->common[at->well],
-                                                  solution->potential[at->cell],
-                                                  problem->hydrostatic_offset[at->cell]);
-        solution->defect[at->cell] -= inflow.rate;
-        solution->well_rate[at->well] += inflow.rate;
-    }
-    comm_sum(problem->comm, solution->well_rate, problem->well_count);
-}
-
-void rt0_add_to_mean(const struct problem *problem, int cell, double potential, double rows[])
-{
-    int closed = problem->cell_component[cell];
-    if (closed >= 0)
-        rows[problem->well_count + closed] += potential / problem->closed[closed].volume *
-                                              simplex_get(&problem->subdomain->mesh, cell).volume;
+    return solution_dof_pressure(problem, solution, cell);
 }

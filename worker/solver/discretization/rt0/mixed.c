@@ -1,101 +1,124 @@
 /* RT0 with a flow for each face and a potential for each cell:
  *
- *     Ru = (viscosity K^-1 u - b, w) - (p, div w) + <p0, w.n>P        Rp = (div u - f, q)
+ *     Ru = (viscosity K^-1 u - b, w) - (p, div w) + <p0, w.n> on pressure faces
+ *     Rp = (div u - f, q)
  *
- * A vector is the common unknowns, the faces, and then the cells. A face's flow is that out of the
+ * The Jacobian's blocks are the mass matrix times the viscosity; the gradient, plus the mass matrix
+ * times u times the viscosity's derivative; and the divergence.
+ *
+ * A vector is the global DOFs, the faces, and then the cells. A face's flow is that out of the
  * first cell to meet it.
  */
-#include "discretization/mixed.h"
 #include "base/memory.h"
-#include "discretization/rt0/cell.h"
+#include "discretization/rt0/rt0.h"
+#include "labels/locate.h"
 
 struct rt0_mixed {
     struct mixed mixed;
     struct halo *halo;
-    struct rt0_cells cells;
-    double (*mass)[4][4];   /* By cell: (K^-1 w_i, w_j) */
-    signed char *sign;      /* By side: turns the face's flow into the one out of this cell. */
-    bool *given;            /* By unknown: whether it is the flow of a flux face. */
-    struct inflow *inflows; /* By perforation. */
+    struct hybrid_cells cells; /* For their body force. */
+    double (*mass)[4][4];      /* By cell: (K^-1 w_i, w_j), and the faces' resistances. */
+    signed char *sign;         /* By side: turns the face's flow into the one out of this cell. */
+    bool *is_given;            /* By unknown: it is a given flow. */
+    struct inflow *inflows;    /* By perforation. */
 };
 
-static int side_unknown(const struct problem *problem, int cell, int corner)
+static int face_unknown(const struct rt0_mixed *self, int cell, int face)
 {
-    return problem_global_count(problem) +
-           problem->subdomain->cell_faces[cell * (problem->dim + 1) + corner];
+    return self->mixed.dof_map.cell_unknowns[cell * (self->mixed.problem->dim + 1) + face];
 }
 
 static void integrate_mass(const struct problem *problem, int cell, double mass[4][4])
 {
     int dim = problem->dim;
-    struct simplex simplex = simplex_get(&problem->subdomain->mesh, cell);
+    struct simplex simplex = simplex_get(problem->mesh, cell);
     struct quadrature rule = quadrature_cell(dim);
     for (int q = 0; q < rule.count; q++) {
-        struct matrix permeability = problem_permeability(problem, cell, q), inverse_permeability;
-        double arm[4][3];
-        matrix_invert(dim, &permeability, &inverse_permeability);
+        struct matrix permeability = problem_permeability(problem, cell, q), inverse;
+        matrix_invert(dim, &permeability, &inverse);
+        double arms[4][3]; /* x - corner_i */
         for (int i = 0; i <= dim; i++) {
-            simplex_point(dim, &simplex, rule.points[q].at, arm[i]);
-            vector_add(dim, arm[i], -1, simplex.corner[i]);
+            simplex_point(dim, &simplex, rule.points[q].at, arms[i]);
+            vector_add(dim, arms[i], -1, simplex.corner[i]);
         }
+
         double weight = rule.points[q].weight / (problem->fluidity * dim * dim * simplex.volume);
         for (int i = 0; i <= dim; i++)
             for (int j = 0; j <= dim; j++)
-                mass[i][j] += weight * matrix_form(dim, &inverse_permeability, arm[i], arm[j]);
+                mass[i][j] += weight * matrix_form(dim, &inverse, arms[i], arms[j]);
     }
 }
 
+static void add_resistances(struct rt0_mixed *self)
+{
+    const struct problem *problem = self->mixed.problem;
+    int faces = problem->dim + 1;
+    if (!problem->mesh->faces.values[FACE_RESISTANCE])
+        return;
+    bool *is_on_edge = hybrid_edge_sides(problem);
+    for (int cell = 0; cell < problem->mesh->cell_count; cell++)
+        for (int k = 0; k < faces; k++) {
+            int side = cell * faces + k;
+            self->mass[cell][k][k] += hybrid_side_resistance(problem, side, is_on_edge[side]);
+            if (face_is_sealed(problem->mesh, problem->mesh->faces.of_cell[side]))
+                self->is_given[face_unknown(self, cell, k)] = true;
+        }
+    free(is_on_edge);
+}
+
+/* The rank that owns a face met it first. */
 static void orient_faces(struct rt0_mixed *self)
 {
     const struct subdomain *subdomain = self->mixed.problem->subdomain;
-    int sides = subdomain->mesh.cell_count * (subdomain->mesh.dimension + 1);
-    bool *met = NEW(bool, subdomain->face_count);
-    self->sign = NEW(signed char, sides);
+    const struct mesh *mesh = &subdomain->mesh;
+    int side_count = mesh_first_side(mesh, mesh->cell_count);
+    bool *was_met = NEW(bool, mesh->faces.count);
     for (int g = 0; g < subdomain->face_ghosts.count; g++)
-        met[subdomain->face_ghosts.list[g].local] = true;
-    for (int side = 0; side < sides; side++) {
-        self->sign[side] = met[subdomain->cell_faces[side]] ? -1 : 1;
-        met[subdomain->cell_faces[side]] = true;
+        was_met[subdomain->face_ghosts.list[g].local] = true;
+
+    self->sign = NEW(signed char, side_count);
+    for (int side = 0; side < side_count; side++) {
+        self->sign[side] = was_met[mesh->faces.of_cell[side]] ? -1 : 1;
+        was_met[mesh->faces.of_cell[side]] = true;
     }
-    free(met);
+    free(was_met);
 }
 
 static void start(struct mixed *mixed, double x[])
 {
     const struct problem *problem = mixed->problem;
     vector_zero(mixed->halo->size, x);
-    for (int f = 0; f < problem->condition_count; f++) {
-        const struct condition *face = &problem->conditions[f];
-        x[side_unknown(problem, face->cell, face->corner)] = face->is_pressure ? 0 : face->total;
-    }
+    for (int i = 0; i < problem->condition_count; i++)
+        x[mixed->dof_map.condition_unknowns[i]] = problem->conditions[i].outflow;
     mixed_start_globals(mixed, x);
 }
 
 /* Writes the flows out of a cell, and returns its viscosity. */
-static double load_cell(const struct rt0_mixed *self, int cell, const double x[], double flow[4])
+static double load_cell(const struct rt0_mixed *self, int cell, const double x[], double flows[4])
 {
     const struct problem *problem = self->mixed.problem;
     for (int k = 0; k <= problem->dim; k++)
-        flow[k] = self->sign[cell * (problem->dim + 1) + k] * x[side_unknown(problem, cell, k)];
-    return viscosity_at(problem->viscosity, x[mixed_pressure_index(&self->mixed, cell)] +
-                                                problem->hydrostatic_offset[cell]);
+        flows[k] = self->sign[cell * (problem->dim + 1) + k] * x[face_unknown(self, cell, k)];
+    double potential = x[mixed_pressure_index(&self->mixed, cell)];
+    return viscosity_at(problem->viscosity, potential + problem->hydrostatic_offset[cell]);
 }
 
 static bool add_cell(const struct rt0_mixed *self, int cell, const double x[], double rows[])
 {
     const struct problem *problem = self->mixed.problem;
-    int dim = problem->dim, dof = mixed_pressure_index(&self->mixed, cell);
-    double flow[4], viscosity = load_cell(self, cell, x, flow);
-    rows[dof] -= rt0_source(dim, problem, cell, x);
-    for (int k = 0; k <= dim; k++) {
-        int side = cell * (dim + 1) + k;
-        rows[side_unknown(problem, cell, k)] +=
-            self->sign[side] * (viscosity * dot(dim + 1, self->mass[cell][k], flow) - x[dof] -
-                                (self->cells.shift ? self->cells.shift[side] : 0));
-        rows[dof] += flow[k];
+    int faces = problem->dim + 1, pressure = mixed_pressure_index(&self->mixed, cell);
+    double flows[4], viscosity = load_cell(self, cell, x, flows);
+    rows[pressure] -= given_inflow(problem, cell, x);
+    for (int k = 0; k < faces; k++) {
+        int side = cell * faces + k, row = face_unknown(self, cell, k);
+        double force = self->cells.shift ? self->cells.shift[side] : 0;
+        double drag = viscosity * dot(faces, self->mass[cell][k], flows);
+        if (!self->is_given[row])
+            rows[row] += self->sign[side] * (drag - x[pressure] - force);
+        rows[pressure] += flows[k];
     }
     if (problem->cell_component)
-        rt0_add_to_mean(problem, cell, x[dof], rows);
+        add_to_component_mean(problem, cell, x[pressure], rows);
     return viscosity > 0 && isfinite(viscosity);
 }
 
@@ -103,51 +126,61 @@ static bool residual(struct mixed *mixed, const double x[], double rows[])
 {
     struct rt0_mixed *self = (struct rt0_mixed *)mixed;
     const struct problem *problem = mixed->problem;
-    bool valid = true;
+    bool is_valid = true;
     vector_zero(mixed->halo->size, rows);
-    for (int c = 0; c < problem->pressure_count; c++)
-        valid &= add_cell(self, c, x, rows);
-    for (int f = 0; f < problem->condition_count; f++) {
-        const struct condition *face = &problem->conditions[f];
-        double *row = &rows[side_unknown(problem, face->cell, face->corner)];
-        *row = face->is_pressure ? *row + face->total / face->area : 0;
-    }
+    for (int cell = 0; cell < problem->mesh->cell_count; cell++)
+        is_valid &= add_cell(self, cell, x, rows);
+    for (int i = 0; i < problem->condition_count; i++)
+        if (problem->conditions[i].law == CONDITION_POTENTIAL)
+            rows[mixed->dof_map.condition_unknowns[i]] += problem->conditions[i].potential;
+
     for (int p = 0; p < mixed->dof_map.perforation_count; p++) {
-        const struct perforation *at = &mixed->dof_map.perforations[p];
-        int dof = mixed_pressure_index(mixed, at->cell);
-        self->inflows[p] = perforation_inflow(problem, at, x[at->well], x[dof],
-                                              problem->hydrostatic_offset[at->cell]);
-        valid &= isfinite(self->inflows[p].rate);
-        rows[dof] -= self->inflows[p].rate;
-        rows[at->well] += self->inflows[p].rate;
+        const struct perforation *perforation = &mixed->dof_map.perforations[p];
+        int pressure = mixed_pressure_index(mixed, perforation->cell);
+        self->inflows[p] =
+            perforation_inflow(problem, perforation, x[perforation->well], x[pressure],
+                               problem->hydrostatic_offset[perforation->cell]);
+        is_valid &= isfinite(self->inflows[p].rate);
+        rows[pressure] -= self->inflows[p].rate;
+        rows[perforation->well] += self->inflows[p].rate;
     }
+
     halo_add(mixed->halo, rows);
-    dof_map_subtract_given(problem, rows);
-    return comm_sum_of(problem->comm, !valid) == 0;
+    forcing_finish_globals(&mixed->forcing, problem, rows);
+    return comm_sum_of(problem->comm, !is_valid) == 0;
+}
+
+/* A given flow keeps only its diagonal entry. */
+static void add_cell_entries(const struct rt0_mixed *self, int cell, const double x[],
+                             struct entries entries)
+{
+    const struct problem *problem = self->mixed.problem;
+    int faces = problem->dim + 1, pressure = mixed_pressure_index(&self->mixed, cell);
+    const signed char *sign = self->sign + cell * faces;
+    double flows[4], viscosity = load_cell(self, cell, x, flows);
+    double slope = viscosity_slope(problem->viscosity, viscosity);
+
+    for (int i = 0; i < faces; i++) {
+        int row = face_unknown(self, cell, i);
+        for (int j = 0; j < faces; j++) {
+            int column = face_unknown(self, cell, j);
+            if (i == j || !(self->is_given[row] || self->is_given[column]))
+                entries.add(entries.context, row, column,
+                            sign[i] * sign[j] * viscosity * self->mass[cell][i][j]);
+        }
+        if (self->is_given[row])
+            continue;
+        double by_pressure = slope * dot(faces, self->mass[cell][i], flows) - 1;
+        entries.add(entries.context, row, pressure, sign[i] * by_pressure);
+        entries.add(entries.context, pressure, row, sign[i]);
+    }
 }
 
 static void jacobian(struct mixed *mixed, const double x[], struct entries entries)
 {
-    struct rt0_mixed *self = (struct rt0_mixed *)mixed;
-    const struct problem *problem = mixed->problem;
-    int faces = problem->dim + 1;
-    for (int c = 0; c < problem->pressure_count; c++) {
-        const signed char *sign = self->sign + c * faces;
-        double flow[4], viscosity = load_cell(self, c, x, flow);
-        double slope = viscosity_slope(problem->viscosity, viscosity);
-        for (int i = 0; i < faces; i++) {
-            int row = side_unknown(problem, c, i);
-            for (int j = 0; j < faces; j++)
-                if (i == j || !(self->given[row] || self->given[side_unknown(problem, c, j)]))
-                    entries.add(entries.context, row, side_unknown(problem, c, j),
-                                sign[i] * sign[j] * viscosity * self->mass[c][i][j]);
-            if (self->given[row])
-                continue;
-            entries.add(entries.context, row, mixed_pressure_index(mixed, c),
-                        sign[i] * (slope * dot(faces, self->mass[c][i], flow) - 1));
-            entries.add(entries.context, mixed_pressure_index(mixed, c), row, sign[i]);
-        }
-    }
+    const struct rt0_mixed *self = (struct rt0_mixed *)mixed;
+    for (int cell = 0; cell < mixed->problem->mesh->cell_count; cell++)
+        add_cell_entries(self, cell, x, entries);
     mixed_add_globals(mixed, self->inflows, entries);
 }
 
@@ -156,54 +189,54 @@ static void extract(struct mixed *mixed, const double x[], const double rows[],
 {
     (void)rows;
     const struct problem *problem = mixed->problem;
-    vector_copy(problem_global_count(problem), solution->common, x);
-    for (int c = 0; c < problem->pressure_count; c++) {
-        load_cell((struct rt0_mixed *)mixed, c, x, solution->velocity + c * (problem->dim + 1));
-        solution->potential[c] = x[mixed_pressure_index(mixed, c)];
+    vector_copy(problem_global_count(problem), solution->globals, x);
+    for (int cell = 0; cell < problem->mesh->cell_count; cell++) {
+        load_cell((struct rt0_mixed *)mixed, cell, x, solution->flux + cell * (problem->dim + 1));
+        solution->potential[cell] = x[mixed_pressure_index(mixed, cell)];
     }
-    rt0_balance(problem, &mixed->dof_map, solution);
+    forcing_balance(&mixed->forcing, problem, NULL, solution);
 }
 
 static void destroy(struct mixed *mixed)
 {
     struct rt0_mixed *self = (struct rt0_mixed *)mixed;
-    dof_map_clear(&mixed->dof_map);
+    mixed_clear(mixed);
     halo_destroy(self->halo);
-    rt0_cells_clear(&self->cells);
+    hybrid_cells_clear(&self->cells);
     free(self->mass);
     free(self->sign);
-    free(self->given);
+    free(self->is_given);
     free(self->inflows);
     free(self);
 }
 
-struct mixed *mixed_rt0(const struct problem *problem)
+struct mixed *rt0_mixed_create(const struct problem *problem)
 {
-    const struct subdomain *subdomain = problem->subdomain;
-    int common = problem_global_count(problem);
+    const struct mesh *mesh = problem->mesh;
+    int globals = problem_global_count(problem);
     struct rt0_mixed *self = NEW(struct rt0_mixed, 1);
-    self->halo = halo_create(problem->comm, common, subdomain->face_count + problem->pressure_count,
-                             1, &subdomain->face_ghosts);
-    self->mixed = (struct mixed){start,
-                                 residual,
-                                 jacobian,
-                                 extract,
-                                 destroy,
-                                 problem,
-                                 dof_map_create(problem),
-                                 self->halo,
-                                 common + subdomain->face_count,
-                                 1};
+    self->halo = halo_create(problem->comm, globals, mesh->faces.count + mesh->cell_count, 1,
+                             &problem->subdomain->face_ghosts);
+    self->mixed = (struct mixed){.start = start,
+                                 .residual = residual,
+                                 .jacobian = jacobian,
+                                 .extract = extract,
+                                 .destroy = destroy,
+                                 .halo = self->halo,
+                                 .first_pressure = globals + mesh->faces.count,
+                                 .pressure_stride = 1};
+    mixed_init(&self->mixed, problem, dof_map_on_faces(problem));
+
+    self->is_given = NEW(bool, self->halo->size);
+    for (int i = 0; i < problem->condition_count; i++)
+        self->is_given[self->mixed.dof_map.condition_unknowns[i]] =
+            problem->conditions[i].law == CONDITION_FLOW;
     self->cells = rt0_cells_create(problem);
-    self->mass = memory_new(problem->pressure_count, sizeof *self->mass);
-    for (int c = 0; c < problem->pressure_count; c++)
-        integrate_mass(problem, c, self->mass[c]);
+    self->mass = memory_new(mesh->cell_count, sizeof *self->mass);
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        integrate_mass(problem, cell, self->mass[cell]);
+    add_resistances(self);
     orient_faces(self);
-    self->given = NEW(bool, self->halo->size);
-    for (int f = 0; f < problem->condition_count; f++) {
-        const struct condition *face = &problem->conditions[f];
-        self->given[side_unknown(problem, face->cell, face->corner)] = !face->is_pressure;
-    }
     self->inflows = NEW(struct inflow, self->mixed.dof_map.perforation_count);
     return &self->mixed;
 }

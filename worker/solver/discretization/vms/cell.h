@@ -1,41 +1,47 @@
-/* VMS in one cell. With the divergences integrated by parts, and drag = viscosity K^-1,
+/* VMS in one cell. With the divergences integrated by parts, and alpha = viscosity(p) K^-1,
  *
- *     Ru = 1/2 (drag u + grad p - b, w)                     - <p - p0, w.n>P
- *     Rp = 1/2 (drag^-1 (grad p - b) - u, grad q) - (f, q)  + <u.n, q>P + <un, q>U
+ *     Ru = 1/2 (alpha u + grad p - b, w)                     - <p - p0, w.n>P
+ *     Rp = 1/2 (alpha^-1 (grad p - b) - u, grad q) - (f, q)  + <u.n, q>P + <un, q>U
  *
- * where P is the pressure faces and U the others. These kernels are the terms in round brackets.
+ * where P is the pressure faces and U the others (N. K. Mapakshi, J. Chang and K. B. Nakshatrala,
+ * A scalable variational inequality approach for flow through porous media models with
+ * pressure-dependent viscosity, 2017). These kernels are the terms in round brackets.
  */
 #pragma once
 
 #include "problem/problem.h"
 
 struct vms_cell {
+    int index;
     struct simplex simplex;
     const int *nodes;
-    double u[4][3], gradient[3];
-    double viscous[4]; /* The argument of the viscosity at each corner. */
+    double u[4][3];
+    double gradient[3];           /* Of the potential. */
+    double viscosity_argument[4]; /* At each corner. */
 };
 
+/* The fields at a quadrature point. */
 struct vms_point {
     double weight; /* Half the quadrature weight, times the volume. */
     double viscosity;
-    struct matrix permeability, inverse_permeability; /* For a relative viscosity of 1. */
-    double pull[3];                                   /* drag u */
-    double push[3];                                   /* grad p - b */
-    double darcy[3];                                  /* drag^-1 (grad p - b) */
+    struct matrix permeability, inverse; /* Over the viscosity that counts as 1. */
+    double drag[3];                      /* alpha u */
+    double driving_force[3];             /* grad p - b */
+    double darcy[3];                     /* alpha^-1 (grad p - b) */
 };
 
 /* x holds [node][dim + 1]: the velocity, then the potential. */
 KERNEL void vms_cell_load(int dim, const struct problem *problem, int index, const double x[],
-                          const double viscous[], struct vms_cell *cell)
+                          const double viscosity_argument[], struct vms_cell *cell)
 {
-    simplex_of_cell(dim, &problem->subdomain->mesh, index, &cell->simplex);
-    cell->nodes = problem->subdomain->mesh.cells + index * (dim + 1);
+    cell->index = index;
+    simplex_of_cell(dim, problem->mesh, index, &cell->simplex);
+    cell->nodes = problem->mesh->cells + index * (dim + 1);
     cell->gradient[0] = cell->gradient[1] = cell->gradient[2] = 0;
     for (int k = 0; k <= dim; k++) {
         const double *node = x + cell->nodes[k] * (dim + 1);
         double rise = node[dim] - x[cell->nodes[0] * (dim + 1) + dim];
-        cell->viscous[k] = viscous[cell->nodes[k]];
+        cell->viscosity_argument[k] = viscosity_argument[cell->nodes[k]];
         for (int d = 0; d < dim; d++) {
             cell->u[k][d] = node[d];
             cell->gradient[d] += rise * cell->simplex.gradient[k][d];
@@ -43,63 +49,68 @@ KERNEL void vms_cell_load(int dim, const struct problem *problem, int index, con
     }
 }
 
-/* `point` must come from the call for q - 1, unless q is 0. */
-KERNEL void vms_point_load(int dim, const struct problem *problem, int index,
-                           const struct vms_cell *cell, struct quadrature rule, int q,
-                           struct vms_point *point)
+/* `point` must come from the call for q - 1, unless q is 0: a constant permeability is kept. */
+KERNEL void vms_point_load(int dim, const struct problem *problem, const struct vms_cell *cell,
+                           struct quadrature rule, int q, struct vms_point *point)
 {
     if (q == 0 || problem->point_stride) {
-        point->permeability = problem_permeability(problem, index, q);
+        point->permeability = problem_permeability(problem, cell->index, q);
         for (int a = 0; a < dim; a++)
             for (int b = 0; b < dim; b++)
                 point->permeability.at[a][b] *= problem->fluidity;
-        matrix_invert(dim, &point->permeability, &point->inverse_permeability);
+        matrix_invert(dim, &point->permeability, &point->inverse);
     }
+
     const double *at = rule.points[q].at;
     point->weight = rule.points[q].weight * cell->simplex.volume / 2;
-    point->viscosity = viscosity_at(problem->viscosity, dot(dim + 1, at, cell->viscous));
-    double thick[3] = {0}, thin[3], mobility = 1 / point->viscosity;
+    point->viscosity = viscosity_at(problem->viscosity, dot(dim + 1, at, cell->viscosity_argument));
+    double mobility = 1 / point->viscosity;
+
+    double viscous_velocity[3] = {0}, mobile_force[3];
     for (int d = 0; d < dim; d++) {
         for (int k = 0; k <= dim; k++)
-            thick[d] += at[k] * cell->u[k][d];
-        thick[d] *= point->viscosity;
-        point->push[d] = cell->gradient[d];
+            viscous_velocity[d] += at[k] * cell->u[k][d];
+        viscous_velocity[d] *= point->viscosity;
+        point->driving_force[d] = cell->gradient[d];
         if (problem->force)
-            point->push[d] -= problem->force[((size_t)index * rule.count + q) * dim + d];
-        thin[d] = mobility * point->push[d];
+            point->driving_force[d] -=
+                problem->force[((size_t)cell->index * rule.count + q) * dim + d];
+        mobile_force[d] = mobility * point->driving_force[d];
     }
-    matrix_multiply(dim, &point->inverse_permeability, thick, point->pull);
-    matrix_multiply(dim, &point->permeability, thin, point->darcy);
+    matrix_multiply(dim, &point->inverse, viscous_velocity, point->drag);
+    matrix_multiply(dim, &point->permeability, mobile_force, point->darcy);
 }
 
 /* Adds to rows, which is laid out as x. Returns false unless the viscosity is positive. */
-KERNEL bool vms_cell_residual(int dim, const struct problem *problem, int index,
-                              const struct vms_cell *cell, struct quadrature rule, double rows[])
+KERNEL bool vms_cell_residual(int dim, const struct problem *problem, const struct vms_cell *cell,
+                              struct quadrature rule, double rows[])
 {
-    double momentum[4][3] = {{0}}, flux[3] = {0};
-    bool valid = true;
+    double momentum[4][3] = {{0}}; /* Ru at each corner. */
+    double flux[3] = {0};          /* The integral of what multiplies grad q. */
+    bool is_valid = true;
     struct vms_point point = {0};
     for (int q = 0; q < rule.count; q++) {
-        vms_point_load(dim, problem, index, cell, rule, q, &point);
-        valid &= point.viscosity > 0;
+        vms_point_load(dim, problem, cell, rule, q, &point);
+        is_valid &= point.viscosity > 0;
         for (int d = 0; d < dim; d++) {
             flux[d] += point.weight * point.darcy[d];
             for (int k = 0; k <= dim; k++)
                 momentum[k][d] +=
-                    point.weight * (point.pull[d] + point.push[d]) * rule.points[q].at[k];
+                    point.weight * (point.drag[d] + point.driving_force[d]) * rule.points[q].at[k];
         }
     }
     for (int k = 0; k <= dim; k++)
         for (int d = 0; d < dim; d++)
             flux[d] -= cell->simplex.volume / (2 * (dim + 1)) * cell->u[k][d];
+
     for (int k = 0; k <= dim; k++) {
         double *row = rows + cell->nodes[k] * (dim + 1);
+        double source = problem->source ? problem->source[cell->index * (dim + 1) + k] : 0;
         for (int d = 0; d < dim; d++)
             row[d] += momentum[k][d];
-        row[dim] += dot(dim, flux, cell->simplex.gradient[k]) -
-                    (problem->source ? problem->source[index * (dim + 1) + k] : 0);
+        row[dim] += dot(dim, flux, cell->simplex.gradient[k]) - source;
     }
-    return valid;
+    return is_valid;
 }
 
 /* The derivatives of corner i's rows by corner j's unknowns. */
@@ -109,32 +120,38 @@ struct vms_blocks {
     double pp[4][4]; /* The derivative of Rp by the velocity is -volume / (2 dim + 2) grad q. */
 };
 
-KERNEL void vms_cell_jacobian(int dim, const struct problem *problem, int index,
-                              const struct vms_cell *cell, struct quadrature rule,
+/* With g = d(log viscosity) / dp,
+ *
+ *     dRu = 1/2 (alpha du + grad dp + g dp alpha u, w)
+ *     dRp = 1/2 (alpha^-1 grad dp - g dp alpha^-1 (grad p - b) - du, grad q)
+ *
+ * The terms in g are left out for a node whose viscosity is clamped. */
+KERNEL void vms_cell_jacobian(int dim, const struct problem *problem, const struct vms_cell *cell,
+                              const bool is_clamped[], struct quadrature rule,
                               struct vms_blocks *blocks)
 {
-    double flux[4][3] = {{0}};
+    double flux[4][3] = {{0}}; /* The derivative of vms_cell_residual's by each potential. */
     struct vms_point point = {0};
     memset(blocks, 0, sizeof *blocks);
     for (int q = 0; q < rule.count; q++) {
-        vms_point_load(dim, problem, index, cell, rule, q, &point);
+        vms_point_load(dim, problem, cell, rule, q, &point);
         const double *at = rule.points[q].at;
         double mobility = 1 / point.viscosity;
         double dlog_viscosity = viscosity_slope(problem->viscosity, point.viscosity) * mobility;
+
         for (int j = 0; j <= dim; j++) {
             const double *gradient = cell->simplex.gradient[j];
+            double g = is_clamped[cell->nodes[j]] ? 0 : dlog_viscosity * at[j];
             double darcy[3];
             matrix_multiply(dim, &point.permeability, gradient, darcy);
             for (int a = 0; a < dim; a++) {
-                flux[j][a] +=
-                    point.weight * (mobility * darcy[a] - dlog_viscosity * at[j] * point.darcy[a]);
+                flux[j][a] += point.weight * (mobility * darcy[a] - g * point.darcy[a]);
                 for (int i = 0; i <= dim; i++)
-                    blocks->up[i][j][a] += point.weight * at[i] *
-                                           (gradient[a] + dlog_viscosity * at[j] * point.pull[a]);
+                    blocks->up[i][j][a] += point.weight * at[i] * (gradient[a] + g * point.drag[a]);
                 for (int i = 0; i <= j; i++)
                     for (int b = 0; b < dim; b++)
-                        blocks->uu[i][j][a][b] += point.weight * point.viscosity * at[i] * at[j] *
-                                                  point.inverse_permeability.at[a][b];
+                        blocks->uu[i][j][a][b] +=
+                            point.weight * point.viscosity * at[i] * at[j] * point.inverse.at[a][b];
             }
         }
     }

@@ -1,23 +1,26 @@
-/* The VMS residual and Jacobian: cells, pressure faces, wells and the levels of closed parts. */
+/* The VMS residual, and the answer that it stands for. vms/cell.h has the weak form. */
 #include "discretization/vms/equations.h"
 
 #include "base/memory.h"
 #include "discretization/vms/cell.h"
-#include "linear/pattern.h"
+#include "discretization/vms/vms.h"
 
-struct vms *vms_create(const struct problem *problem, const struct dof_map *dof_map)
+struct vms *vms_create(const struct problem *problem, const struct dof_map *map)
 {
-    const struct subdomain *subdomain = problem->subdomain;
+    const struct mesh *mesh = problem->mesh;
     size_t dim = problem->dim;
+    assert(problem->is_nodal && problem->exchange_count == 0 && !problem->storage.capacity);
     struct vms *vms = NEW(struct vms, 1);
-    vms->dof_map = dof_map;
-    vms->halo = halo_create(problem->comm, problem_global_count(problem),
-                            subdomain->mesh.node_count, problem->dim + 1, &subdomain->node_ghosts);
-    vms->viscous = NEW(double, subdomain->mesh.node_count);
-    vms->inflows = NEW(struct inflow, dof_map->perforation_count);
-    vms->pattern = pattern_create(subdomain->mesh.node_count, subdomain->mesh.cell_count, NULL,
-                                  problem->dim + 1, subdomain->mesh.cells);
-    size_t blocks = vms->pattern.start[subdomain->mesh.node_count];
+    vms->map = map;
+    vms->halo = halo_create(problem->comm, problem_global_count(problem), mesh->node_count,
+                            problem->dim + 1, &problem->subdomain->node_ghosts);
+    vms->viscosity_argument = NEW(double, mesh->node_count);
+    vms->is_clamped = NEW(bool, mesh->node_count);
+    vms->inflows = NEW(struct inflow, map->perforation_count);
+
+    vms->pattern =
+        pattern_create(mesh->node_count, mesh->cell_count, NULL, problem->dim + 1, mesh->cells);
+    size_t blocks = vms->pattern.start[mesh->node_count];
     vms->uu = memory_new(blocks * dim * dim, sizeof(double));
     vms->up = memory_new(blocks * dim, sizeof(double));
     vms->mass = memory_new(blocks * (dim + 1), sizeof(double));
@@ -30,7 +33,8 @@ void vms_destroy(struct vms *vms)
     halo_destroy(vms->halo);
     pattern_clear(&vms->pattern);
     free(vms->normal_fluxes);
-    free(vms->viscous);
+    free(vms->viscosity_argument);
+    free(vms->is_clamped);
     free(vms->inflows);
     free(vms->uu);
     free(vms->up);
@@ -38,223 +42,193 @@ void vms_destroy(struct vms *vms)
     free(vms);
 }
 
-/* The place in a vector of the potential at a cell's corner. */
-static int potential_index(const struct problem *problem, int cell, int corner)
-{
-    int block = problem->dim + 1;
-    return problem_global_count(problem) +
-           problem->subdomain->mesh.cells[cell * block + corner] * block + problem->dim;
-}
-
-static double potential_at(const struct problem *problem, const struct perforation *at,
-                           const double x[])
+double vms_perforation_potential(const struct problem *problem,
+                                 const struct perforation *perforation, const double x[])
 {
     double sum = 0;
     for (int k = 0; k <= problem->dim; k++)
-        sum += at->at[k] * x[potential_index(problem, at->cell, k)];
+        sum += perforation->at[k] * x[vms_potential_index(problem, perforation->cell, k)];
     return sum;
 }
 
-static void add_inflow(const struct problem *problem, const struct perforation *at, double rate,
-                       double rows[])
+void vms_add_inflow(const struct problem *problem, const struct perforation *perforation,
+                    double rate, double rows[])
 {
     for (int k = 0; k <= problem->dim; k++)
-        rows[potential_index(problem, at->cell, k)] -= at->at[k] * rate;
-    if (!problem->wells[at->well].is_pressure)
-        rows[at->well] += rate;
+        rows[vms_potential_index(problem, perforation->cell, k)] -= perforation->at[k] * rate;
+    rows[perforation->well] += rate;
 }
 
-/* These terms are linear, so they serve the residual and the product alike. */
-static void add_multipliers(const struct problem *problem, const double x[], double rows[])
+void vms_add_multipliers(const struct problem *problem, const double x[], double rows[])
 {
-    FOR_LABELS (component_label, label, &problem->subdomain->labels, LABEL_COMPONENT) {
-        double share =
-            simplex_get(&problem->subdomain->mesh, label->cell).volume / (problem->dim + 1);
-        int level = problem->well_count + label->closed;
-        for (int k = 0; k <= problem->dim; k++) {
-            int index = potential_index(problem, label->cell, k);
-            rows[index] -= share * x[level];
-            rows[level] += share * x[index] / problem->closed[label->closed].volume;
+    int corners = problem->dim + 1;
+    for (int cell = 0; cell < problem->mesh->cell_count && problem->cell_component; cell++) {
+        double inflow = multiplier_inflow(problem, cell, x), mean = 0;
+        for (int k = 0; k < corners; k++) {
+            int index = vms_potential_index(problem, cell, k);
+            rows[index] -= inflow / corners;
+            mean += x[index] / corners;
         }
+        add_to_component_mean(problem, cell, mean, rows);
     }
 }
 
-static void finish_rows(const struct vms *vms, const struct problem *problem, double rows[])
+void vms_face_normal(const struct problem *problem, const struct condition *condition,
+                     double normal[3])
 {
-    halo_add(vms->halo, rows);
-    vms_impose_normal_fluxes(vms, problem->dim, 0, rows + problem_global_count(problem));
+    struct simplex simplex = simplex_get(problem->mesh, condition->cell);
+    simplex_face(problem->dim, &simplex, condition->face, normal);
 }
 
-static void add_face(const struct problem *problem, const struct condition *face, const double x[],
-                     double rows[])
+double vms_face_outflow(const struct problem *problem, const struct condition *condition,
+                        const double x[], double *largest)
 {
     int dim = problem->dim;
-    if (!face->is_pressure) {
-        for (int k = 0; k <= dim; k++)
-            rows[potential_index(problem, face->cell, k)] += face->moment[k];
-        return;
+    double normal[3], outflow = 0;
+    vms_face_normal(problem, condition, normal);
+    *largest = 0;
+    for (int k = 0; k <= dim; k++) {
+        const double *velocity = x + vms_potential_index(problem, condition->cell, k) - dim;
+        if (k != condition->face)
+            outflow += condition->area / dim * dot(dim, velocity, normal);
+        *largest = max(*largest, condition->area * sqrt(dot(dim, velocity, velocity)));
     }
-    struct simplex simplex = simplex_get(&problem->subdomain->mesh, face->cell);
+    return condition->law == CONDITION_FLOW ? condition->outflow : outflow;
+}
+
+/* -<p - p0, w.n> in the velocity rows, and <u.n, q> in the mass row. */
+static void add_pressure_face(const struct problem *problem, const struct condition *condition,
+                              const double x[], double rows[])
+{
+    int dim = problem->dim;
     double normal[3];
-    simplex_face(dim, &simplex, face->corner, normal);
+    vms_face_normal(problem, condition, normal);
     for (int i = 0; i <= dim; i++) {
-        double *row = rows + potential_index(problem, face->cell, i) - dim,
-               excess = -face->moment[i];
+        double *row = rows + vms_potential_index(problem, condition->cell, i) - dim;
+        double excess = -condition->moment[i];
         for (int j = 0; j <= dim; j++) {
-            const double *node = x + potential_index(problem, face->cell, j) - dim;
-            excess += vms_face_mass(dim, face, i, j) * node[dim];
-            row[dim] += vms_face_mass(dim, face, i, j) * dot(dim, node, normal);
+            const double *node = x + vms_potential_index(problem, condition->cell, j) - dim;
+            double mass = vms_face_mass(dim, condition, i, j);
+            excess += mass * node[dim];
+            row[dim] += mass * dot(dim, node, normal);
         }
         for (int d = 0; d < dim; d++)
             row[d] -= excess * normal[d];
     }
 }
 
+static void add_faces(const struct problem *problem, const double x[], double rows[])
+{
+    for (int i = 0; i < problem->condition_count; i++) {
+        const struct condition *condition = &problem->conditions[i];
+        if (condition->law == CONDITION_POTENTIAL) {
+            add_pressure_face(problem, condition, x, rows);
+            continue;
+        }
+        assert(condition->law == CONDITION_FLOW);
+        for (int k = 0; k <= problem->dim; k++)
+            rows[vms_potential_index(problem, condition->cell, k)] += condition->moment[k];
+    }
+}
+
+static bool add_wells(struct vms *vms, const struct problem *problem, const double x[],
+                      double rows[])
+{
+    bool is_valid = true;
+    for (int p = 0; p < vms->map->perforation_count; p++) {
+        const struct perforation *perforation = &vms->map->perforations[p];
+        int nodes[4], count = problem_cell_dofs(problem, perforation->cell, nodes);
+        double offset = 0;
+        for (int k = 0; k < count; k++)
+            offset += perforation->at[k] * problem->hydrostatic_offset[nodes[k]];
+
+        double potential = vms_perforation_potential(problem, perforation, x);
+        vms->inflows[p] =
+            perforation_inflow(problem, perforation, x[perforation->well], potential, offset);
+        is_valid &= isfinite(vms->inflows[p].rate);
+        vms_add_inflow(problem, perforation, vms->inflows[p].rate, rows);
+    }
+    return is_valid;
+}
+
 KERNEL bool add_cells(int dim, const struct vms *vms, const struct problem *problem,
                       const double nodes[], double rows[])
 {
     struct quadrature rule = quadrature_cell(dim);
-    bool valid = true;
-    for (int c = 0; c < problem->subdomain->mesh.cell_count; c++) {
+    bool is_valid = true;
+    for (int c = 0; c < problem->mesh->cell_count; c++) {
         struct vms_cell cell;
-        vms_cell_load(dim, problem, c, nodes, vms->viscous, &cell);
-        valid &= vms_cell_residual(dim, problem, c, &cell, rule, rows);
+        vms_cell_load(dim, problem, c, nodes, vms->viscosity_argument, &cell);
+        is_valid &= vms_cell_residual(dim, problem, &cell, rule, rows);
     }
-    return valid;
+    return is_valid;
 }
 
 HOT bool vms_residual(struct vms *vms, const struct problem *problem, bool bounded,
                       const double x[], double residual[])
 {
-    int dim = problem->dim, common = problem_global_count(problem);
-    for (int n = 0; n < problem->pressure_count; n++) {
-        double potential = x[common + n * (dim + 1) + dim];
+    int dim = problem->dim, globals = problem_global_count(problem);
+    for (int node = 0; node < problem->pressure_count; node++) {
+        double potential = x[globals + node * (dim + 1) + dim];
         if (bounded)
-            potential = clamp(potential, problem_lower(problem, n), problem_upper(problem, n));
-        vms->viscous[n] = potential + problem->hydrostatic_offset[n];
+            potential =
+                clamp(potential, problem_lower(problem, node), problem_upper(problem, node));
+        vms->viscosity_argument[node] = potential + problem->hydrostatic_offset[node];
     }
+
     vector_zero(vms->halo->size, residual);
-    bool valid = FOR_DIMENSION(dim, add_cells, vms, problem, x + common, residual + common);
-    for (int f = 0; f < problem->condition_count; f++)
-        add_face(problem, &problem->conditions[f], x, residual);
-    for (int p = 0; p < vms->dof_map->perforation_count; p++) {
-        const struct perforation *at = &vms->dof_map->perforations[p];
-        double hydrostatic_offset = 0;
-        for (int k = 0; k <= dim; k++)
-            hydrostatic_offset +=
-                at->at[k] *
-                problem
-                    ->hydrostatic_offset[problem->subdomain->mesh.cells[at->cell * (dim + 1) + k]];
-        vms->inflows[p] = perforation_inflow(problem, at, x[at->well], potential_at(problem, at, x),
-                                             hydrostatic_offset);
-        valid &= isfinite(vms->inflows[p].rate);
-        add_inflow(problem, at, vms->inflows[p].rate, residual);
-    }
-    add_multipliers(problem, x, residual);
-    finish_rows(vms, problem, residual);
-    return comm_sum_of(problem->comm, !valid) == 0;
+    bool is_valid = FOR_DIMENSION(dim, add_cells, vms, problem, x + globals, residual + globals);
+    add_faces(problem, x, residual);
+    is_valid &= add_wells(vms, problem, x, residual);
+    vms_add_multipliers(problem, x, residual);
+    halo_add(vms->halo, residual);
+    vms_impose_normal_fluxes(vms, dim, 0, residual + globals);
+    return comm_sum_of(problem->comm, !is_valid) == 0;
 }
 
-KERNEL void assemble_cells(int dim, struct vms *vms, const struct problem *problem,
-                           const double nodes[])
+void vms_extract(const struct vms *vms, const struct problem *problem,
+                 const struct forcing *forcing, const double x[], const double residual[],
+                 struct solution *solution)
 {
-    struct quadrature rule = quadrature_cell(dim);
-    for (int c = 0; c < problem->subdomain->mesh.cell_count; c++) {
-        struct vms_cell cell;
-        struct vms_blocks blocks;
-        vms_cell_load(dim, problem, c, nodes, vms->viscous, &cell);
-        vms_cell_jacobian(dim, problem, c, &cell, rule, &blocks);
-        double share = cell.simplex.volume / (2 * (dim + 1));
-        for (int i = 0; i <= dim; i++)
-            for (int j = 0; j <= dim; j++) {
-                size_t at = pattern_find(&vms->pattern, cell.nodes[i], cell.nodes[j]);
-                for (int a = 0; a < dim; a++) {
-                    for (int b = 0; b < dim; b++)
-                        vms->uu[(at * dim + a) * dim + b] +=
-                            blocks.uu[i < j ? i : j][i < j ? j : i][a][b];
-                    vms->up[at * dim + a] += blocks.up[i][j][a];
-                    vms->mass[at * (dim + 1) + a] -= share * cell.simplex.gradient[i][a];
-                }
-                vms->mass[at * (dim + 1) + dim] += blocks.pp[i][j];
-            }
+    int dim = problem->dim, globals = problem_global_count(problem);
+    vector_copy(globals, solution->globals, x);
+    for (int node = 0; node < problem->pressure_count; node++) {
+        int first = globals + node * (dim + 1);
+        vector_copy(dim, solution->velocity + node * dim, x + first);
+        solution->potential[node] = x[first + dim];
+        solution->defect[node] = residual[first + dim];
     }
+
+    for (int i = 0; i < problem->condition_count; i++) {
+        double largest;
+        solution->condition_outflow[i] =
+            vms_face_outflow(problem, &problem->conditions[i], x, &largest);
+    }
+    for (int p = 0; p < vms->map->perforation_count; p++) {
+        const struct perforation *perforation = &vms->map->perforations[p];
+        double drop = x[perforation->well] - vms_perforation_potential(problem, perforation, x);
+        solution->perforations[p] = (struct perforation_flow){.cell = perforation->cell,
+                                                              .well = perforation->well,
+                                                              .inflow = vms->inflows[p].rate,
+                                                              .drop = drop};
+    }
+    forcing_sum_controls(forcing, problem, solution);
 }
 
-static void assemble_face(struct vms *vms, const struct problem *problem,
-                          const struct condition *face)
+double vms_value_at(const struct problem *problem, const struct solution *solution, int cell,
+                    const double point[3], double velocity[3])
 {
     int dim = problem->dim;
-    const int *nodes = problem->subdomain->mesh.cells + face->cell * (dim + 1);
-    struct simplex simplex = simplex_get(&problem->subdomain->mesh, face->cell);
-    double normal[3];
-    simplex_face(dim, &simplex, face->corner, normal);
-    for (int i = 0; i <= dim; i++)
-        for (int j = 0; j <= dim; j++) {
-            size_t at = pattern_find(&vms->pattern, nodes[i], nodes[j]);
-            vector_add(dim, vms->up + at * dim, -vms_face_mass(dim, face, i, j), normal);
-            vector_add(dim, vms->mass + at * (dim + 1), vms_face_mass(dim, face, i, j), normal);
-        }
-}
+    struct simplex simplex = simplex_get(problem->mesh, cell);
+    double at[4], pressure = 0;
+    simplex_locate(dim, &simplex, point, at);
 
-HOT void vms_assemble(struct vms *vms, const struct problem *problem, const double x[])
-{
-    size_t dim = problem->dim, blocks = vms->pattern.start[problem->pressure_count];
-    vector_zero(blocks * dim * dim, vms->uu);
-    vector_zero(blocks * dim, vms->up);
-    vector_zero(blocks * (dim + 1), vms->mass);
-    FOR_DIMENSION(dim, assemble_cells, vms, problem, x + problem_global_count(problem));
-    for (int f = 0; f < problem->condition_count; f++)
-        if (problem->conditions[f].is_pressure)
-            assemble_face(vms, problem, &problem->conditions[f]);
-}
-
-KERNEL void multiply_blocks(int dim, const struct vms *vms, int count, const double v[],
-                            double product[])
-{
-    for (int n = 0; n < count; n++) {
-        double sum[4] = {0};
-        for (size_t at = vms->pattern.start[n]; at < (size_t)vms->pattern.start[n + 1]; at++) {
-            const double *node = v + vms->pattern.columns[at] * (dim + 1);
-            for (int a = 0; a < dim; a++)
-                sum[a] += dot(dim, vms->uu + (at * dim + a) * dim, node) +
-                          vms->up[at * dim + a] * node[dim];
-            sum[dim] += dot(dim + 1, vms->mass + at * (dim + 1), node);
-        }
-        for (int a = 0; a <= dim; a++)
-            product[n * (dim + 1) + a] = sum[a];
+    int nodes[4], count = problem_cell_dofs(problem, cell, nodes);
+    velocity[0] = velocity[1] = velocity[2] = 0;
+    for (int k = 0; k < count; k++) {
+        pressure += at[k] * solution_dof_pressure(problem, solution, nodes[k]);
+        vector_add(dim, velocity, at[k] / problem_thickness(problem, cell),
+                   solution->velocity + nodes[k] * dim);
     }
-}
-
-HOT void vms_multiply(const struct vms *vms, const struct problem *problem, const double v[],
-                      double product[])
-{
-    int common = problem_global_count(problem);
-    vector_zero(common, product);
-    FOR_DIMENSION(problem->dim, multiply_blocks, vms, problem->pressure_count, v + common,
-                  product + common);
-    for (int p = 0; p < vms->dof_map->perforation_count; p++) {
-        const struct perforation *at = &vms->dof_map->perforations[p];
-        add_inflow(problem, at,
-                   vms->inflows[p].by_well * v[at->well] +
-                       vms->inflows[p].by_cell * potential_at(problem, at, v),
-                   product);
-    }
-    add_multipliers(problem, v, product);
-    finish_rows(vms, problem, product);
-}
-
-void vms_extract(const struct vms *vms, const struct problem *problem, const double x[],
-                 const double residual[], struct solution *solution)
-{
-    int dim = problem->dim, common = problem_global_count(problem);
-    vector_copy(common, solution->common, x);
-    for (int n = 0; n < problem->pressure_count; n++) {
-        vector_copy(dim, solution->velocity + n * dim, x + common + n * (dim + 1));
-        solution->potential[n] = x[common + n * (dim + 1) + dim];
-        solution->defect[n] = residual[common + n * (dim + 1) + dim];
-    }
-    vector_zero(problem->well_count, solution->well_rate);
-    for (int p = 0; p < vms->dof_map->perforation_count; p++)
-        solution->well_rate[vms->dof_map->perforations[p].well] += vms->inflows[p].rate;
-    comm_sum(problem->comm, solution->well_rate, problem->well_count);
+    return pressure;
 }

@@ -1,4 +1,4 @@
-/* The nodes whose normal velocity is held: those whose flux faces all lie in one plane.
+/* The nodes whose normal velocity is imposed strongly: those whose flux faces all lie in one plane.
  *
  * The weak flux terms alone give the velocity a convergence rate of about 1.5; this restores it. At
  * a corner or on a curve there is no one normal, and the weak terms act alone.
@@ -6,52 +6,66 @@
 #include "base/memory.h"
 #include "discretization/vms/equations.h"
 
-enum { SUM_AREA = 3, SUM_FLUX, SUM_COUNT };
+/* A node's shares of its flux faces. All are doubles, so that one halo exchange serves. */
+struct node_sums {
+    double area_normal[3], area, outflow;
+};
+
+static struct node_sums *sum_flux_faces(const struct problem *problem)
+{
+    const struct mesh *mesh = problem->mesh;
+    int dim = problem->dim;
+    struct node_sums *sums = NEW(struct node_sums, mesh->node_count);
+    for (int i = 0; i < problem->condition_count; i++) {
+        const struct condition *condition = &problem->conditions[i];
+        if (condition->law != CONDITION_FLOW)
+            continue;
+        double normal[3];
+        vms_face_normal(problem, condition, normal);
+        for (int k = 0; k <= dim; k++) {
+            if (k == condition->face)
+                continue;
+            struct node_sums *node = &sums[mesh->cells[condition->cell * (dim + 1) + k]];
+            vector_add(3, node->area_normal, condition->area / dim, normal);
+            node->area += condition->area / dim;
+            node->outflow += condition->moment[k];
+        }
+    }
+
+    struct halo *halo =
+        halo_create(problem->comm, 0, mesh->node_count, sizeof *sums / sizeof(double),
+                    &problem->subdomain->node_ghosts);
+    halo_add(halo, (double *)sums);
+    halo_destroy(halo);
+    return sums;
+}
 
 void vms_find_normal_fluxes(struct vms *vms, const struct problem *problem)
 {
-    const struct mesh *mesh = &problem->subdomain->mesh;
-    int dim = problem->dim;
-    double(*sums)[SUM_COUNT] = memory_new(mesh->node_count, sizeof *sums);
-    for (int f = 0; f < problem->condition_count; f++) {
-        const struct condition *face = &problem->conditions[f];
-        struct simplex simplex = simplex_get(mesh, face->cell);
-        double normal[3], share = simplex_face(dim, &simplex, face->corner, normal) / dim;
-        for (int k = 0; k <= dim && !face->is_pressure; k++) {
-            if (k == face->corner)
-                continue;
-            double *sum = sums[mesh->cells[face->cell * (dim + 1) + k]];
-            vector_add(3, sum, share, normal);
-            sum[SUM_AREA] += share;
-            sum[SUM_FLUX] += face->moment[k];
-        }
-    }
-    struct halo *halo = halo_create(problem->comm, 0, mesh->node_count, SUM_COUNT,
-                                    &problem->subdomain->node_ghosts);
-    halo_add(halo, *sums);
-    halo_destroy(halo);
-
+    struct node_sums *sums = sum_flux_faces(problem);
     size_t capacity = 0;
-    for (int n = 0; n < mesh->node_count; n++) {
-        double length = sqrt(dot(3, sums[n], sums[n]));
-        if (length <= (1 - 1e-14) * sums[n][SUM_AREA] || length == 0)
+    for (int node = 0; node < problem->mesh->node_count; node++) {
+        /* The normals add up to the whole area only if they are all the same. */
+        double length = sqrt(dot(3, sums[node].area_normal, sums[node].area_normal));
+        if (length == 0 || length <= (1 - 1e-14) * sums[node].area)
             continue;
-        vms->normal_fluxes = memory_reserve(vms->normal_fluxes, &capacity,
-                                            vms->normal_flux_count + 1, sizeof *vms->normal_fluxes);
-        struct normal_flux *normal_flux = &vms->normal_fluxes[vms->normal_flux_count++];
-        *normal_flux = (struct normal_flux){n, .velocity = sums[n][SUM_FLUX] / length};
-        vector_scale(3, normal_flux->normal, 1 / length, sums[n]);
+
+        struct normal_flux flux = {.node = node, .velocity = sums[node].outflow / length};
+        vector_scale(3, flux.normal, 1 / length, sums[node].area_normal);
+        vms->normal_fluxes =
+            memory_reserve(vms->normal_fluxes, &capacity, vms->normal_flux_count + 1, sizeof flux);
+        vms->normal_fluxes[vms->normal_flux_count++] = flux;
     }
     free(sums);
 }
 
-void vms_impose_normal_fluxes(const struct vms *vms, int dim, double share, double nodes[])
+void vms_impose_normal_fluxes(const struct vms *vms, int dim, double factor, double nodes[])
 {
-    for (int w = 0; w < vms->normal_flux_count; w++) {
-        const struct normal_flux *normal_flux = &vms->normal_fluxes[w];
-        double *u = nodes + normal_flux->node * (dim + 1);
-        double change = share * normal_flux->velocity - dot(dim, u, normal_flux->normal);
+    for (int i = 0; i < vms->normal_flux_count; i++) {
+        const struct normal_flux *flux = &vms->normal_fluxes[i];
+        double *velocity = nodes + flux->node * (dim + 1);
+        double change = factor * flux->velocity - dot(dim, velocity, flux->normal);
         for (int d = 0; d < dim; d++)
-            u[d] += change * normal_flux->normal[d];
+            velocity[d] += change * flux->normal[d];
     }
 }

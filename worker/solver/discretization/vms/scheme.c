@@ -1,362 +1,295 @@
-/* VMS as a semi-smooth equation. A node is held where the pressure that would balance it lies
- * beyond a bound, and its mass row then says that it is at that bound.
+/* VMS as a semi-smooth equation, by a primal-dual active set. A node is active where the potential
+ * that would zero its mass row lies beyond a bound, and that row then says that it is at the bound.
  *
- * The preconditioner is block triangular. The Schur complement of the velocities lies between one
- * half and all of the nodal stiffness matrix, plus a penalty on the pressure faces, whatever the
- * mesh and the rock; so that scalar matrix, for a viscosity of 1, stands in for it.
+ * The preconditioner is block triangular (M. Benzi, G. H. Golub and J. Liesen, Numerical solution
+ * of saddle point problems, 2005): first the potentials, by vms/schur.h; then the velocities that
+ * go with them, by vms/velocity.h.
  */
-#include "discretization/scheme.h"
 #include "base/memory.h"
-#include "discretization/vms/equations.h"
-#include "discretization/vms/velocity.h"
+#include "discretization/vms/schur.h"
+#include "discretization/vms/vms.h"
 
-static const double STIFFNESS_SHARE = 0.75;
-static const double STALE_VISCOSITY = 1e-3; /* A relative change that calls for a new Jacobian. */
+/* The Jacobian is assembled again once any viscosity has changed by this fraction. That is the
+ * least forcing term that Newton's method asks for, so the old one costs it no step. */
+static const double STALE_VISCOSITY = 1e-3;
 
-struct nodal {
-    struct scheme scheme;
-    struct vms *vms;
-    struct vms_velocity *velocity;
-    struct elements elements;
-    double *rows; /* The last residual, before any row was replaced. */
-    signed char *active_set;
-    bool *active_in_matrix;
+/* A node whose viscosity the clamp changes by less than this is at the kink, where the derivative
+ * from either side serves. */
+static const double AT_THE_KINK = 1e-6;
 
-    /* For a viscosity of 1. */
-    double *penalty;          /* By node: each of its cells' share. */
-    double *unit_conductance; /* The diagonal of the stand-in, in the wiring's order. */
-    double *velocity_scale;   /* [node][dim] */
+/* The linear law may be past its zero at a node while it is positive where it is integrated. For
+ * scales and the preconditioner it is then kept above this. */
+static const double LEAST_NODAL_VISCOSITY = 0.01;
 
-    double *assembled, assembled_beta; /* The viscous pressures and the law of the Jacobian. */
-    double *scalar[2];                 /* Room for two vectors in the wiring's order. */
-};
-
-static void impose(struct scheme *scheme, double x[])
+static void pose(struct scheme *scheme, double x[])
 {
     const struct problem *problem = scheme->problem;
-    vms_impose_normal_fluxes(((struct nodal *)scheme)->vms, problem->dim, 1,
-                             x + problem_global_count(problem));
+    const struct vms *vms = ((struct vms_scheme *)scheme)->vms;
+    vms_impose_normal_fluxes(vms, problem->dim, 1, x + problem_global_count(problem));
 }
 
-/* The linear law may be past its zero at a node while it is positive where it is integrated. */
-static double viscosity_near(const struct nodal *self, double pressure)
+static double nodal_viscosity(const struct problem *problem, double argument)
 {
-    struct viscosity law = self->scheme.problem->viscosity;
-    double value = viscosity_at(law, pressure);
-    return law.law == LAW_LINEAR ? max(value, 0.01) : value;
+    double value = viscosity_at(problem->viscosity, argument);
+    return problem->viscosity.law->is_affine ? max(value, LEAST_NODAL_VISCOSITY) : value;
 }
 
-static double node_bound(const struct nodal *self, int node)
-{
-    const struct problem *problem = self->scheme.problem;
-    return self->active_set[node] < 0 ? problem_lower(problem, node) : problem_upper(problem, node);
-}
-
-static void find_active_set(struct nodal *self, const double x[], double residual[])
+/* Scales a node's rows, and replaces its mass row if it is active. */
+static void review_node(struct vms_scheme *self, int node, const double x[], double residual[])
 {
     struct scheme *scheme = &self->scheme;
     const struct problem *problem = scheme->problem;
-    int dim = problem->dim, common = problem_global_count(problem);
-    double *active = self->scalar[0];
-    for (int n = 0; n < problem->pressure_count; n++) {
-        int at = common + n * (dim + 1) + dim;
-        double conductance =
-            self->unit_conductance[common + n] / viscosity_near(self, self->vms->viscous[n]);
-        scheme->conductance[common + n] = conductance;
-        scheme->scale[at] = 1 / conductance;
-        vector_copy(dim, scheme->scale + at - dim, self->velocity_scale + n * dim);
-        double wanted = x[at] - residual[at] * scheme->scale[at];
-        self->active_set[n] =
-            (signed char)(!scheme->bounded ? 0
-                                           : (wanted > problem_upper(problem, n)) -
-                                                 (wanted < problem_lower(problem, n)));
-        if (self->active_set[n])
-            residual[at] = conductance * (x[at] - node_bound(self, n));
-        active[common + n] = self->active_set[n] != 0;
+    int dim = problem->dim, unknown = problem_global_count(problem) + node;
+    int row = scheme_potential_index(scheme, unknown);
+    double unit = self->unit_conductance[unknown];
+    double conductance = unit / nodal_viscosity(problem, self->vms->viscosity_argument[node]);
+
+    self->active_set[node] = 0;
+    if (scheme->bounded)
+        self->active_set[node] = active_side(problem, node, x[row] - residual[row] / conductance);
+    if (self->active_set[node]) {
+        double bound = active_bound(problem, node, self->active_set[node]);
+        conductance = unit / nodal_viscosity(problem, bound + problem->hydrostatic_offset[node]);
+        residual[row] = conductance * (x[row] - bound);
     }
-    vector_zero(common, active);
-    scheme->active = (int)halo_dot(scheme->dof_map.halo, active, active);
+
+    scheme->conductance[unknown] = conductance;
+    scheme->scale[row] = 1 / conductance;
+    for (int d = 0; d < dim; d++)
+        scheme->scale[row - dim + d] = self->velocity_scale[node * dim + d];
 }
 
-/* Half of all that crosses the boundary and the wells, or else the most that crosses a cell. */
-static double typical_flow(const struct nodal *self, const double nodes[])
+static void find_active_set(struct vms_scheme *self, const double x[], double residual[])
 {
     const struct problem *problem = self->scheme.problem;
-    const struct mesh *mesh = &problem->subdomain->mesh;
-    int dim = problem->dim;
-    double through = 0, greatest = 0, normal[3];
-    for (int f = 0; f < problem->condition_count; f++) {
-        const struct condition *face = &problem->conditions[f];
-        struct simplex simplex = simplex_get(mesh, face->cell);
-        double flow = 0, share = simplex_face(dim, &simplex, face->corner, normal) / dim;
-        for (int k = 0; k <= dim; k++) {
-            const double *u = nodes + mesh->cells[face->cell * (dim + 1) + k] * (dim + 1);
-            flow += k == face->corner ? 0 : share * dot(dim, u, normal);
-            greatest = max(greatest, face->area * sqrt(dot(dim, u, u)));
-        }
-        through += fabs(face->is_pressure ? flow : face->total) / 2;
+    int globals = problem_global_count(problem);
+    double *is_active = self->scratch[0];
+    vector_zero(globals, is_active);
+    for (int node = 0; node < problem->pressure_count; node++) {
+        review_node(self, node, x, residual);
+        is_active[globals + node] = self->active_set[node] != 0;
     }
-    for (int p = 0; p < self->scheme.dof_map.perforation_count; p++)
-        through += fabs(self->vms->inflows[p].rate) / 2;
-    return max(comm_sum_of(problem->comm, through), comm_max_of(problem->comm, greatest));
+    self->scheme.active_count = (int)halo_dot(self->scheme.map.halo, is_active, is_active);
+}
+
+static double measure_flow(const struct vms_scheme *self, const double x[])
+{
+    const struct problem *problem = self->scheme.problem;
+    struct flow_tally tally = {0};
+    for (int i = 0; i < problem->condition_count; i++) {
+        double largest;
+        flow_tally_add(&tally, vms_face_outflow(problem, &problem->conditions[i], x, &largest));
+        tally.largest = max(tally.largest, largest);
+    }
+    for (int p = 0; p < self->scheme.map.perforation_count; p++)
+        flow_tally_add(&tally, -self->vms->inflows[p].rate);
+    return flow_tally_reduce(problem->comm, &tally);
 }
 
 static bool evaluate(struct scheme *scheme, const double x[], double residual[])
 {
-    struct nodal *self = (struct nodal *)scheme;
+    struct vms_scheme *self = (struct vms_scheme *)scheme;
     const struct problem *problem = scheme->problem;
     if (!vms_residual(self->vms, problem, scheme->bounded, x, self->rows))
         return false;
     vector_copy(scheme->halo->size, residual, self->rows);
     find_active_set(self, x, residual);
+
     vector_zero(problem->well_count, scheme->conductance);
-    for (int p = 0; p < scheme->dof_map.perforation_count; p++)
-        scheme->conductance[scheme->dof_map.perforations[p].well] += self->vms->inflows[p].by_well;
+    for (int p = 0; p < scheme->map.perforation_count; p++)
+        scheme->conductance[scheme->map.perforations[p].well] += self->vms->inflows[p].by_well;
     comm_sum(problem->comm, scheme->conductance, problem->well_count);
-    scheme_finish_global_rows(scheme, residual);
-    scheme->flow = typical_flow(self, x + problem_global_count(problem));
+    scheme_finish_globals(scheme, residual);
+    scheme->flow = measure_flow(self, x);
     return true;
 }
 
-KERNEL void fill_matrix(int dim, const struct nodal *self, int cell, double values[])
+/* The relative change in a node's viscosity if its argument moved by `change`. */
+static double viscosity_change(const struct vms_scheme *self, int node, double change)
 {
     const struct problem *problem = self->scheme.problem;
-    const int *nodes = problem->subdomain->mesh.cells + cell * (dim + 1);
-    struct simplex simplex;
-    simplex_of_cell(dim, &problem->subdomain->mesh, cell, &simplex);
-    struct matrix permeability = problem_mean_permeability(problem, cell);
-    int count;
-    const struct perforation *perforation =
-        dof_map_perforations(&self->scheme.dof_map, dim, cell, &count);
-    int size = dim + 1 + count;
-    vector_zero(size * size, values);
-    for (int i = 0; i <= dim; i++)
-        for (int j = 0; j <= i; j++)
-            values[i * size + j] = values[j * size + i] =
-                STIFFNESS_SHARE * problem->fluidity * simplex.volume *
-                matrix_form(dim, &permeability, simplex.gradient[i], simplex.gradient[j]);
-    for (int p = 0; p < count; p++) {
-        double pull[MAX_ELEMENT_SIZE] = {0};
-        vector_copy(dim + 1, pull, perforation[p].at);
-        pull[dim + 1 + p] = -1;
-        for (int i = 0; i < size; i++)
-            vector_add(size, values + i * size, perforation[p].index * problem->fluidity * pull[i],
-                       pull);
-    }
-    int closed = problem->cell_component ? problem->cell_component[cell] : -1;
-    for (int k = 0; k <= dim; k++) {
-        if (closed >= 0 && self->scheme.dof_map.anchor[closed] == cell)
-            values[k * size + k] *= 2;
-        values[k * size + k] += self->penalty[nodes[k]];
-        for (int j = 0; j < size && self->active_in_matrix[nodes[k]]; j++)
-            if (j != k)
-                values[k * size + j] = values[j * size + k] = 0;
-    }
-    for (int i = 0; i < size * size && self->scheme.variable_mobility; i++)
-        values[i] *= self->scheme.mobility_in_matrix[cell];
+    double viscosity = nodal_viscosity(problem, self->vms->viscosity_argument[node]);
+    return fabs(viscosity_slope(problem->viscosity, viscosity) * change) / viscosity;
 }
 
-HOT static void element_matrix(const void *context, int cell, double *values)
-{
-    const struct nodal *self = context;
-    FOR_DIMENSION(self->scheme.problem->dim, fill_matrix, self, cell, values);
-}
-
-static void refresh_jacobian(struct nodal *self, const double x[])
+/* The relative change that the bounds' clamp makes in a node's viscosity. */
+static double clamped_by(const struct vms_scheme *self, int node, const double x[])
 {
     const struct problem *problem = self->scheme.problem;
-    double drift = problem->viscosity.beta == self->assembled_beta ? 0 : INFINITY;
-    for (int n = 0; n < problem->pressure_count && drift <= STALE_VISCOSITY; n++) {
-        double viscosity = viscosity_near(self, self->vms->viscous[n]);
-        drift = fabs(viscosity_slope(problem->viscosity, viscosity) *
-                     (self->vms->viscous[n] - self->assembled[n])) /
-                viscosity;
-    }
-    if (comm_max_of(problem->comm, drift) <= STALE_VISCOSITY)
+    if (!self->scheme.bounded)
+        return 0;
+    int row = scheme_potential_index(&self->scheme, problem_global_count(problem) + node);
+    double within = clamp(x[row], problem_lower(problem, node), problem_upper(problem, node));
+    return x[row] == within ? 0 : viscosity_change(self, node, x[row] - within);
+}
+
+/* The column of an active node that is at its bound multiplies a step of 0, and does not matter. */
+static bool is_column_stale(const struct vms_scheme *self, int node, const double x[])
+{
+    double drift = self->vms->viscosity_argument[node] - self->assembled[node];
+    if (viscosity_change(self, node, drift) > STALE_VISCOSITY)
+        return true;
+    if (self->vms->is_clamped[node])
+        return !self->active_set[node] && clamped_by(self, node, x) == 0;
+    return clamped_by(self, node, x) > STALE_VISCOSITY;
+}
+
+static void refresh_jacobian(struct vms_scheme *self, const double x[])
+{
+    const struct problem *problem = self->scheme.problem;
+    struct vms *vms = self->vms;
+    bool is_stale = problem->viscosity.beta != self->assembled_beta;
+    for (int node = 0; node < problem->pressure_count && !is_stale; node++)
+        is_stale = is_column_stale(self, node, x);
+    if (comm_max_of(problem->comm, is_stale) == 0)
         return;
-    vms_assemble(self->vms, problem, x);
+
+    for (int node = 0; node < problem->pressure_count; node++)
+        vms->is_clamped[node] = clamped_by(self, node, x) > AT_THE_KINK;
+    vms_assemble(vms, problem, x);
     vms_velocity_update(self->velocity);
-    vector_copy(problem->pressure_count, self->assembled, self->vms->viscous);
+    vector_copy(problem->pressure_count, self->assembled, vms->viscosity_argument);
     self->assembled_beta = problem->viscosity.beta;
+}
+
+static void review_cells(struct vms_scheme *self)
+{
+    struct scheme *scheme = &self->scheme;
+    const struct mesh *mesh = scheme->problem->mesh;
+    int corners = mesh->dimension + 1;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        bool has_changed = false;
+        double argument = 0;
+        for (int k = 0; k < corners; k++) {
+            int node = mesh->cells[cell * corners + k];
+            has_changed |= self->active_in_matrix[node] != (self->active_set[node] != 0);
+            argument += self->vms->viscosity_argument[node];
+        }
+        double mobility = scheme->variable_mobility
+                              ? 1 / nodal_viscosity(scheme->problem, argument / corners)
+                              : 1;
+        scheme_review_cell(scheme, cell, has_changed, mobility);
+    }
 }
 
 static bool linearize(struct scheme *scheme, const double x[], double step[])
 {
-    struct nodal *self = (struct nodal *)scheme;
+    struct vms_scheme *self = (struct vms_scheme *)scheme;
     const struct problem *problem = scheme->problem;
-    int dim = problem->dim, common = problem_global_count(problem);
     refresh_jacobian(self, x);
-    for (int c = 0; c < self->elements.count; c++) {
-        bool changed = false;
-        double middle = 0;
-        for (int k = 0; k <= dim; k++) {
-            int node = scheme->dof_map.entities[c * (dim + 1) + k];
-            changed |= self->active_in_matrix[node] != (self->active_set[node] != 0);
-            middle += self->vms->viscous[node] / (dim + 1);
-        }
-        scheme_review_cell(scheme, c, changed,
-                           scheme->variable_mobility ? 1 / viscosity_near(self, middle) : 1);
-    }
+    review_cells(self);
+
+    /* An active node steps straight to its bound. */
     vector_zero(scheme->halo->size, step);
-    for (int n = 0; n < problem->pressure_count; n++) {
-        int at = common + n * (dim + 1) + dim;
-        self->active_in_matrix[n] = self->active_set[n] != 0;
-        if (self->active_set[n])
-            step[at] = node_bound(self, n) - x[at];
+    for (int node = 0; node < problem->pressure_count; node++) {
+        int row = scheme_potential_index(scheme, problem_global_count(problem) + node);
+        self->active_in_matrix[node] = self->active_set[node] != 0;
+        if (self->active_set[node])
+            step[row] = active_bound(problem, node, self->active_set[node]) - x[row];
     }
-    spd_update(scheme->pressure_solver, scheme->cell_changed);
-    return scheme->active > 0;
+    scheme_update_matrix(scheme);
+    return scheme->active_count > 0;
 }
 
 static void multiply(struct scheme *scheme, const double v[], double product[])
 {
-    struct nodal *self = (struct nodal *)scheme;
+    const struct vms_scheme *self = (struct vms_scheme *)scheme;
     const struct problem *problem = scheme->problem;
-    int dim = problem->dim, common = problem_global_count(problem);
+    int globals = problem_global_count(problem), block = scheme->block;
     vms_multiply(self->vms, problem, v, product);
-    for (int n = 0, at = common + dim; n < problem->pressure_count; n++, at += dim + 1)
-        if (self->active_set[n])
-            product[at] = scheme->conductance[common + n] * v[at];
+    forcing_clear_fixed(&scheme->forcing, product);
+    for (int node = 0; node < problem->pressure_count; node++) {
+        int row = globals + node * block + block - 1;
+        if (self->active_set[node])
+            product[row] = scheme->conductance[globals + node] * v[row];
+    }
 }
 
+/* The stand-in gives a change of the Kirchhoff variable, and the ratio of the two conductances, the
+ * viscosity, turns that into one of the potential. It is only a stand-in, so one cycle is enough.
+ */
 static int precondition(struct scheme *scheme, const double r[], double z[], double tolerance)
 {
     (void)tolerance;
-    struct nodal *self = (struct nodal *)scheme;
-    const struct problem *problem = scheme->problem;
-    int dim = problem->dim, common = problem_global_count(problem);
-    double *rhs = self->scalar[0], *kirchhoff = self->scalar[1];
-    vector_copy(common, rhs, r);
-    for (int n = 0; n < problem->pressure_count; n++)
-        rhs[common + n] = self->active_set[n] ? 0 : r[common + n * (dim + 1) + dim];
+    struct vms_scheme *self = (struct vms_scheme *)scheme;
+    int globals = problem_global_count(scheme->problem), block = scheme->block;
+    int node_count = scheme->problem->pressure_count;
+    double *rhs = self->scratch[0], *kirchhoff = self->scratch[1];
+    vector_copy(globals, rhs, r);
+    for (int node = 0; node < node_count; node++)
+        rhs[globals + node] = self->active_set[node] ? 0 : r[globals + node * block + block - 1];
     int iterations = spd_solve(scheme->pressure_solver, rhs, kirchhoff, 1);
-    for (int i = 0; i < scheme->dof_map.halo->size; i++) {
-        int at = i < common ? i : common + (i - common) * (dim + 1) + dim;
-        z[at] = kirchhoff[i] *
-                (scheme->variable_mobility ? 1 : self->unit_conductance[i] * scheme->scale[at]);
-        if (i >= common && self->active_set[i - common])
-            z[at] = 0;
+
+    for (int i = 0; i < globals + node_count; i++) {
+        int row = i < globals ? i : globals + (i - globals) * block + block - 1;
+        bool is_active = i >= globals && self->active_set[i - globals];
+        double viscosity =
+            scheme->variable_mobility ? 1 : self->unit_conductance[i] * scheme->scale[row];
+        z[row] = is_active ? 0 : viscosity * kirchhoff[i];
     }
+    forcing_clear_fixed(&scheme->forcing, z);
     scheme_precondition_multipliers(scheme, r, z);
-    vms_velocity_solve(self->velocity, r + common, z + common);
+    vms_velocity_solve(self->velocity, r + globals, z + globals);
     return iterations;
 }
 
 static void extract(struct scheme *scheme, const double x[], struct solution *solution)
 {
-    struct nodal *self = (struct nodal *)scheme;
-    vms_extract(self->vms, scheme->problem, x, self->rows, solution);
+    const struct vms_scheme *self = (struct vms_scheme *)scheme;
+    vms_extract(self->vms, scheme->problem, &scheme->forcing, x, self->rows, solution);
     memcpy(solution->active_set, self->active_set, scheme->problem->pressure_count);
     if (scheme->bounded)
-        solution_settle(scheme->problem, solution);
+        solution_project(scheme->problem, solution);
 }
 
 static void destroy(struct scheme *scheme)
 {
-    struct nodal *self = (struct nodal *)scheme;
+    struct vms_scheme *self = (struct vms_scheme *)scheme;
     vms_velocity_destroy(self->velocity);
     vms_destroy(self->vms);
     scheme_clear(scheme);
-    void *arrays[] = {self->rows,
-                      self->active_set,
-                      self->active_in_matrix,
-                      self->penalty,
-                      self->assembled,
-                      self->unit_conductance,
-                      self->velocity_scale,
-                      self->scalar[0],
-                      self->scalar[1],
-                      self};
-    for (size_t a = 0; a < COUNT_OF(arrays); a++)
-        free(arrays[a]);
+    free(self->rows);
+    free(self->active_set);
+    free(self->active_in_matrix);
+    free(self->penalty);
+    free(self->unit_conductance);
+    free(self->velocity_scale);
+    free(self->assembled);
+    free(self->scratch[0]);
+    free(self->scratch[1]);
+    free(self);
 }
 
-/* What the pressure faces add to the Schur complement, with the velocities' mass lumped. */
-static void find_penalty(struct nodal *self)
+struct scheme *vms_scheme_create(const struct problem *problem, enum linear_method linear)
 {
-    const struct problem *problem = self->scheme.problem;
-    const struct mesh *mesh = &problem->subdomain->mesh;
-    int dim = problem->dim, common = problem_global_count(problem);
-    double *sums = self->rows + common; /* [node]: area times normal, then its number of cells. */
-    for (int i = 0; i < mesh->cell_count * (dim + 1); i++)
-        sums[mesh->cells[i] * (dim + 1) + dim]++;
-    for (int f = 0; f < problem->condition_count; f++) {
-        const struct condition *face = &problem->conditions[f];
-        struct simplex simplex = simplex_get(mesh, face->cell);
-        double normal[3], share = simplex_face(dim, &simplex, face->corner, normal) / dim;
-        for (int k = 0; k <= dim; k++)
-            if (face->is_pressure && k != face->corner)
-                vector_add(dim, sums + mesh->cells[face->cell * (dim + 1) + k] * (dim + 1), share,
-                           normal);
-    }
-    halo_add(self->vms->halo, self->rows);
-    for (int n = 0; n < mesh->node_count; n++, sums += dim + 1) {
-        struct matrix inverse = vms_velocity_inverse(self->velocity, n);
-        self->penalty[n] = 2.0 / (dim + 2) * matrix_form(dim, &inverse, sums, sums) / sums[dim];
-    }
-}
-
-/* A velocity row is scaled to the pressure that would do as much work. */
-static void find_scales(struct nodal *self)
-{
-    const struct problem *problem = self->scheme.problem;
-    const struct dof_map *dof_map = &self->scheme.dof_map;
-    int dim = problem->dim;
-    for (int c = 0; c < self->elements.count; c++) {
-        double values[MAX_ELEMENT_SIZE * MAX_ELEMENT_SIZE];
-        int size = dof_map->start[c + 1] - dof_map->start[c];
-        element_matrix(self, c, values);
-        for (int k = 0; k < size; k++)
-            if (dof_map->unknowns[dof_map->start[c] + k] >= 0)
-                self->unit_conductance[dof_map->unknowns[dof_map->start[c] + k]] +=
-                    values[k * size + k];
-    }
-    halo_add(dof_map->halo, self->unit_conductance);
-    for (int n = 0; n < problem->pressure_count; n++) {
-        struct matrix inverse = vms_velocity_inverse(self->velocity, n);
-        double trace = 0;
-        for (int d = 0; d < dim; d++)
-            trace += inverse.at[d][d];
-        for (int d = 0; d < dim; d++)
-            self->velocity_scale[n * dim + d] =
-                sqrt(max(inverse.at[d][d], 1e-8 * trace) /
-                     self->unit_conductance[problem_global_count(problem) + n]);
-    }
-}
-
-/* Assembles for a viscosity of 1, which is also the Jacobian of the first, linear solve. */
-static void measure_unit_system(struct nodal *self)
-{
-    struct problem linear = *self->scheme.problem;
-    linear.viscosity.beta = 0;
-    vms_assemble(self->vms, &linear, self->rows);
-    vms_velocity_update(self->velocity);
-    find_penalty(self);
-    find_scales(self);
-}
-
-struct scheme *scheme_vms(const struct problem *problem, enum linear_method method)
-{
-    static const struct scheme_calls calls = {impose,       evaluate, linearize, multiply,
-                                              precondition, extract,  destroy};
-    size_t nodes = problem->pressure_count;
-    struct nodal *self = NEW(struct nodal, 1);
+    static const struct scheme_calls calls = {.pose = pose,
+                                              .evaluate = evaluate,
+                                              .linearize = linearize,
+                                              .multiply = multiply,
+                                              .precondition = precondition,
+                                              .extract = extract,
+                                              .destroy = destroy};
+    size_t node_count = problem->pressure_count;
+    struct vms_scheme *self = NEW(struct vms_scheme, 1);
     struct scheme *scheme = &self->scheme;
-    *scheme = (struct scheme){&calls, problem, .block = problem->dim + 1,
-                              .dof_map = dof_map_create(problem)};
-    self->vms = vms_create(problem, &scheme->dof_map);
+    scheme_init(scheme, &calls, problem, dof_map_on_nodes(problem));
+    self->vms = vms_create(problem, &scheme->map);
     self->velocity = vms_velocity_create(self->vms, problem);
-    scheme->halo = self->vms->halo;
+    scheme_allocate_state(scheme, self->vms->halo, problem->dim + 1);
+
     self->rows = NEW(double, scheme->halo->size);
-    self->active_set = NEW(signed char, nodes);
-    self->active_in_matrix = NEW(bool, nodes);
-    self->penalty = NEW(double, nodes);
-    self->unit_conductance = NEW(double, scheme->dof_map.halo->size);
-    self->velocity_scale = NEW(double, nodes * problem->dim);
-    self->assembled = NEW(double, nodes);
-    for (int k = 0; k < 2; k++)
-        self->scalar[k] = NEW(double, scheme->dof_map.halo->size);
-    scheme_start(scheme, &self->elements, element_matrix, method);
-    measure_unit_system(self);
+    self->active_set = NEW(signed char, node_count);
+    self->active_in_matrix = NEW(bool, node_count);
+    self->penalty = NEW(double, node_count);
+    self->unit_conductance = NEW(double, scheme->map.halo->size);
+    self->velocity_scale = memory_new(node_count * problem->dim, sizeof(double));
+    self->assembled = NEW(double, node_count);
+    self->scratch[0] = NEW(double, scheme->map.halo->size);
+    self->scratch[1] = NEW(double, scheme->map.halo->size);
+
+    self->elements = scheme_elements(scheme, vms_schur_element);
+    struct spd_options options = scheme_solver_options(scheme, linear);
+    scheme->pressure_solver = spd_create(&self->elements, &options);
+    vms_schur_measure(self);
     return scheme;
 }

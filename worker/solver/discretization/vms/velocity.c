@@ -1,17 +1,23 @@
-/* The velocity block is a mass matrix. Over its diagonal blocks its eigenvalues lie between 1/2 and
- * (dim + 2) / 2 on any mesh, so a few Richardson steps at Chebyshev's nodes invert it well. */
+/* The velocity block M is a mass matrix. Over its diagonal blocks D its eigenvalues lie between 1/2
+ * and (dim + 2) / 2 on any mesh (A. J. Wathen, Realistic eigenvalue bounds for the Galerkin mass
+ * matrix, 1987). So a few Richardson steps
+ *
+ *     u += D^-1 (rhs - M u) / theta,
+ *
+ * with the Chebyshev nodes of that interval for theta, invert it well. */
 #include "discretization/vms/velocity.h"
 
 #include "base/memory.h"
 
+/* On those intervals three steps cut the error at least 13 times in 2D, and 9 times in 3D. */
 enum { STEPS = 3 };
 
 struct vms_velocity {
     const struct vms *vms;
     int dim, node_count;
     struct halo *blocks, *vectors;
-    double *inverse;            /* [node][dim][dim] */
-    double *rhs, *guess, *rest; /* [node][dim] */
+    double *inverse;               /* [node][dim][dim] */
+    double *rhs, *guess, *product; /* [node][dim] */
 };
 
 struct vms_velocity *vms_velocity_create(const struct vms *vms, const struct problem *problem)
@@ -25,7 +31,7 @@ struct vms_velocity *vms_velocity_create(const struct vms *vms, const struct pro
     self->inverse = NEW(double, self->blocks->size);
     self->rhs = NEW(double, self->vectors->size);
     self->guess = NEW(double, self->vectors->size);
-    self->rest = NEW(double, self->vectors->size);
+    self->product = NEW(double, self->vectors->size);
     return self;
 }
 
@@ -36,7 +42,7 @@ void vms_velocity_destroy(struct vms_velocity *self)
     free(self->inverse);
     free(self->rhs);
     free(self->guess);
-    free(self->rest);
+    free(self->product);
     free(self);
 }
 
@@ -70,6 +76,9 @@ void vms_velocity_update(struct vms_velocity *self)
         matrix_invert(dim, &block, &inverse);
         store_inverse(self, n, &inverse);
     }
+
+    /* Where the normal velocity is given, the inverse within that plane is
+     * D^-1 - D^-1 n n' D^-1 / (n' D^-1 n). */
     for (int w = 0; w < vms->normal_flux_count; w++) {
         const struct normal_flux *normal_flux = &vms->normal_fluxes[w];
         struct matrix inverse = vms_velocity_inverse(self, normal_flux->node);
@@ -82,20 +91,20 @@ void vms_velocity_update(struct vms_velocity *self)
     }
 }
 
-/* guess += factor * inverse * (rhs - rest) */
+/* guess += factor * inverse * (rhs - product) */
 KERNEL void relax(int dim, struct vms_velocity *self, double factor)
 {
     for (size_t n = 0; n < (size_t)self->node_count; n++) {
         double left[3];
         for (int a = 0; a < dim; a++)
-            left[a] = self->rhs[n * dim + a] - self->rest[n * dim + a];
+            left[a] = self->rhs[n * dim + a] - self->product[n * dim + a];
         for (int a = 0; a < dim; a++)
             self->guess[n * dim + a] +=
                 factor * dot(dim, self->inverse + (n * dim + a) * dim, left);
     }
 }
 
-/* rest = uu * guess; or, given z, up * its potentials. */
+/* product = uu * guess; or, given z, up * its potentials. */
 KERNEL void multiply_rows(int dim, struct vms_velocity *self, const double z[])
 {
     const struct vms *vms = self->vms;
@@ -108,9 +117,9 @@ KERNEL void multiply_rows(int dim, struct vms_velocity *self, const double z[])
                             : dot(dim, vms->uu + (at * dim + a) * dim, self->guess + column * dim);
         }
         for (int a = 0; a < dim; a++)
-            self->rest[n * dim + a] = sum[a];
+            self->product[n * dim + a] = sum[a];
     }
-    halo_add(self->vectors, self->rest);
+    halo_add(self->vectors, self->product);
 }
 
 KERNEL void solve(int dim, struct vms_velocity *self, const double r[], double z[])
@@ -118,13 +127,15 @@ KERNEL void solve(int dim, struct vms_velocity *self, const double r[], double z
     multiply_rows(dim, self, z);
     for (int n = 0; n < self->node_count; n++)
         for (int a = 0; a < dim; a++) {
-            self->rhs[n * dim + a] = r[n * (dim + 1) + a] - self->rest[n * dim + a];
-            self->rest[n * dim + a] = self->guess[n * dim + a] = 0;
+            self->rhs[n * dim + a] = r[n * (dim + 1) + a] - self->product[n * dim + a];
+            self->product[n * dim + a] = self->guess[n * dim + a] = 0;
         }
     for (int step = 0; step < STEPS; step++) {
         if (step > 0)
             multiply_rows(dim, self, NULL);
-        relax(dim, self, 4 / (dim + 3 + (dim + 1) * cos(M_PI * (step + 0.5) / STEPS)));
+        double centre = (dim + 3) / 4.0, half_width = (dim + 1) / 4.0;
+        double theta = centre + half_width * cos(M_PI * (step + 0.5) / STEPS);
+        relax(dim, self, 1 / theta);
     }
     for (int n = 0; n < self->node_count; n++)
         for (int a = 0; a < dim; a++)

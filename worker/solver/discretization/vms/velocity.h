@@ -12,7 +12,8 @@ void vms_velocity_destroy(struct vms_velocity *self);
 /* Call it after each vms_assemble. */
 void vms_velocity_update(struct vms_velocity *self);
 
-/* Not collective. The inverse of a node's diagonal block, within its wall if it is on one. */
+/* Not collective. The inverse of a node's diagonal block, within the plane of its given normal flux
+ * if it has one. */
 struct matrix vms_velocity_inverse(const struct vms_velocity *self, int node);
 
 /* Given the potentials in z, fills its velocities so that the velocity rows of the Jacobian times z

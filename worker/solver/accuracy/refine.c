@@ -1,7 +1,7 @@
 /* The error of a flow is of the order of the energy of the error in velocity. Dividing a triangle
  * into n cuts its part e of that to e / n, so N cells do best with n proportional to sqrt(e), and
  * leave (sum of sqrt(e))^2 / N. */
-#include "driver/refine.h"
+#include "accuracy/refine.h"
 
 #include "base/memory.h"
 #include "parallel/vector.h"

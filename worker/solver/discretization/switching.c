@@ -1,0 +1,252 @@
+/* The primal-dual active set strategy (M. Hintermueller, K. Ito and K. Kunisch, The primal-dual
+ * active set strategy as a semismooth Newton method, 2002), for these conditions:
+ *
+ *     a drain           outflow >= 0;  it acts where the potential would pass its level
+ *     an injector       0 <= rate <= the given one;  the rate is less only at its limit
+ *     no crossflow      a perforation's flow has the sign of the well's rate, or is 0
+ *
+ * A condition that acts is judged by its flow, and an idle one by its potential.
+ */
+#include "discretization/switching.h"
+
+#include "base/memory.h"
+
+static bool drain_acts(bool acted, double outflow, double excess_potential,
+                       struct switching_slack slack)
+{
+    return acted ? outflow >= -slack.flow : excess_potential > slack.potential;
+}
+
+/* The two sides of an inner face must agree, so each is judged by the sum of their flows. */
+static void review_faces(struct forcing *forcing, const struct problem *problem,
+                         const struct solution *solution, struct switching_slack slack)
+{
+    const struct dof_map *map = forcing->map;
+    if (!map->condition_unknowns)
+        return;
+    double *outflows = NEW(double, map->halo->size);
+    for (int i = 0; i < problem->condition_count; i++)
+        if (problem->conditions[i].is_drain)
+            outflows[map->condition_unknowns[i]] += solution->condition_outflow[i];
+    halo_add(map->halo, outflows);
+
+    for (int i = 0; i < problem->condition_count; i++) {
+        const struct condition *condition = &problem->conditions[i];
+        if (!condition->is_drain)
+            continue;
+        double excess = solution->condition_potential[i] - condition->potential;
+        forcing->condition_acts[i] = drain_acts(
+            forcing->condition_acts[i], outflows[map->condition_unknowns[i]], excess, slack);
+    }
+    free(outflows);
+}
+
+static void review_exchanges(struct forcing *forcing, const struct problem *problem,
+                             const struct solution *solution, struct switching_slack slack)
+{
+    for (int i = 0; i < problem->exchange_count; i++) {
+        const struct exchange *exchange = &problem->exchanges[i];
+        if (!exchange->is_drain)
+            continue;
+        double excess = solution->potential[exchange->cell] - exchange->potential;
+        bool is_overruled =
+            exchange->law == CONDITION_POTENTIAL && forcing->cell_holder[exchange->cell] != i;
+        forcing->exchange_acts[i] = drain_acts(forcing->exchange_acts[i] && !is_overruled,
+                                               -solution->exchange_inflow[i], excess, slack);
+
+        /* Of two drains in one cell the lower holds it, whichever comes later. */
+        int holder = is_overruled ? forcing->cell_holder[exchange->cell] : -1;
+        if (forcing->exchange_acts[i] && holder >= 0 && problem->exchanges[holder].is_drain)
+            forcing->exchange_acts[holder] = false;
+    }
+}
+
+/* 1 for an injector and -1 for a producer. */
+static double well_sense(const struct control *control, double rate_now)
+{
+    return (control->is_pressure ? rate_now : control->rate) < 0 ? -1 : 1;
+}
+
+static enum control_state next_well_state(const struct control *control, enum control_state state,
+                                          double rate, double potential,
+                                          struct switching_slack slack)
+{
+    double sense = well_sense(control, rate);
+    double past_limit = sense * (potential - control->potential);
+    if (state == ON_RATE)
+        return past_limit > slack.potential ? ON_PRESSURE : ON_RATE;
+    if (state == STOPPED)
+        return past_limit < -slack.potential ? ON_PRESSURE : STOPPED;
+    if (sense * (rate - control->rate) > slack.flow)
+        return ON_RATE;
+    return sense * rate < -slack.flow ? STOPPED : ON_PRESSURE;
+}
+
+static void review_wells(struct forcing *forcing, const struct problem *problem,
+                         const struct solution *solution, struct switching_slack slack)
+{
+    for (int w = 0; w < problem->well_count; w++)
+        if (problem->controls[w].has_limit)
+            forcing->control_states[w] =
+                next_well_state(&problem->controls[w], forcing->control_states[w],
+                                solution->control_rate[w], solution->globals[w], slack);
+
+    for (int p = 0; p < solution->perforation_count; p++) {
+        const struct perforation_flow *flow = &solution->perforations[p];
+        const struct control *control = &problem->controls[flow->well];
+        if (control->allows_crossflow)
+            continue;
+        double sense = well_sense(control, solution->control_rate[flow->well]);
+        forcing->perforation_is_open[p] = drain_acts(
+            forcing->perforation_is_open[p], sense * flow->inflow, sense * flow->drop, slack);
+    }
+}
+
+/* A floating component in which nothing acts has no solution: its potential would rise or fall
+ * without end. So the condition that it would meet first is made to act. */
+struct drift {
+    double *acting;   /* By component: how many conditions act in it. */
+    double *inflow;   /* Its net inflow, whose sign is that of the drift. */
+    double *distance; /* To the first condition that the drift meets. */
+};
+
+/* Visits one condition, which acts once the potential has changed by `change` in the direction
+ * `sense`. The first pass finds the nearest. The second returns whether this is it. */
+static bool is_met_first(struct drift *drift, int component, double sense, double change,
+                         bool is_second_pass)
+{
+    if (component < 0 || drift->acting[component] > 0 || sense * drift->inflow[component] < 0)
+        return false;
+    double distance = sense * change;
+    if (is_second_pass)
+        return distance <= drift->distance[component];
+    drift->distance[component] = min(drift->distance[component], distance);
+    return false;
+}
+
+static void visit_idle_conditions(struct forcing *forcing, const struct problem *problem,
+                                  const struct solution *solution, struct drift *drift,
+                                  bool is_second_pass)
+{
+    for (int i = 0; i < problem->condition_count; i++) {
+        const struct condition *condition = &problem->conditions[i];
+        double change = condition->potential - solution->condition_potential[i];
+        int component = problem->cell_floating[condition->cell];
+        if (condition->is_drain && is_met_first(drift, component, 1, change, is_second_pass))
+            forcing->condition_acts[i] = true;
+    }
+    for (int i = 0; i < problem->exchange_count; i++) {
+        const struct exchange *exchange = &problem->exchanges[i];
+        double change = exchange->potential - solution->potential[exchange->cell];
+        int component = problem->cell_floating[exchange->cell];
+        if (exchange->is_drain && is_met_first(drift, component, 1, change, is_second_pass))
+            forcing->exchange_acts[i] = true;
+    }
+    for (int w = 0; w < problem->well_count; w++) {
+        const struct control *control = &problem->controls[w];
+        double sense = well_sense(control, 0) * (forcing->control_states[w] == STOPPED ? -1 : 1);
+        double change = control->potential - solution->globals[w];
+        if (control->has_limit &&
+            is_met_first(drift, control->floating, sense, change, is_second_pass))
+            forcing->control_states[w] = ON_PRESSURE;
+    }
+}
+
+static void measure_drift(const struct forcing *forcing, const struct problem *problem,
+                          struct drift *drift)
+{
+    for (int i = 0; i < problem->condition_count; i++) {
+        int component = problem->cell_floating[problem->conditions[i].cell];
+        if (component >= 0 && problem->conditions[i].is_drain)
+            drift->acting[component] += forcing->condition_acts[i];
+    }
+    for (int i = 0; i < problem->exchange_count; i++) {
+        int component = problem->cell_floating[problem->exchanges[i].cell];
+        if (component >= 0)
+            drift->acting[component] += forcing->exchange_acts[i];
+    }
+    comm_sum(problem->comm, drift->acting, problem->floating_count);
+
+    double *turnover = NEW(double, problem->floating_count);
+    for (int w = 0; w < problem->well_count; w++) {
+        const struct control *control = &problem->controls[w];
+        if (control->floating < 0 || !control->has_limit)
+            continue;
+        drift->acting[control->floating] += forcing->control_states[w] == ON_PRESSURE;
+        if (forcing->control_states[w] == ON_RATE)
+            drift->inflow[control->floating] += control->rate;
+        turnover[control->floating] += fabs(control->rate);
+    }
+    for (int c = 0; c < problem->floating_count; c++) {
+        drift->distance[c] = INFINITY;
+        if (fabs(drift->inflow[c]) <= 1e-12 * turnover[c])
+            drift->inflow[c] = 0;
+    }
+    free(turnover);
+}
+
+static void ground_floating_components(struct forcing *forcing, const struct problem *problem,
+                                       const struct solution *solution)
+{
+    int count = problem->floating_count;
+    if (count == 0)
+        return;
+    struct drift drift = {.acting = NEW(double, count),
+                          .inflow = memory_copy(problem->floating_inflow, count, sizeof(double)),
+                          .distance = NEW(double, count)};
+    measure_drift(forcing, problem, &drift);
+    visit_idle_conditions(forcing, problem, solution, &drift, false);
+    comm_min(problem->comm, drift.distance, count);
+    visit_idle_conditions(forcing, problem, solution, &drift, true);
+    free(drift.acting);
+    free(drift.inflow);
+    free(drift.distance);
+}
+
+/* All the states in one array, to tell whether any has changed. The caller frees it. */
+static char *pack_states(const struct forcing *forcing, const struct problem *problem, size_t *size)
+{
+    const struct {
+        const void *states;
+        size_t size;
+    } parts[] = {
+        {forcing->condition_acts, problem->condition_count * sizeof(bool)},
+        {forcing->exchange_acts, problem->exchange_count * sizeof(bool)},
+        {forcing->perforation_is_open, forcing->map->perforation_count * sizeof(bool)},
+        {forcing->control_states, problem->control_count * sizeof(enum control_state)},
+    };
+    char *packed = NULL;
+    *size = 0;
+    for (size_t p = 0; p < COUNT_OF(parts); p++) {
+        packed = memory_resize(packed, *size + parts[p].size + 1, 1);
+        memcpy(packed + *size, parts[p].states, parts[p].size);
+        *size += parts[p].size;
+    }
+    return packed;
+}
+
+bool switching_review(struct forcing *forcing, const struct problem *problem,
+                      const struct solution *solution, struct switching_slack slack)
+{
+    size_t size;
+    char *before = pack_states(forcing, problem, &size);
+    review_faces(forcing, problem, solution, slack);
+    review_exchanges(forcing, problem, solution, slack);
+    review_wells(forcing, problem, solution, slack);
+    ground_floating_components(forcing, problem, solution);
+
+    char *after = pack_states(forcing, problem, &size);
+    bool has_changed = memcmp(before, after, size) != 0;
+    free(before);
+    free(after);
+    return comm_max_of(problem->comm, has_changed) > 0;
+}
+
+void switching_start(struct forcing *forcing, const struct problem *problem)
+{
+    if (problem->floating_count == 0)
+        return;
+    struct solution *at_rest = solution_create(problem);
+    ground_floating_components(forcing, problem, at_rest);
+    solution_destroy(at_rest);
+}
