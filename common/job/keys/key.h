@@ -49,6 +49,7 @@ struct key {
 
     const char *required;               /* Completes "Give ..." if it must be there. */
     const char *const *required_unless; /* Top-level keys that make it optional. */
+    const char *needs; /* For the schema: a key beside it that its section's `finish` demands. */
 
     /* For the types that use them. */
     enum quantity quantity;

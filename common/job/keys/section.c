@@ -160,6 +160,11 @@ static json_t *describe_rules(const struct section *section)
                                   json_pack("{s{s[ss]}}", "not", "required", names[0], names[1]));
     }
 
+    for (const struct key *key = section->keys; key->name; key++)
+        if (key->needs)
+            json_array_append_new(
+                rules, json_pack("{s{s[s]}}", "dependentRequired", key->name, key->needs));
+
     /* A nested object's schema cannot see the top-level keys, so there such a key is optional. */
     for (const struct key *key = section->keys; key->name; key++) {
         if (!key->required_unless || section != &job_section)

@@ -19,7 +19,7 @@ static const struct key fluid_keys[] = {
     {"law", &key_choice, FLUID(law), "How the viscosity grows with pressure.", KEY_DEFAULTED,
      .words = WORDS("constant", "linear", "barus")},
     {"beta", &key_quantity, FLUID(beta), "The law's coefficient, in 1/Pa.", KEY_DEFAULTED,
-     .quantity = QUANTITY_PER_PRESSURE},
+     .needs = "law", .quantity = QUANTITY_PER_PRESSURE},
     {"reference_pressure", &key_quantity, FLUID(reference_pressure), "0 by default.", KEY_DEFAULTED,
      .quantity = QUANTITY_PRESSURE},
     {"density", &key_quantity, FLUID(density), "Needed under gravity.",
@@ -189,7 +189,7 @@ static const struct key accuracy_keys[] = {
      "Refines the mesh until the relative error of the flows is under this.", KEY_POSITIVE,
      .quantity = QUANTITY_RATIO},
     {"max_cells", &key_integer, ACCURACY(max_cells), "The budget for a target; 200000 by default.",
-     KEY_DEFAULTED, .least = 10, .most = JOB_MAX_CELLS},
+     KEY_DEFAULTED, .needs = "target", .least = 10, .most = JOB_MAX_CELLS},
     {0},
 };
 

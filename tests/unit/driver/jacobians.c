@@ -25,8 +25,9 @@ static const char *const DRIVE[] = {
              "               {'on': 'xmax', 'flux': 0.1}],"
              "'sources': [{'value': {'formula': '0.1*x'}}],"
              "'bounds': {'lower': -0.3, 'upper': 0.2}",
-    [CLOSED] = "'mean_pressure': 0.5, 'sources': [{'value': {'formula': '0.1*cos(pi*y)'}}],"
-               "'bounds': {'lower': 0.45, 'upper': 0.9}",
+    [CLOSED] =
+        "'mean_pressure': 0.5, 'sources': [{'value': {'formula': '0.1*(x<1)-0.1*(x>1)*(x<2)'}}],"
+        "'bounds': {'lower': 0.45, 'upper': 0.9}",
     [GROUNDWATER] = "'boundaries': [{'on': 'xmin', 'pressure': 1, 'leakance': 0.7},"
                     "               {'on': 'ymin', 'pressure': 0.3, 'drain': true},"
                     "               {'on': 'xmax', 'rate': 0.1}],"
@@ -65,7 +66,8 @@ static void pose(struct fixture *f, int dim, const char *law, enum drive drive,
     assert_int_equal(run_make_model(&f->run), 0);
     f->simulation = simulation_create(&f->run, formulation, &findings);
     assert_non_null(f->simulation);
-    assert_int_equal(simulation_pose(f->simulation, false, &err), 0);
+    if (simulation_pose(f->simulation, false, &err) < 0)
+        fail_msg("%s", err.message);
     f->problem = f->simulation->problem;
     findings_clear(&findings);
     json_decref(document);
