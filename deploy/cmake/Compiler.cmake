@@ -10,7 +10,8 @@ set(CMAKE_C_FLAGS_RELEASE "-O2") # Without NDEBUG: assertions stay in.
 
 add_compile_definitions(_GNU_SOURCE POREBOUND_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes -Wformat-security
-                    -Wno-missing-field-initializers -Wno-format-truncation -fno-math-errno)
+                    -Wno-missing-field-initializers -fno-math-errno
+                    $<$<C_COMPILER_ID:GNU>:-Wno-format-truncation>)
 add_link_options(LINKER:--as-needed)
 if(POREBOUND_WERROR)
   add_compile_options(-Werror)
