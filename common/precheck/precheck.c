@@ -112,13 +112,14 @@ static json_t *outline_entries(const json_t *entries)
 char *precheck_key(const struct job *job, bool with_labels)
 {
     static const char whole[] = "mesh deck formulation";
-    static const char lists[] = "boundaries sources wells probes particles";
+    static const char lists[] = "boundaries sources wells";
+    static const char points[] = "probes particles";
     static const char switches[] = "time flow_diagnostics mean_pressure mean_head";
 
     json_t *outline = outline_properties(job), *value;
     const char *key;
     json_object_foreach ((json_t *)job->document, key, value) {
-        if (words_hold(whole, key))
+        if (words_hold(whole, key) || (with_labels && words_hold(points, key)))
             json_object_set(outline, key, value);
         else if (with_labels && words_hold(lists, key))
             json_object_set_new(outline, key, outline_entries(value));

@@ -87,3 +87,36 @@ def test_a_large_model_is_checked_by_the_solver_which_names_its_file(serve):
     assert codes(answer) == ["checked_later"]
     ended = admin.get(f"/v1/jobs/{answer['id']}", wait=100)
     assert ended["error"]["detail"].startswith("field 7.csv: The table has 2 rows")
+
+
+WELL = {"name": "w", "radius": 0.01, "pressure": 1e5}
+
+
+def test_a_selection_of_nothing_is_refused_at_once(alice):
+    boundaries = [*JOB["boundaries"], {"where": "x > 40", "flux": 0}]
+    refusal = alice.post("/v1/jobs", {**JOB, "boundaries": boundaries}, 422)
+    assert refusal["errors"][0]["pointer"].startswith("/boundaries/2")
+
+
+def test_a_well_that_misses_the_active_cells_is_refused_at_once(alice):
+    values = np.full((3, 4), 1e-12)
+    values[2, 1] = np.nan
+    job = {**JOB, "permeability": {"file": alice.upload(npy(values))["id"]}}
+    alice.submit({**job, "wells": [{**WELL, "at": [1.5, 0.5]}]})
+    for point in ([1.5, 2.5], [9, 9]):
+        refusal = alice.post("/v1/jobs", {**job, "wells": [{**WELL, "at": point}]}, 422)
+        assert refusal["errors"][0]["pointer"].startswith("/wells/0")
+
+
+def test_every_run_of_a_study_on_a_small_box_is_checked(alice):
+    job = {**JOB, "boundaries": [*JOB["boundaries"], {"where": "y < 0.1", "flux": 0}]}
+    selections = [f"y < {0.1 + n / 1000}" for n in range(500)]
+    study = {"job": job, "vary": {"/boundaries/2/where": [*selections, "y < -1"]}}
+    (error,) = alice.post("/v1/studies", study, 422)["errors"]
+    assert error["pointer"] == "/vary/~1boundaries~12~1where/500"
+
+
+def test_a_job_that_passed_does_not_excuse_one_that_differs(alice):
+    job = {**JOB, "mesh": {"file": alice.upload(GRID_DECK.encode())["id"]}}
+    alice.submit({**job, "probes": {"p": [5, 5, -1001]}})
+    alice.post("/v1/jobs", {**job, "probes": {"p": [5, 5, 1001]}}, 422)
