@@ -34,8 +34,8 @@ static void number_interface(struct cholesky *cholesky, const bool shared[])
     cholesky->interface.size = numbering.total;
     cholesky->interface.row = NEW(int, root->border);
     for (int u = 0; u < halo->size; u++)
-        if (shared[u] && cholesky->plan->place[u] >= 0)
-            cholesky->interface.row[cholesky->plan->place[u] - root->first - root->pivots] =
+        if (shared[u] && cholesky->plan->permutation[u] >= 0)
+            cholesky->interface.row[cholesky->plan->permutation[u] - root->first - root->pivots] =
                 numbering.of[u];
     free(numbering.of);
 }
@@ -49,11 +49,12 @@ struct cholesky *cholesky_create(const struct elements *elements, struct cholesk
     if (elements->halo->comm.size > 1)
         number_interface(cholesky, shared);
     free(shared);
-    double m = cholesky->interface.size, widest = max(plan->widest, m);
-    double most[] = {plan->operations + m * m * m / 3,
-                     8 * (plan->factor_size + plan->complement_size + widest * widest + m * m / 2)};
-    comm_max(elements->halo->comm, most, 2);
-    *cost = (struct cholesky_cost){most[0], most[1]};
+    double m = cholesky->interface.size, max_front_size = max(plan->max_front_size, m);
+    double worst[] = {plan->operations + m * m * m / 3,
+                      8 * (plan->factor_size + plan->complement_size +
+                           max_front_size * max_front_size + m * m / 2)};
+    comm_max(elements->halo->comm, worst, 2);
+    *cost = (struct cholesky_cost){worst[0], worst[1]};
     return cholesky;
 }
 
@@ -75,16 +76,16 @@ void cholesky_destroy(struct cholesky *cholesky)
     free(cholesky);
 }
 
-static void take_memory(struct cholesky *cholesky)
+static void allocate_factor(struct cholesky *cholesky)
 {
     const struct dissection *plan = cholesky->plan;
     size_t m = cholesky->interface.size,
-           widest = m > (size_t)plan->widest ? m : (size_t)plan->widest;
+           max_front_size = m > (size_t)plan->max_front_size ? m : (size_t)plan->max_front_size;
     cholesky->factor = NEW(double, plan->factor_size + DENSE_MARGIN);
     cholesky->complement = NEW(double, plan->complement_size);
-    cholesky->work = NEW(double, dense_stride(widest) * dense_stride(widest));
-    cholesky->ordered = NEW(double, plan->place_count);
-    cholesky->row_of = NEW(int, plan->place_count);
+    cholesky->work = NEW(double, dense_stride(max_front_size) * dense_stride(max_front_size));
+    cholesky->ordered = NEW(double, plan->ordered_count);
+    cholesky->row_of = NEW(int, plan->ordered_count);
     cholesky->stale = NEW(bool, plan->front_count);
     cholesky->buffer = element_buffer_create(cholesky->elements);
     cholesky->interface.factor = NEW(double, dense_packed_size(m, m) + DENSE_MARGIN);
@@ -101,7 +102,7 @@ static void add_element(struct cholesky *cholesky, int element, struct dense mat
     int *rows = cholesky->buffer.rows;
     int size = elements_load(elements, element, &cholesky->buffer);
     for (int i = 0; i < size; i++)
-        rows[i] = unknowns[i] < 0 ? -1 : cholesky->row_of[cholesky->plan->place[unknowns[i]]];
+        rows[i] = unknowns[i] < 0 ? -1 : cholesky->row_of[cholesky->plan->permutation[unknowns[i]]];
 
     for (int j = 0; j < size; j++) {
         if (rows[j] < 0)
@@ -121,7 +122,7 @@ static void add_elements(struct cholesky *cholesky, const struct front *leaf, st
     for (int j = 0; j < leaf->pivots; j++)
         cholesky->row_of[leaf->first + j] = j;
     for (int j = 0; j < leaf->border; j++)
-        cholesky->row_of[cholesky->plan->places[leaf->rows + j]] = leaf->pivots + j;
+        cholesky->row_of[cholesky->plan->border_rows[leaf->rows + j]] = leaf->pivots + j;
     for (int e = leaf->first_element; e < leaf->last_element; e++)
         add_element(cholesky, e, matrix);
 }
@@ -174,7 +175,7 @@ static void factor_interface(struct cholesky *cholesky)
 void cholesky_factor(struct cholesky *cholesky, const bool changed[])
 {
     if (!cholesky->factor) {
-        take_memory(cholesky);
+        allocate_factor(cholesky);
         changed = NULL;
     }
     bool *stale = cholesky->stale;
@@ -212,18 +213,18 @@ static void solve_interface(struct cholesky *cholesky)
 static void substitute(struct cholesky *cholesky, const struct front *front, bool forward)
 {
     double *pivots = cholesky->ordered + front->first, *x = cholesky->work;
-    const int *places = cholesky->plan->places + front->rows;
+    const int *border_rows = cholesky->plan->border_rows + front->rows;
     const double *factor = cholesky->factor + front->factor;
     int size = front->pivots + front->border;
     for (int j = 0; j < front->pivots; j++)
         x[j] = pivots[j];
     for (int i = 0; i < front->border; i++)
-        x[front->pivots + i] = cholesky->ordered[places[i]];
+        x[front->pivots + i] = cholesky->ordered[border_rows[i]];
     (forward ? dense_forward : dense_backward)(size, front->pivots, factor, x);
     for (int j = 0; j < front->pivots; j++)
         pivots[j] = x[j];
     for (int i = 0; i < front->border && forward; i++)
-        cholesky->ordered[places[i]] = x[front->pivots + i];
+        cholesky->ordered[border_rows[i]] = x[front->pivots + i];
 }
 
 void cholesky_solve(struct cholesky *cholesky, const double rhs[], double solution[])
@@ -234,8 +235,8 @@ void cholesky_solve(struct cholesky *cholesky, const double rhs[], double soluti
         vector_copy(halo->size, solution, rhs);
     halo_disown(halo, solution);
     for (int u = 0; u < halo->size; u++)
-        if (plan->place[u] >= 0)
-            cholesky->ordered[plan->place[u]] = solution[u];
+        if (plan->permutation[u] >= 0)
+            cholesky->ordered[plan->permutation[u]] = solution[u];
     for (int f = 0; f < plan->front_count; f++)
         substitute(cholesky, &plan->fronts[f], true);
     if (cholesky->interface.size > 0)
@@ -249,6 +250,6 @@ void cholesky_solve(struct cholesky *cholesky, const double rhs[], double soluti
         substitute(cholesky, &plan->fronts[f], false);
     }
     for (int u = 0; u < halo->size; u++)
-        solution[u] = plan->place[u] >= 0 ? cholesky->ordered[plan->place[u]] : 0;
+        solution[u] = plan->permutation[u] >= 0 ? cholesky->ordered[plan->permutation[u]] : 0;
     halo_copy(halo, solution);
 }

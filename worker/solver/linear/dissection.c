@@ -52,16 +52,16 @@ static int number_vertices(struct builder *builder, int vertex, int next)
 static void order_unknowns(struct builder *builder, const bool shared[])
 {
     int size = builder->elements->halo->size, vertices = 2 << builder->depth;
-    int *place = builder->plan->place = find_vertices(builder, shared);
+    int *permutation = builder->plan->permutation = find_vertices(builder, shared);
     for (int u = 0; u < size; u++)
-        if (place[u] >= 0)
-            builder->pivots[place[u]]++;
+        if (permutation[u] >= 0)
+            builder->pivots[permutation[u]]++;
     builder->first[0] = number_vertices(builder, 1, 0);
-    builder->plan->place_count = builder->first[0] + builder->pivots[0];
+    builder->plan->ordered_count = builder->first[0] + builder->pivots[0];
     int *next = memory_copy(builder->first, vertices, sizeof *next);
     for (int u = 0; u < size; u++)
-        if (place[u] >= 0)
-            place[u] = next[place[u]]++;
+        if (permutation[u] >= 0)
+            permutation[u] = next[permutation[u]]++;
     free(next);
 }
 
@@ -69,9 +69,10 @@ static int *reserve_rows(struct builder *builder, size_t more)
 {
     struct dissection *plan = builder->plan;
     size_t needed = builder->row_count + more + 1;
-    plan->places = memory_reserve(plan->places, &builder->capacity[0], needed, sizeof(int));
+    plan->border_rows =
+        memory_reserve(plan->border_rows, &builder->capacity[0], needed, sizeof(int));
     plan->in_parent = memory_reserve(plan->in_parent, &builder->capacity[1], needed, sizeof(int));
-    return plan->places + builder->row_count;
+    return plan->border_rows + builder->row_count;
 }
 
 static void find_leaf_border(struct builder *builder, struct front *front)
@@ -80,16 +81,16 @@ static void find_leaf_border(struct builder *builder, struct front *front)
     int from = elements->start[front->first_element], to = elements->start[front->last_element];
     int *rows = reserve_rows(builder, to - from);
     for (const int *u = &elements->unknowns[from]; u < &elements->unknowns[to]; u++) {
-        int place = *u < 0 ? -1 : builder->plan->place[*u], at = front->border;
-        if (place < front->first + front->pivots)
+        int position = *u < 0 ? -1 : builder->plan->permutation[*u], at = front->border;
+        if (position < front->first + front->pivots)
             continue;
-        while (at > 0 && rows[at - 1] > place)
+        while (at > 0 && rows[at - 1] > position)
             at--;
-        if (at > 0 && rows[at - 1] == place)
+        if (at > 0 && rows[at - 1] == position)
             continue;
         for (int i = front->border++; i > at; i--)
             rows[i] = rows[i - 1];
-        rows[at] = place;
+        rows[at] = position;
     }
 }
 
@@ -97,18 +98,19 @@ static void merge_borders(struct builder *builder, struct front *front, const st
                           const struct front *right)
 {
     int *rows = reserve_rows(builder, (size_t)left->border + right->border);
-    const int *places = builder->plan->places;
+    const int *border_rows = builder->plan->border_rows;
     size_t a = left->rows, a_end = a + left->border, b = right->rows, b_end = b + right->border;
     while (a < a_end || b < b_end) {
-        int from_a = a < a_end ? places[a] : INT_MAX, from_b = b < b_end ? places[b] : INT_MAX;
-        int place = from_a < from_b ? from_a : from_b, row = place - front->first;
+        int from_a = a < a_end ? border_rows[a] : INT_MAX,
+            from_b = b < b_end ? border_rows[b] : INT_MAX;
+        int position = from_a < from_b ? from_a : from_b, row = position - front->first;
         if (row >= front->pivots) {
             row = front->pivots + front->border;
-            rows[front->border++] = place;
+            rows[front->border++] = position;
         }
-        if (from_a == place)
+        if (from_a == position)
             builder->plan->in_parent[a++] = row;
-        if (from_b == place)
+        if (from_b == position)
             builder->plan->in_parent[b++] = row;
     }
 }
@@ -139,7 +141,7 @@ static int add_fronts(struct builder *builder, int vertex, int level)
     plan->complement_size += dense_packed_size(front.border, front.border);
     plan->operations +=
         front.pivots * ((double)size * front.border + front.pivots / 3.0 * front.pivots);
-    plan->widest = size > plan->widest ? size : plan->widest;
+    plan->max_front_size = size > plan->max_front_size ? size : plan->max_front_size;
     plan->fronts[plan->front_count] = front;
     return plan->front_count++;
 }
@@ -162,8 +164,8 @@ void dissection_destroy(struct dissection *plan)
     if (!plan)
         return;
     free(plan->fronts);
-    free(plan->place);
-    free(plan->places);
+    free(plan->permutation);
+    free(plan->border_rows);
     free(plan->in_parent);
     free(plan);
 }

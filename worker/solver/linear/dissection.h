@@ -20,11 +20,11 @@ struct front {
 struct dissection {
     int front_count;
     struct front *fronts; /* Children before parents. */
-    int *place;           /* Of each unknown in the elimination order; -1 if it is in no element. */
-    int place_count;
-    int *places;    /* Each front's border, rising. */
-    int *in_parent; /* The row of each of those in the parent's front. */
-    int widest;     /* The size of the largest front. */
+    int *permutation;     /* Of each unknown in the elimination order; -1 if it is in no element. */
+    int ordered_count;
+    int *border_rows;   /* Each front's border, rising. */
+    int *in_parent;     /* The row of each of those in the parent's front. */
+    int max_front_size; /* The size of the largest front. */
     size_t factor_size, complement_size;
     double operations; /* Multiplications and additions in a whole factorisation. */
 };

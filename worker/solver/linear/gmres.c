@@ -82,7 +82,8 @@ static void restart(struct gmres *gmres, const struct projection *p)
     }
 }
 
-double gmres_solve(struct gmres *gmres, double residual[], double x[], double tolerance, int most)
+double gmres_solve(struct gmres *gmres, double residual[], double x[], double tolerance,
+                   int max_iterations)
 {
     int size = gmres->halo->size;
     double *first = vector_at(gmres, &gmres->basis[0]);
@@ -95,7 +96,7 @@ double gmres_solve(struct gmres *gmres, double residual[], double x[], double to
     struct projection p = {.rhs = {start}};
     int k = 0;
     double earlier = INFINITY;
-    for (int step = 0; step < most && fabs(p.rhs[k]) > tolerance * start; step++, k++) {
+    for (int step = 0; step < max_iterations && fabs(p.rhs[k]) > tolerance * start; step++, k++) {
         if (step % STALL_WINDOW == 0) {
             if (fabs(p.rhs[k]) > 0.9 * earlier)
                 break;

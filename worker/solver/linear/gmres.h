@@ -20,6 +20,7 @@ struct gmres {
 /* Collective. Adds to x a solution for `residual`, which it overwrites. Stops when the norm has
  * fallen by `tolerance`, or it stalls, or after `most` iterations, and returns the factor by which
  * it fell. */
-double gmres_solve(struct gmres *gmres, double residual[], double x[], double tolerance, int most);
+double gmres_solve(struct gmres *gmres, double residual[], double x[], double tolerance,
+                   int max_iterations);
 
 void gmres_clear(struct gmres *gmres);

@@ -59,18 +59,18 @@ void nodal_space_destroy(struct nodal_space *space)
     free(space);
 }
 
-void nodal_space_parents(const struct nodal_space *space, const int place[], int parents[])
+void nodal_space_parents(const struct nodal_space *space, const int permutation[], int parents[])
 {
     const struct elements *faces = space->faces;
     int dim = space->dim;
     for (int u = 0; u < space->common; u++)
         for (int d = 0; d < dim; d++)
-            parents[(size_t)place[u] * dim + d] = u;
+            parents[(size_t)permutation[u] * dim + d] = u;
     for (int c = 0; c < faces->count; c++) {
         const int *own = faces->unknowns + faces->start[c],
                   *nodes = space->unknowns + faces->start[c];
         for (int k = 0; k <= dim; k++)
             for (int d = 0; d < dim && own[k] >= 0; d++)
-                parents[(size_t)place[own[k]] * dim + d] = nodes[d + (d >= k)];
+                parents[(size_t)permutation[own[k]] * dim + d] = nodes[d + (d >= k)];
     }
 }

@@ -6,13 +6,13 @@
 
 #include "base/memory.h"
 #include "linear/amg.h"
-#include "linear/triangle.h"
+#include "linear/symmetric_csr.h"
 #include "parallel/vector.h"
 
 #include <math.h>
 
 struct two_level {
-    struct triangle *matrix;
+    struct symmetric_csr *matrix;
     const struct halo *coarse_halo;
     struct amg *amg;
     int width, *parents; /* [row][width]: the coarse unknowns whose mean it is. */
@@ -31,20 +31,20 @@ struct two_level *two_level_create(const struct elements *faces, const struct no
     size_t size = faces->halo->size;
     struct two_level *self = NEW(struct two_level, 1);
     const struct elements *coarse = nodal ? &nodal->elements : faces;
-    self->matrix = triangle_create(faces);
+    self->matrix = symmetric_csr_create(faces);
     self->coarse_halo = coarse->halo;
     self->amg = amg_create(coarse);
     self->width = nodal ? nodal->dim : 1;
     self->parents = NEW(int, size * self->width);
     if (nodal)
-        nodal_space_parents(nodal, self->matrix->place, self->parents);
+        nodal_space_parents(nodal, self->matrix->permutation, self->parents);
     for (size_t u = 0; u < size && !nodal; u++)
-        self->parents[self->matrix->place[u]] = (int)u;
-    self->share = NEW(double, size - self->matrix->inner);
-    for (size_t row = self->matrix->inner; row < size; row++)
-        self->share[row - self->matrix->inner] = 1;
+        self->parents[self->matrix->permutation[u]] = (int)u;
+    self->share = NEW(double, size - self->matrix->inner_count);
+    for (size_t row = self->matrix->inner_count; row < size; row++)
+        self->share[row - self->matrix->inner_count] = 1;
     for (int g = 0; g < self->matrix->halo->ghosts.count; g++)
-        self->share[self->matrix->halo->ghosts.list[g].local - self->matrix->inner] = 0;
+        self->share[self->matrix->halo->ghosts.list[g].local - self->matrix->inner_count] = 0;
     self->coarse = NEW(double, coarse->halo->size);
     double **vectors[] = {&self->x,    &self->residual,  &self->z,      &self->swept,
                           &self->rest, &self->direction, &self->product};
@@ -58,7 +58,7 @@ void two_level_destroy(struct two_level *self)
 {
     if (!self)
         return;
-    triangle_destroy(self->matrix);
+    symmetric_csr_destroy(self->matrix);
     amg_destroy(self->amg);
     free(self->parents);
     free(self->coarse);
@@ -69,7 +69,7 @@ void two_level_destroy(struct two_level *self)
 
 void two_level_update(struct two_level *self, bool new_hierarchy)
 {
-    triangle_assemble(self->matrix);
+    symmetric_csr_assemble(self->matrix);
     if (new_hierarchy)
         amg_update(self->amg);
 }
@@ -81,7 +81,7 @@ struct row {
     const float *values;
 };
 
-KERNEL struct row row_of(const struct triangle *a, int index)
+KERNEL struct row row_of(const struct symmetric_csr *a, int index)
 {
     int first = a->lower_pattern.start[index];
     return (struct row){a->lower_pattern.start[index + 1] - first, a->lower_pattern.columns + first,
@@ -130,42 +130,42 @@ KERNEL void scatter(struct row row, double value, double y[])
         y[row.columns[k]] += row.values[k] * value;
 }
 
-static double gather_among(const struct triangle *a, int row, const double x[])
+static double gather_shared(const struct symmetric_csr *a, int row, const double x[])
 {
-    const int *start = a->among_pattern.start + (row - a->inner);
+    const int *start = a->shared_pattern.start + (row - a->inner_count);
     double sum = 0;
     for (int at = start[0]; at < start[1]; at++)
-        sum += a->among[at] * x[a->among_pattern.columns[at]];
+        sum += a->shared_block[at] * x[a->shared_pattern.columns[at]];
     return sum;
 }
 
-static double diagonal(const struct triangle *a, int row)
+static double diagonal(const struct symmetric_csr *a, int row)
 {
-    return a->reciprocal[row] > 0 ? 1 / a->reciprocal[row] : 0;
+    return a->inverse_diagonal[row] > 0 ? 1 / a->inverse_diagonal[row] : 0;
 }
 
 /* Turns the direction, steps along it, and returns the row's new residual over its diagonal. */
-KERNEL double advance(const struct two_level *self, int row, double times_z, double keep,
-                      double step)
+KERNEL double advance(const struct two_level *self, int row, double times_z, double beta,
+                      double alpha)
 {
-    double direction = self->z[row] + keep * self->direction[row];
-    double product = times_z + keep * self->product[row];
-    double residual = self->residual[row] - step * product;
+    double direction = self->z[row] + beta * self->direction[row];
+    double product = times_z + beta * self->product[row];
+    double residual = self->residual[row] - alpha * product;
     self->direction[row] = direction;
     self->product[row] = product;
     self->residual[row] = residual;
-    self->x[row] += step * direction;
-    return residual * self->matrix->reciprocal[row];
+    self->x[row] += alpha * direction;
+    return residual * self->matrix->inverse_diagonal[row];
 }
 
-KERNEL void forward_run(int length, const struct two_level *self, const int run[2], double keep,
-                        double step, double *squares)
+KERNEL void forward_run(int length, const struct two_level *self, const int run[2], double beta,
+                        double alpha, double *squares)
 {
     struct row row = row_of(self->matrix, run[0]);
     row.length = length;
     for (int i = run[0]; i < run[1]; i++, row.columns += length, row.values += length) {
-        double earlier = gather(row, self->swept) * self->matrix->reciprocal[i];
-        double scaled = advance(self, i, self->rest[i] + gather(row, self->z), keep, step);
+        double earlier = gather(row, self->swept) * self->matrix->inverse_diagonal[i];
+        double scaled = advance(self, i, self->rest[i] + gather(row, self->z), beta, alpha);
         self->rest[i] = 0;
         scatter(row, self->swept[i] = scaled - earlier, self->rest);
         *squares += scaled * scaled;
@@ -182,7 +182,7 @@ KERNEL void backward_run(int length, const struct two_level *self, const int run
         row.values -= length;
         double residual = self->residual[i], later = self->rest[i];
         double left = residual - gather(row, self->swept);
-        double value = self->swept[i] = (left - later) * self->matrix->reciprocal[i];
+        double value = self->swept[i] = (left - later) * self->matrix->inverse_diagonal[i];
         self->rest[i] = left;
         scatter(row, value, self->rest);
         *energy += value * residual;
@@ -191,22 +191,22 @@ KERNEL void backward_run(int length, const struct two_level *self, const int run
 }
 
 /* Takes a step, and sweeps forward on the new residual. Returns its norm. */
-HOT static double step_and_sweep(struct two_level *self, double keep, double step)
+HOT static double step_and_sweep(struct two_level *self, double beta, double alpha)
 {
-    const struct triangle *a = self->matrix;
+    const struct symmetric_csr *a = self->matrix;
     double *swept = self->swept, *rest = self->rest, squares = 0;
     for (const int *run = a->runs; run < a->runs + a->run_count; run++)
-        FOR_LENGTH(row_of(a, *run).length, forward_run, self, run, keep, step, &squares)
-    for (int row = a->inner; row < a->halo->size; row++)
+        FOR_LENGTH(row_of(a, *run).length, forward_run, self, run, beta, alpha, &squares)
+    for (int row = a->inner_count; row < a->halo->size; row++)
         swept[row] = gather(row_of(a, row), swept);
     halo_add(a->halo, swept);
-    for (int row = a->inner; row < a->halo->size; row++) {
-        double scaled = advance(self, row, rest[row], keep, step);
-        squares += scaled * scaled * self->share[row - a->inner];
-        scatter(row_of(a, row), swept[row] = scaled - swept[row] * a->reciprocal[row], rest);
+    for (int row = a->inner_count; row < a->halo->size; row++) {
+        double scaled = advance(self, row, rest[row], beta, alpha);
+        squares += scaled * scaled * self->share[row - a->inner_count];
+        scatter(row_of(a, row), swept[row] = scaled - swept[row] * a->inverse_diagonal[row], rest);
     }
-    for (int row = a->inner; row < a->halo->size; row++)
-        rest[row] = gather_among(a, row, swept);
+    for (int row = a->inner_count; row < a->halo->size; row++)
+        rest[row] = gather_shared(a, row, swept);
     return sqrt(comm_sum_of(a->halo->comm, squares));
 }
 
@@ -234,24 +234,24 @@ KERNEL void correct_on_coarse(int width, struct two_level *self)
 /* Completes z. Writes its products with the residual and with the matrix times itself. */
 HOT static void correct_and_sweep_back(struct two_level *self, double products[2])
 {
-    const struct triangle *a = self->matrix;
+    const struct symmetric_csr *a = self->matrix;
     double *z = self->swept, *rest = self->rest, energy = 0, curvature = 0;
     const double *r = self->residual;
     if (self->width == 1)
         correct_on_coarse(1, self);
     else
         FOR_DIMENSION(self->width, correct_on_coarse, self);
-    for (int row = a->inner; row < a->halo->size; row++)
-        rest[row] = gather(row_of(a, row), z) + gather_among(a, row, z);
+    for (int row = a->inner_count; row < a->halo->size; row++)
+        rest[row] = gather(row_of(a, row), z) + gather_shared(a, row, z);
     halo_add(a->halo, rest);
-    for (int row = a->inner; row < a->halo->size; row++)
-        scatter(row_of(a, row), z[row] = (r[row] - rest[row]) * a->reciprocal[row], rest);
+    for (int row = a->inner_count; row < a->halo->size; row++)
+        scatter(row_of(a, row), z[row] = (r[row] - rest[row]) * a->inverse_diagonal[row], rest);
     for (int run = a->run_count - 1; run >= 0; run--)
         FOR_LENGTH(row_of(a, a->runs[run]).length, backward_run, self, a->runs + run, &energy,
                    &curvature)
-    for (int row = a->inner; row < a->halo->size; row++) {
-        double share = self->share[row - a->inner];
-        double own = gather_among(a, row, z) + share * diagonal(a, row) * z[row];
+    for (int row = a->inner_count; row < a->halo->size; row++) {
+        double share = self->share[row - a->inner_count];
+        double own = gather_shared(a, row, z) + share * diagonal(a, row) * z[row];
         rest[row] = own + gather(row_of(a, row), z);
         energy += share * z[row] * r[row];
         curvature += z[row] * own;
@@ -265,26 +265,27 @@ HOT static void correct_and_sweep_back(struct two_level *self, double products[2
 }
 
 int two_level_solve(struct two_level *self, const double rhs[], double solution[], double tolerance,
-                    int most, double *reduction)
+                    int max_iterations, double *reduction)
 {
-    const struct triangle *a = self->matrix;
+    const struct symmetric_csr *a = self->matrix;
     int size = a->halo->size, count = 0;
     for (int u = 0; u < size; u++)
-        self->residual[a->place[u]] = rhs[u];
+        self->residual[a->permutation[u]] = rhs[u];
     vector_zero(size, self->x);
-    double start = step_and_sweep(self, 0, 0), norm = start, last_energy = INFINITY, step = 1;
-    for (; norm > 0 && (count == 0 || (count < most && norm > tolerance * start)); count++) {
+    double start = step_and_sweep(self, 0, 0), norm = start, last_energy = INFINITY, alpha = 1;
+    for (; norm > 0 && (count == 0 || (count < max_iterations && norm > tolerance * start));
+         count++) {
         double products[2];
         correct_and_sweep_back(self, products);
-        double energy = products[0], keep = energy / last_energy;
-        step = energy / (products[1] - keep * energy / step);
-        if (!(energy > 0 && step > 0 && isfinite(step)))
+        double energy = products[0], beta = energy / last_energy;
+        alpha = energy / (products[1] - beta * energy / alpha);
+        if (!(energy > 0 && alpha > 0 && isfinite(alpha)))
             break;
-        norm = step_and_sweep(self, keep, step);
+        norm = step_and_sweep(self, beta, alpha);
         last_energy = energy;
     }
     for (int u = 0; u < size; u++)
-        solution[u] = self->x[a->place[u]];
+        solution[u] = self->x[a->permutation[u]];
     *reduction = start > 0 ? norm / start : 0;
     return count;
 }

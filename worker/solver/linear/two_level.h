@@ -19,4 +19,4 @@ void two_level_update(struct two_level *self, bool new_hierarchy);
 /* Stops when the residual over the diagonal has fallen by `tolerance`, or after `most` iterations.
  * Returns their number, and writes the factor by which it fell. */
 int two_level_solve(struct two_level *self, const double rhs[], double solution[], double tolerance,
-                    int most, double *reduction);
+                    int max_iterations, double *reduction);

@@ -106,7 +106,8 @@ void *comm_receive(int rank, size_t item_size, int *count)
     return block;
 }
 
-static void place(const char *items, const int ids[], int count, size_t item_size, char *whole)
+static void scatter_items(const char *items, const int ids[], int count, size_t item_size,
+                          char *whole)
 {
     for (int i = 0; i < count; i++)
         memcpy(whole + ids[i] * item_size, items + i * item_size, item_size);
@@ -120,12 +121,12 @@ void comm_gather(struct comm comm, const void *items, const int ids[], int count
         comm_send(0, items, count, item_size);
         return;
     }
-    place(items, ids, count, item_size, whole);
+    scatter_items(items, ids, count, item_size, whole);
     for (int rank = 1; rank < comm.size; rank++) {
         int *their_ids = comm_receive(rank, sizeof *ids, &count);
         void *theirs = comm_receive(rank, item_size, &count);
         if (their_ids && theirs)
-            place(theirs, their_ids, count, item_size, whole);
+            scatter_items(theirs, their_ids, count, item_size, whole);
         free(their_ids);
         free(theirs);
     }

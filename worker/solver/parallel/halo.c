@@ -7,7 +7,7 @@
 
 #include <petscsf.h>
 
-static void plant_forest(struct halo *halo)
+static void create_star_forest(struct halo *halo)
 {
     int count = halo->ghosts.count;
     PetscInt *leaves = NEW(PetscInt, count);
@@ -39,20 +39,20 @@ struct halo *halo_create(struct comm comm, int common, int count, int block,
                                      common + g->remote * block + k};
     halo->ghosts.count = (int)(next - halo->ghosts.list);
     if (comm.size > 1)
-        plant_forest(halo);
+        create_star_forest(halo);
     return halo;
 }
 
-struct halo *halo_reorder(const struct halo *halo, const int place[])
+struct halo *halo_reorder(const struct halo *halo, const int permutation[])
 {
     struct ghosts ghosts = {halo->ghosts.count, NEW(struct ghost, halo->ghosts.count)};
     double *remote = NEW(double, halo->size);
     for (int i = 0; i < halo->size && halo->forest; i++)
-        remote[i] = place[i];
+        remote[i] = permutation[i];
     halo_copy(halo, remote);
     for (int g = 0; g < ghosts.count; g++) {
         struct ghost old = halo->ghosts.list[g];
-        ghosts.list[g] = (struct ghost){place[old.local], old.rank, (int)remote[old.local]};
+        ghosts.list[g] = (struct ghost){permutation[old.local], old.rank, (int)remote[old.local]};
     }
     struct halo *reordered = halo_create(halo->comm, 0, halo->size, 1, &ghosts);
     free(ghosts.list);

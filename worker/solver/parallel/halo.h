@@ -31,7 +31,7 @@ struct halo *halo_create(struct comm comm, int common, int count, int block,
                          const struct ghosts *ghosts);
 
 /* Collective. For the same vectors with each entry i moved to place[i]. */
-struct halo *halo_reorder(const struct halo *halo, const int place[]);
+struct halo *halo_reorder(const struct halo *halo, const int permutation[]);
 
 /* Accepts NULL. */
 void halo_destroy(struct halo *halo);
@@ -62,8 +62,8 @@ struct numbering halo_number(const struct halo *halo, const bool chosen[]);
 /* An entry's place in this rank's range, or -1 if it is not there. */
 static inline int numbering_place(const struct numbering *numbering, int entry)
 {
-    int place = numbering->of[entry] - numbering->first;
-    return place >= 0 && place < numbering->owned ? place : -1;
+    int index = numbering->of[entry] - numbering->first;
+    return index >= 0 && index < numbering->owned ? index : -1;
 }
 
 /* Collective. Which entries other ranks have too. The caller frees the array. */

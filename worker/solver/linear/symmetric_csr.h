@@ -17,24 +17,24 @@
 #include "linear/elements.h"
 #include "linear/pattern.h"
 
-struct triangle {
+struct symmetric_csr {
     const struct elements *elements;
     struct halo *halo; /* Of vectors in this order. */
-    int *place;        /* Of each unknown. */
-    int inner;
+    int *permutation;  /* Of each unknown. */
+    int inner_count;
     int run_count, *runs; /* Where each run of inner rows of one length starts, then `inner`. */
     struct pattern lower_pattern;
-    struct pattern among_pattern; /* Its rows count from the first shared one. */
+    struct pattern shared_pattern; /* Its rows count from the first shared one. */
     float *lower;
-    double *among;
-    double *reciprocal; /* Of the diagonal; 0 for an unknown in no element. */
+    double *shared_block;
+    double *inverse_diagonal; /* Of the diagonal; 0 for an unknown in no element. */
 };
 
 /* Collective. It borrows the elements. */
-struct triangle *triangle_create(const struct elements *elements);
+struct symmetric_csr *symmetric_csr_create(const struct elements *elements);
 
 /* Accepts NULL. */
-void triangle_destroy(struct triangle *matrix);
+void symmetric_csr_destroy(struct symmetric_csr *matrix);
 
 /* Collective. */
-void triangle_assemble(struct triangle *matrix);
+void symmetric_csr_assemble(struct symmetric_csr *matrix);
