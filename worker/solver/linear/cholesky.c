@@ -1,4 +1,13 @@
-/* Numerical multifrontal factorisation, and substitution. */
+/* The multifrontal method (Duff and Reid 1983, ACM Trans. Math. Softw. 9; Liu 1992, SIAM Rev. 34).
+ *
+ * A leaf's front is the sum of its elements, and any other's is the sum of its two children's Schur
+ * complements. With its pivots first, each is factored as
+ *
+ *     | F11  F21' |   | L11  0 | | I  0 | | L11'  L21' |
+ *     | F21  F22  | = | L21  I | | 0  S | |  0     I   |,     S = F22 - L21 L21'.
+ *
+ * The roots' complements, summed over the ranks, make the interface system.
+ */
 #include "linear/cholesky.h"
 
 #include "base/memory.h"
@@ -6,12 +15,18 @@
 #include "linear/dissection.h"
 #include "parallel/vector.h"
 
+#include <math.h>
+
+/* The processor does not predict memory that is read backward in pieces. So backward substitution
+ * prefetches the start of the factor a few fronts ahead, a cache line of doubles at a time. */
+enum { PREFETCH_FRONTS = 4, PREFETCH_DOUBLES = 512, LINE_DOUBLES = 8 };
+
 struct cholesky {
     const struct elements *elements;
     struct dissection *plan;
     double *factor, *complement, *work;
     double *ordered; /* A vector in the elimination order. */
-    int *row_of;     /* By place: its row in the leaf being assembled. */
+    int *row_of;     /* By position: its row in the leaf being assembled. */
     bool *stale;     /* By front. */
     struct element_buffer buffer;
     struct {
@@ -33,11 +48,33 @@ static void number_interface(struct cholesky *cholesky, const bool shared[])
     struct numbering numbering = halo_number(halo, shared);
     cholesky->interface.size = numbering.total;
     cholesky->interface.row = NEW(int, root->border);
-    for (int u = 0; u < halo->size; u++)
-        if (shared[u] && cholesky->plan->permutation[u] >= 0)
-            cholesky->interface.row[cholesky->plan->permutation[u] - root->first - root->pivots] =
-                numbering.of[u];
+    for (int u = 0; u < halo->size; u++) {
+        int position = cholesky->plan->permutation[u];
+        if (!shared[u] || position < 0)
+            continue;
+        int in_border = position - (root->first + root->pivots);
+        assert(in_border >= 0 && in_border < root->border);
+        cholesky->interface.row[in_border] = numbering.of[u];
+    }
     free(numbering.of);
+}
+
+/* The rows of the largest dense matrix. */
+static size_t work_size(const struct cholesky *cholesky)
+{
+    return (size_t)max(cholesky->plan->max_front_size, cholesky->interface.size);
+}
+
+static struct cholesky_cost find_cost(const struct cholesky *cholesky)
+{
+    const struct dissection *plan = cholesky->plan;
+    double interface = cholesky->interface.size;
+    double work = (double)work_size(cholesky);
+    double doubles =
+        plan->factor_size + plan->complement_size + work * work + interface * interface / 2;
+    double worst[] = {plan->operations + pow(interface, 3) / 3, doubles * sizeof(double)};
+    comm_max(cholesky->elements->halo->comm, worst, COUNT_OF(worst));
+    return (struct cholesky_cost){.operations = worst[0], .bytes = worst[1]};
 }
 
 struct cholesky *cholesky_create(const struct elements *elements, struct cholesky_cost *cost)
@@ -45,16 +82,11 @@ struct cholesky *cholesky_create(const struct elements *elements, struct cholesk
     struct cholesky *cholesky = NEW(struct cholesky, 1);
     bool *shared = halo_shared(elements->halo);
     cholesky->elements = elements;
-    const struct dissection *plan = cholesky->plan = dissection_create(elements, shared);
+    cholesky->plan = dissection_create(elements, shared);
     if (elements->halo->comm.size > 1)
         number_interface(cholesky, shared);
     free(shared);
-    double m = cholesky->interface.size, max_front_size = max(plan->max_front_size, m);
-    double worst[] = {plan->operations + m * m * m / 3,
-                      8 * (plan->factor_size + plan->complement_size +
-                           max_front_size * max_front_size + m * m / 2)};
-    comm_max(elements->halo->comm, worst, 2);
-    *cost = (struct cholesky_cost){worst[0], worst[1]};
+    *cost = find_cost(cholesky);
     return cholesky;
 }
 
@@ -79,17 +111,19 @@ void cholesky_destroy(struct cholesky *cholesky)
 static void allocate_factor(struct cholesky *cholesky)
 {
     const struct dissection *plan = cholesky->plan;
-    size_t m = cholesky->interface.size,
-           max_front_size = m > (size_t)plan->max_front_size ? m : (size_t)plan->max_front_size;
+    size_t stride = dense_stride(work_size(cholesky));
     cholesky->factor = NEW(double, plan->factor_size + DENSE_MARGIN);
     cholesky->complement = NEW(double, plan->complement_size);
-    cholesky->work = NEW(double, dense_stride(max_front_size) * dense_stride(max_front_size));
+    cholesky->work = memory_new(stride * stride, sizeof(double));
     cholesky->ordered = NEW(double, plan->ordered_count);
     cholesky->row_of = NEW(int, plan->ordered_count);
     cholesky->stale = NEW(bool, plan->front_count);
     cholesky->buffer = element_buffer_create(cholesky->elements);
-    cholesky->interface.factor = NEW(double, dense_packed_size(m, m) + DENSE_MARGIN);
-    cholesky->interface.vector = NEW(double, m + DENSE_MARGIN);
+
+    size_t interface = cholesky->interface.size;
+    cholesky->interface.factor =
+        NEW(double, dense_packed_size(interface, interface) + DENSE_MARGIN);
+    cholesky->interface.vector = NEW(double, interface + DENSE_MARGIN);
 }
 
 /* Adds the entries that fall in the front's lower triangle. Both of a pair do if they join an
@@ -127,6 +161,7 @@ static void add_elements(struct cholesky *cholesky, const struct front *leaf, st
         add_element(cholesky, e, matrix);
 }
 
+/* The extend-add operation. */
 static void add_complement(struct cholesky *cholesky, const struct front *child,
                            struct dense matrix)
 {
@@ -157,7 +192,8 @@ static void factor_interface(struct cholesky *cholesky)
     const struct front *root = root_of(cholesky);
     const double *value = cholesky->complement + root->complement;
     const int *row = cholesky->interface.row;
-    size_t size = cholesky->interface.size, packed_size = dense_packed_size(size, size);
+    size_t size = cholesky->interface.size;
+    size_t packed_size = dense_packed_size(size, size);
     double *packed = cholesky->interface.factor;
     vector_zero(packed_size, packed);
     for (int j = 0; j < root->border; j++)
@@ -181,16 +217,18 @@ void cholesky_factor(struct cholesky *cholesky, const bool changed[])
     bool *stale = cholesky->stale;
     for (int f = 0; f < cholesky->plan->front_count; f++) {
         const struct front *front = &cholesky->plan->fronts[f];
+        int element_count = front->last_element - front->first_element;
         if (front->left >= 0)
             stale[f] = stale[front->left] || stale[f - 1];
         else
-            stale[f] = !changed || memchr(changed + front->first_element, true,
-                                          front->last_element - front->first_element);
+            stale[f] = !changed || memchr(changed + front->first_element, true, element_count);
         if (stale[f])
             factor_front(cholesky, front);
     }
-    if (cholesky->interface.size > 0 &&
-        comm_max_of(cholesky->elements->halo->comm, stale[cholesky->plan->front_count - 1]) > 0)
+    if (cholesky->interface.size == 0)
+        return;
+    bool root_changed = stale[cholesky->plan->front_count - 1];
+    if (comm_max_of(cholesky->elements->halo->comm, root_changed) > 0)
         factor_interface(cholesky);
 }
 
@@ -210,25 +248,54 @@ static void solve_interface(struct cholesky *cholesky)
         border[i] = vector[cholesky->interface.row[i]];
 }
 
-static void substitute(struct cholesky *cholesky, const struct front *front, bool forward)
+/* Copies a front's rows of the ordered vector to the work array, and returns that. */
+static double *gather_front(const struct cholesky *cholesky, const struct front *front)
 {
-    double *pivots = cholesky->ordered + front->first, *x = cholesky->work;
-    const int *border_rows = cholesky->plan->border_rows + front->rows;
-    const double *factor = cholesky->factor + front->factor;
-    int size = front->pivots + front->border;
+    const int *border = cholesky->plan->border_rows + front->rows;
+    double *x = cholesky->work;
     for (int j = 0; j < front->pivots; j++)
-        x[j] = pivots[j];
+        x[j] = cholesky->ordered[front->first + j];
     for (int i = 0; i < front->border; i++)
-        x[front->pivots + i] = cholesky->ordered[border_rows[i]];
-    (forward ? dense_forward : dense_backward)(size, front->pivots, factor, x);
+        x[front->pivots + i] = cholesky->ordered[border[i]];
+    return x;
+}
+
+/* x1 = L11^-1 x1, and x2 -= L21 x1. */
+static void substitute_forward(struct cholesky *cholesky, const struct front *front)
+{
+    const int *border = cholesky->plan->border_rows + front->rows;
+    double *x = gather_front(cholesky, front);
+    dense_forward(front->pivots + front->border, front->pivots, cholesky->factor + front->factor,
+                  x);
     for (int j = 0; j < front->pivots; j++)
-        pivots[j] = x[j];
-    for (int i = 0; i < front->border && forward; i++)
-        cholesky->ordered[border_rows[i]] = x[front->pivots + i];
+        cholesky->ordered[front->first + j] = x[j];
+    for (int i = 0; i < front->border; i++)
+        cholesky->ordered[border[i]] = x[front->pivots + i];
+}
+
+/* x1 = L11'^-1 (x1 - L21' x2). */
+static void substitute_backward(struct cholesky *cholesky, const struct front *front)
+{
+    double *x = gather_front(cholesky, front);
+    dense_backward(front->pivots + front->border, front->pivots, cholesky->factor + front->factor,
+                   x);
+    for (int j = 0; j < front->pivots; j++)
+        cholesky->ordered[front->first + j] = x[j];
+}
+
+/* Always inlined, since a compiler may drop a call to a function that only prefetches. */
+KERNEL void prefetch_factor(const struct cholesky *cholesky, const struct front *front)
+{
+    size_t end = front[1].factor;
+    if (end > front->factor + PREFETCH_DOUBLES)
+        end = front->factor + PREFETCH_DOUBLES;
+    for (size_t at = front->factor; at < end; at += LINE_DOUBLES)
+        __builtin_prefetch(cholesky->factor + at);
 }
 
 void cholesky_solve(struct cholesky *cholesky, const double rhs[], double solution[])
 {
+    assert(cholesky->factor);
     const struct halo *halo = cholesky->elements->halo;
     const struct dissection *plan = cholesky->plan;
     if (solution != rhs)
@@ -237,18 +304,17 @@ void cholesky_solve(struct cholesky *cholesky, const double rhs[], double soluti
     for (int u = 0; u < halo->size; u++)
         if (plan->permutation[u] >= 0)
             cholesky->ordered[plan->permutation[u]] = solution[u];
+
     for (int f = 0; f < plan->front_count; f++)
-        substitute(cholesky, &plan->fronts[f], true);
+        substitute_forward(cholesky, &plan->fronts[f]);
     if (cholesky->interface.size > 0)
         solve_interface(cholesky);
     for (int f = plan->front_count - 1; f >= 0; f--) {
-        /* The processor does not foresee memory that is read backward in pieces. */
-        size_t ahead = plan->fronts[f < 4 ? 0 : f - 4].factor,
-               end = plan->fronts[f < 3 ? 0 : f - 3].factor;
-        for (size_t at = ahead; at < end && at < ahead + 512; at += 8)
-            __builtin_prefetch(cholesky->factor + at);
-        substitute(cholesky, &plan->fronts[f], false);
+        if (f >= PREFETCH_FRONTS)
+            prefetch_factor(cholesky, &plan->fronts[f - PREFETCH_FRONTS]);
+        substitute_backward(cholesky, &plan->fronts[f]);
     }
+
     for (int u = 0; u < halo->size; u++)
         solution[u] = plan->permutation[u] >= 0 ? cholesky->ordered[plan->permutation[u]] : 0;
     halo_copy(halo, solution);

@@ -1,5 +1,10 @@
 /* Dense Cholesky, in tiles that stay in the processor's registers.
  *
+ *     L_jj = sqrt(A_jj - sum_k L_jk^2),     L_ij = (A_ij - sum_k L_ik L_jk) / L_jj,     k < j
+ *
+ * It is left-looking within a panel of columns and right-looking between panels (Golub and Van
+ * Loan, Matrix Computations, section 4.2). A tile is eight rows by four columns.
+ *
  * It does not call BLAS. Most fronts are too small for that, and Debian's OpenBLAS falls back to
  * SSE on processors newer than itself.
  */
@@ -7,9 +12,16 @@
 
 #include "parallel/vector.h"
 
+#include <assert.h>
 #include <math.h>
 
+/* Columns in a panel: a multiple of four, and few enough that a large front's panel stays in the
+ * level 2 cache. */
 enum { PANEL = 48 };
+
+/* A pivot below this fraction of its original diagonal entry, about four units of round-off, is
+ * noise. The absolute floor is for a row of zeros, and leaves room to divide by it. */
+static const double RELATIVE_PIVOT_FLOOR = 1e-15, ABSOLUTE_PIVOT_FLOOR = 1e-290;
 
 typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
 
@@ -21,7 +33,8 @@ KERNEL void update_four(struct dense matrix, size_t first, size_t from, size_t t
         quad sum[4][2] = {0};
         for (const double *column = dense_column(matrix, from); column < dense_column(matrix, to);
              column += matrix.stride) {
-            quad upper = *(const quad *)(column + i), lower = *(const quad *)(column + i + 4);
+            quad upper = *(const quad *)(column + i);
+            quad lower = *(const quad *)(column + i + 4);
             for (int c = 0; c < 4; c++) {
                 sum[c][0] += upper * column[first + c];
                 sum[c][1] += lower * column[first + c];
@@ -46,7 +59,8 @@ KERNEL void subtract_products(struct dense matrix, size_t j, size_t from, size_t
     }
 }
 
-/* Finishes column j, which lacks only the products of the columns from `from` on. */
+/* Finishes column j, which lacks only the products of the columns from `from` on. On entry,
+ * factor[0] is the floor for its pivot. */
 KERNEL void finish_column(struct dense matrix, size_t j, size_t from, double factor[])
 {
     double *column = dense_column(matrix, j);
@@ -62,7 +76,7 @@ struct dense dense_zero(int size, double room[])
 {
     struct dense matrix = {size, dense_stride(size), room};
     for (int j = 0; j < size + DENSE_MARGIN / 2; j++) {
-        int top = j < 4 ? 0 : j - 4;
+        int top = j < 4 ? 0 : j - 4; /* A tile reaches above the diagonal. */
         vector_zero(matrix.stride - top, dense_column(matrix, j) + top);
     }
     return matrix;
@@ -70,12 +84,15 @@ struct dense dense_zero(int size, double room[])
 
 HOT void dense_eliminate(struct dense matrix, int pivots, double factor[], double complement[])
 {
+    assert(pivots >= 0 && pivots <= matrix.size);
     int size = matrix.size;
-    /* Each column of the factor starts out holding the least pivot that can be believed. */
+    /* Each column of the factor holds the floor for its pivot until it is finished. */
     for (int j = 0; j < pivots; j++)
-        factor[dense_packed_size(size, j)] = 1e-15 * fabs(dense_column(matrix, j)[j]) + 1e-290;
+        factor[dense_packed_size(size, j)] =
+            RELATIVE_PIVOT_FLOOR * fabs(dense_column(matrix, j)[j]) + ABSOLUTE_PIVOT_FLOOR;
     for (int first = 0; first < pivots; first += PANEL) {
-        int last = first + PANEL < pivots ? first + PANEL : pivots, next = first;
+        int last = first + PANEL < pivots ? first + PANEL : pivots;
+        int next = first;
         for (; next < last; next += 4) {
             if (next > first)
                 update_four(matrix, next, first, next);
@@ -88,8 +105,10 @@ HOT void dense_eliminate(struct dense matrix, int pivots, double factor[], doubl
         for (; next < size; next += 4)
             update_four(matrix, next, first, last);
     }
-    for (int j = pivots; j < size; complement += size - j++)
+    for (int j = pivots; j < size; j++) {
         vector_copy(size - j, complement, dense_column(matrix, j) + j);
+        complement += size - j;
+    }
 }
 
 /* Up to four columns of a packed factor, each placed so that its index is the row. */
@@ -118,7 +137,8 @@ HOT void dense_forward(int size, int pivots, const double factor[], double x[])
             double rest = x[first + c];
             for (int k = 0; k < c; k++)
                 rest -= g.column[k][first + c] * value[k];
-            x[first + c] = value[c] = rest * g.column[c][first + c];
+            value[c] = rest * g.column[c][first + c];
+            x[first + c] = value[c];
         }
         for (int i = first + g.count; i < size; i += 4) {
             quad sum = *(quad *)(x + i);

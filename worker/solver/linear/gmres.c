@@ -1,13 +1,25 @@
-/* Restarted flexible GMRES. PETSc has one, but a job on one rank is often done before PETSc would
- * have started, and the preconditioner here is told how much is still to be gained. */
+/* Restarted flexible GMRES (Saad 1993, SIAM J. Sci. Comput. 14). With S the diagonal scaling and
+ * M_k the preconditioner of step k, Arnoldi's process makes an orthonormal basis V with
+ *
+ *     S A Z = V H,     z_k = M_k S^-1 v_k,     v_0 = S r / |S r|,
+ *
+ * and x gains Z y, where y minimises | |S r| e_0 - H y |.
+ *
+ * PETSc has this method too. But a job on one rank is often done before PETSc would have started,
+ * and the preconditioner here is told how much is still to be gained.
+ */
 #include "linear/gmres.h"
 
 #include "base/memory.h"
 #include "parallel/vector.h"
 
+#include <assert.h>
 #include <math.h>
 
-enum { STALL_WINDOW = 25 }; /* Iterations that must gain a tenth. */
+/* It has stalled if this many iterations leave more than this fraction of the residual. Both are
+ * chosen by judgement: at that rate a digit takes over 500 iterations. */
+enum { STALL_WINDOW = 25 };
+static const double STALL_RATIO = 0.9;
 
 /* The least-squares problem, kept triangular by Givens rotations. */
 struct projection {
@@ -39,7 +51,8 @@ static void extend_basis(struct gmres *gmres, int k, double column[])
         vector_scale(halo->size, next, 1 / column[k + 1], next);
 }
 
-/* Returns false if the column adds nothing. */
+/* Applies the earlier rotations to column k of H, and a new one that zeroes its last entry. Returns
+ * false if the column adds nothing. */
 static bool rotate(struct projection *p, int k)
 {
     double *column = p->upper[k];
@@ -59,6 +72,7 @@ static bool rotate(struct projection *p, int k)
     return true;
 }
 
+/* x += Z y, with y by back substitution. */
 static void add_solution(const struct gmres *gmres, const struct projection *p, int count,
                          double x[])
 {
@@ -85,6 +99,7 @@ static void restart(struct gmres *gmres, const struct projection *p)
 double gmres_solve(struct gmres *gmres, double residual[], double x[], double tolerance,
                    int max_iterations)
 {
+    assert(tolerance >= 0 && max_iterations >= 0);
     int size = gmres->halo->size;
     double *first = vector_at(gmres, &gmres->basis[0]);
     for (int i = 0; i < size; i++)
@@ -93,14 +108,18 @@ double gmres_solve(struct gmres *gmres, double residual[], double x[], double to
     if (!(start > 0))
         return 0;
     vector_scale(size, first, 1 / start, first);
+
     struct projection p = {.rhs = {start}};
-    int k = 0;
-    double earlier = INFINITY;
-    for (int step = 0; step < max_iterations && fabs(p.rhs[k]) > tolerance * start; step++, k++) {
-        if (step % STALL_WINDOW == 0) {
-            if (fabs(p.rhs[k]) > 0.9 * earlier)
+    int k = 0; /* Iterations since the last restart. */
+    double norm_at_last_check = INFINITY;
+    for (int iteration = 0; iteration < max_iterations; iteration++) {
+        double norm = fabs(p.rhs[k]);
+        if (!(norm > tolerance * start))
+            break;
+        if (iteration % STALL_WINDOW == 0) {
+            if (norm > STALL_RATIO * norm_at_last_check)
                 break;
-            earlier = fabs(p.rhs[k]);
+            norm_at_last_check = norm;
         }
         if (k == GMRES_RESTART) {
             add_solution(gmres, &p, k, x);
@@ -108,13 +127,15 @@ double gmres_solve(struct gmres *gmres, double residual[], double x[], double to
             p.rhs[0] = p.rhs[k];
             k = 0;
         }
+
         for (int i = 0; i < size; i++)
             residual[i] = gmres->basis[k][i] / gmres->scale[i];
-        gmres->precondition(gmres->context, residual, vector_at(gmres, &gmres->directions[k]),
-                            tolerance * start / fabs(p.rhs[k]));
+        double *direction = vector_at(gmres, &gmres->directions[k]);
+        gmres->precondition(gmres->context, residual, direction, tolerance * start / norm);
         extend_basis(gmres, k, p.upper[k]);
         if (!rotate(&p, k))
             break;
+        k++;
     }
     add_solution(gmres, &p, k, x);
     return fabs(p.rhs[k]) / start;

@@ -3,6 +3,7 @@
 
 #include "parallel/halo.h"
 
+/* Each iteration before a restart keeps two vectors. This is a round number, not a tuned one. */
 enum { GMRES_RESTART = 40 };
 
 struct gmres {
@@ -18,8 +19,8 @@ struct gmres {
 };
 
 /* Collective. Adds to x a solution for `residual`, which it overwrites. Stops when the norm has
- * fallen by `tolerance`, or it stalls, or after `most` iterations, and returns the factor by which
- * it fell. */
+ * fallen by `tolerance`, or it stalls, or after `max_iterations` iterations, and returns the factor
+ * by which it fell. */
 double gmres_solve(struct gmres *gmres, double residual[], double x[], double tolerance,
                    int max_iterations);
 

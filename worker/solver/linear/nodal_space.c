@@ -1,15 +1,20 @@
-/* The Galerkin matrix of the nodal space, element by element. */
+/* The Galerkin matrix P' A P of the nodal space, element by element. On a simplex, P has 1 / dim
+ * where a face holds a node, and 0 where it is opposite it. An element's first dim + 1 unknowns are
+ * its faces, and any others are global. */
 #include "linear/nodal_space.h"
 
 #include "base/memory.h"
 #include "parallel/vector.h"
 
-/* Node k's function is 1 / dim on each face but the one opposite it. */
+/* Applies P' to a row or a column of an element's matrix. A face with no unknown counts as 0. */
 KERNEL void to_nodes(int dim, const int unknowns[], double values[], int stride)
 {
     double sum = 0;
-    for (int k = 0; k <= dim; k++)
-        sum += values[k * stride] = unknowns[k] < 0 ? 0 : values[k * stride];
+    for (int k = 0; k <= dim; k++) {
+        if (unknowns[k] < 0)
+            values[k * stride] = 0;
+        sum += values[k * stride];
+    }
     for (int k = 0; k <= dim; k++)
         values[k * stride] = (sum - values[k * stride]) * (1.0 / dim);
 }
@@ -30,6 +35,7 @@ static void element_matrix(const void *context, int element, double *values)
 struct nodal_space *nodal_space_create(const struct elements *faces, int common,
                                        const struct mesh *mesh, const struct ghosts *node_ghosts)
 {
+    assert(mesh_is_simplicial(mesh) && mesh->cell_count == faces->count);
     int corners = mesh->dimension + 1;
     struct nodal_space *space = NEW(struct nodal_space, 1);
     space->faces = faces;
@@ -67,10 +73,14 @@ void nodal_space_parents(const struct nodal_space *space, const int permutation[
         for (int d = 0; d < dim; d++)
             parents[(size_t)permutation[u] * dim + d] = u;
     for (int c = 0; c < faces->count; c++) {
-        const int *own = faces->unknowns + faces->start[c],
-                  *nodes = space->unknowns + faces->start[c];
-        for (int k = 0; k <= dim; k++)
-            for (int d = 0; d < dim && own[k] >= 0; d++)
-                parents[(size_t)permutation[own[k]] * dim + d] = nodes[d + (d >= k)];
+        const int *face_unknowns = faces->unknowns + faces->start[c];
+        const int *nodes = space->unknowns + faces->start[c];
+        for (int k = 0; k <= dim; k++) {
+            if (face_unknowns[k] < 0)
+                continue;
+            int *of_face = parents + (size_t)permutation[face_unknowns[k]] * dim;
+            for (int d = 0; d < dim; d++)
+                of_face[d] = nodes[d < k ? d : d + 1]; /* All but node k. */
+        }
     }
 }

@@ -23,6 +23,6 @@ struct nodal_space *nodal_space_create(const struct elements *faces, int common,
 /* Accepts NULL. */
 void nodal_space_destroy(struct nodal_space *space);
 
-/* Writes, at `place[u] * dim`, the `dim` unknowns of this space whose mean is unknown u of the
- * faces. It leaves alone a face that is in no element. */
+/* Writes, at `permutation[u] * dim`, the `dim` unknowns of this space whose mean is unknown u of
+ * the faces. It leaves alone a face that is in no element. */
 void nodal_space_parents(const struct nodal_space *space, const int permutation[], int parents[]);

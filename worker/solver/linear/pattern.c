@@ -16,14 +16,17 @@ static int element_start(const struct incidence *in, int element)
     return in->start ? in->start[element] : element * in->width;
 }
 
+/* A counting sort. Counts go two entries ahead, so that filling leaves `first` as the offsets. */
 static void list_elements(struct incidence *in, int size, int count)
 {
     int total = element_start(in, count);
     in->first = NEW(int, (size_t)size + 2);
     in->elements = NEW(int, total);
-    for (int i = 0; i < total; i++)
+    for (int i = 0; i < total; i++) {
+        assert(in->unknowns[i] < size);
         if (in->unknowns[i] >= 0)
             in->first[in->unknowns[i] + 2]++;
+    }
     for (int u = 0; u < size; u++)
         in->first[u + 2] += in->first[u + 1];
     for (int e = 0; e < count; e++)
@@ -35,7 +38,7 @@ static void list_elements(struct incidence *in, int size, int count)
 /* Advances next[row] for each entry, and writes its column there if there are columns. */
 static void visit_entries(const struct incidence *in, int size, int next[], int columns[])
 {
-    int *last_seen = NEW(int, size);
+    int *last_seen = NEW(int, size); /* By row: one more than its latest column. */
     for (int column = 0; column < size; column++) {
         if (columns)
             columns[next[column]] = column;

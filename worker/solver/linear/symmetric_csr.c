@@ -1,4 +1,4 @@
-/* Ordering and assembling the lower triangle. */
+/* Ordering and assembling the lower triangle of a symmetric matrix. */
 #include "linear/symmetric_csr.h"
 
 #include "base/memory.h"
@@ -6,37 +6,62 @@
 
 #include <math.h>
 
+/* A block's rows and vectors take about 400 kB, the size of a level 2 cache. The other two limits
+ * suit the faces of tetrahedra, which have six neighbours. All three affect only speed. */
 enum { BLOCK = 4096, COLORS = 16, LENGTHS = 8 };
 
-/* Rows that are left without a colour share the last one. That costs speed only. */
-static void order_block(const struct pattern *whole, const bool shared[], int first, int last,
-                        int permutation[], int *next)
+/* The unknowns from `first` up to `last`. */
+struct block {
+    int first, last;
+    unsigned char color[BLOCK];
+};
+
+/* Greedy colouring. Rows that are left without a colour share the last one. */
+static void color_block(const struct pattern *whole, struct block *block)
 {
-    unsigned char color[BLOCK], key[BLOCK];
-    int start[COLORS * LENGTHS + 1] = {0};
-    for (int u = first; u < last; u++) {
+    for (int u = block->first; u < block->last; u++) {
         unsigned taken = 0;
         for (int at = whole->start[u]; whole->columns[at] < u; at++)
-            taken |= whole->columns[at] >= first ? 1U << color[whole->columns[at] - first] : 0;
-        color[u - first] = (unsigned char)__builtin_ctz(~taken | 1U << (COLORS - 1));
+            if (whole->columns[at] >= block->first)
+                taken |= 1U << block->color[whole->columns[at] - block->first];
+        unsigned available = ~taken | 1U << (COLORS - 1);
+        block->color[u - block->first] = (unsigned char)__builtin_ctz(available);
     }
-    for (int u = first; u < last; u++) {
-        int before = 0;
-        for (int at = whole->start[u]; at < whole->start[u + 1]; at++) {
-            int v = whole->columns[at];
-            before +=
-                !shared[v] && (v < first || (v < last && color[v - first] < color[u - first]));
-        }
-        key[u - first] =
-            (unsigned char)(color[u - first] * LENGTHS + (before < LENGTHS ? before : LENGTHS - 1));
-        start[key[u - first] + 1] += !shared[u];
+}
+
+/* Orders rows by colour, and then by the length that they will have in `lower`. */
+static int sort_key(const struct pattern *whole, const bool shared[], const struct block *block,
+                    int unknown)
+{
+    int color = block->color[unknown - block->first];
+    int length = 0;
+    for (int at = whole->start[unknown]; at < whole->start[unknown + 1]; at++) {
+        int other = whole->columns[at];
+        bool is_earlier = other < block->first ||
+                          (other < block->last && block->color[other - block->first] < color);
+        length += is_earlier && !shared[other];
     }
-    for (int k = 0; k < COLORS * LENGTHS; k++)
-        start[k + 1] += start[k];
-    for (int u = first; u < last; u++)
+    return color * LENGTHS + (length < LENGTHS ? length : LENGTHS - 1);
+}
+
+/* Gives the block's inner unknowns the next rows, by a counting sort. */
+static void order_block(struct symmetric_csr *matrix, const struct pattern *whole,
+                        const bool shared[], const struct block *block)
+{
+    unsigned char keys[BLOCK];
+    int start[COLORS * LENGTHS + 1] = {0};
+    for (int u = block->first; u < block->last; u++) {
+        int key = sort_key(whole, shared, block, u);
+        keys[u - block->first] = (unsigned char)key;
+        start[key + 1] += !shared[u];
+    }
+    for (int key = 0; key < COLORS * LENGTHS; key++)
+        start[key + 1] += start[key];
+
+    for (int u = block->first; u < block->last; u++)
         if (!shared[u])
-            permutation[u] = *next + start[key[u - first]]++;
-    *next += start[COLORS * LENGTHS];
+            matrix->permutation[u] = matrix->inner_count + start[keys[u - block->first]]++;
+    matrix->inner_count += start[COLORS * LENGTHS];
 }
 
 static void order_unknowns(struct symmetric_csr *matrix, const struct pattern *whole)
@@ -44,37 +69,55 @@ static void order_unknowns(struct symmetric_csr *matrix, const struct pattern *w
     const struct halo *halo = matrix->elements->halo;
     bool *shared = halo_shared(halo);
     matrix->permutation = NEW(int, halo->size);
-    for (int first = 0; first < halo->size; first += BLOCK)
-        order_block(whole, shared, first, first + BLOCK < halo->size ? first + BLOCK : halo->size,
-                    matrix->permutation, &matrix->inner_count);
-    for (int u = 0, next = matrix->inner_count; u < halo->size; u++)
+    for (int first = 0; first < halo->size; first += BLOCK) {
+        struct block block = {first, first + BLOCK < halo->size ? first + BLOCK : halo->size};
+        color_block(whole, &block);
+        order_block(matrix, whole, shared, &block);
+    }
+
+    int next = matrix->inner_count;
+    for (int u = 0; u < halo->size; u++)
         if (shared[u])
             matrix->permutation[u] = next++;
+    assert(next == halo->size);
     free(shared);
     matrix->halo = halo_reorder(halo, matrix->permutation);
 }
 
-/* The pattern of `lower`, or of `among`. */
+/* Adds a column to a sorted row, which has room for it. */
+static void insert_column(int columns[], int length, int column)
+{
+    int hole = length;
+    for (; hole > 0 && columns[hole - 1] > column; hole--)
+        columns[hole] = columns[hole - 1];
+    columns[hole] = column;
+}
+
+/* The pattern of `lower`, or else of `shared_block`. */
 static struct pattern select_entries(const struct symmetric_csr *matrix,
                                      const struct pattern *whole, const int unknown_at[],
                                      bool of_lower)
 {
-    int size = matrix->halo->size, first = of_lower ? 0 : matrix->inner_count, count = 0;
-    struct pattern kept = {NEW(int, size - first + 2),
-                           NEW(int, of_lower ? whole->start[size] / 2 : 0)};
+    int size = matrix->halo->size;
+    int first_row = of_lower ? 0 : matrix->inner_count;
     size_t capacity = of_lower ? whole->start[size] / 2 : 0;
-    for (int row = first; row < size; kept.start[++row - first] = count)
+    struct pattern kept = {NEW(int, size - first_row + 2), NEW(int, capacity)};
+    int count = 0;
+    for (int row = first_row; row < size; row++) {
+        int row_start = count;
         for (int at = whole->start[unknown_at[row]]; at < whole->start[unknown_at[row] + 1]; at++) {
-            int column = matrix->permutation[whole->columns[at]], hole = count;
-            if (of_lower ? column >= row || column >= matrix->inner_count
-                         : column < matrix->inner_count)
+            int column = matrix->permutation[whole->columns[at]];
+            bool is_shared = column >= matrix->inner_count;
+            bool is_wanted = of_lower ? column < row && !is_shared : is_shared;
+            if (!is_wanted)
                 continue;
-            if ((size_t)++count > capacity)
-                kept.columns = memory_reserve(kept.columns, &capacity, count, sizeof(int));
-            for (; hole > kept.start[row - first] && kept.columns[hole - 1] > column; hole--)
-                kept.columns[hole] = kept.columns[hole - 1];
-            kept.columns[hole] = column;
+            if ((size_t)count == capacity)
+                kept.columns = memory_reserve(kept.columns, &capacity, count + 1, sizeof(int));
+            insert_column(kept.columns + row_start, count - row_start, column);
+            count++;
         }
+        kept.start[row - first_row + 1] = count;
+    }
     return kept;
 }
 
@@ -90,7 +133,8 @@ static void find_runs(struct symmetric_csr *matrix)
 
 struct symmetric_csr *symmetric_csr_create(const struct elements *elements)
 {
-    int size = elements->halo->size, *unknown_at = NEW(int, size);
+    int size = elements->halo->size;
+    int *unknown_at = NEW(int, size);
     struct symmetric_csr *matrix = NEW(struct symmetric_csr, 1);
     struct pattern whole = elements_pattern(elements);
     matrix->elements = elements;
@@ -135,7 +179,8 @@ static void add_entry(struct symmetric_csr *matrix, int row, int column, double 
 {
     if (column >= matrix->inner_count) {
         *shared_entry(matrix, row, column) += value;
-        *shared_entry(matrix, column, row) += row == column ? 0 : value;
+        if (row != column)
+            *shared_entry(matrix, column, row) += value;
     } else if (row == column) {
         diagonal[row] += value;
     } else {
@@ -167,25 +212,33 @@ static void add_element(struct symmetric_csr *matrix, int element,
     }
 }
 
+/* Moves the l1 norm of each row of the shared block to the diagonal. */
+static void split_shared_block(struct symmetric_csr *matrix, double diagonal[])
+{
+    for (int row = matrix->inner_count; row < matrix->halo->size; row++) {
+        const int *start = matrix->shared_pattern.start + (row - matrix->inner_count);
+        double norm = 0;
+        for (int at = start[0]; at < start[1]; at++)
+            norm += fabs(matrix->shared_block[at]);
+        *shared_entry(matrix, row, row) -= norm;
+        diagonal[row] += norm;
+    }
+}
+
 void symmetric_csr_assemble(struct symmetric_csr *matrix)
 {
     int size = matrix->halo->size;
-    const int *start = matrix->shared_pattern.start;
-    double *diagonal = matrix->inverse_diagonal;
+    double *diagonal = matrix->inverse_diagonal; /* It is inverted in place at the end. */
     memset(matrix->lower, 0, matrix->lower_pattern.start[size] * sizeof *matrix->lower);
-    vector_zero(start[size - matrix->inner_count], matrix->shared_block);
+    vector_zero(matrix->shared_pattern.start[size - matrix->inner_count], matrix->shared_block);
     vector_zero(size, diagonal);
+
     struct element_buffer buffer = element_buffer_create(matrix->elements);
     for (int e = 0; e < matrix->elements->count; e++)
         add_element(matrix, e, &buffer, diagonal);
     element_buffer_clear(&buffer);
-    for (int row = matrix->inner_count; row < size; row++, start++) {
-        double sum = 0;
-        for (int at = start[0]; at < start[1]; at++)
-            sum += fabs(matrix->shared_block[at]);
-        *shared_entry(matrix, row, row) -= sum;
-        diagonal[row] += sum;
-    }
+
+    split_shared_block(matrix, diagonal);
     halo_add(matrix->halo, diagonal);
     for (int row = 0; row < size; row++)
         matrix->inverse_diagonal[row] = diagonal[row] > 0 ? 1 / diagonal[row] : 0;

@@ -1,16 +1,17 @@
-/* A rank's share of the matrix, kept for Gauss-Seidel sweeps: A = lower + diagonal + lower' +
- * among.
+/* A rank's share of a symmetric matrix in compressed rows, arranged for Gauss-Seidel sweeps:
  *
- * The unknowns are reordered. The inner ones, which are the rank's alone, come first, in blocks
- * that fit the cache; in a block by colour, so that no row waits for the one before it; and in a
- * colour by their length, so that the processor can foresee the loops.
+ *     A = lower + D + lower' + shared_block
  *
- * Shared unknowns come last, and are relaxed all at once. Their diagonal is summed over the ranks
- * and enlarged enough for that to converge; `among` has the rest of the entries between them.
+ * The unknowns are permuted. The inner ones, which only this rank has, come first, in blocks that
+ * fit the cache. A block is sorted by colour, so that no row depends on the one before it, and a
+ * colour by row length, so that the processor predicts the loops.
  *
- * `lower` is in single precision. The diagonal takes up its rounding, so that each row keeps its
- * sum: otherwise rounding in a permeable body would outweigh the flow through the tight rock around
- * it.
+ * Shared unknowns come last, and are relaxed all at once by l1 Jacobi (Baker, Falgout, Kolev and
+ * Yang 2011, SIAM J. Sci. Comput. 33): their D is the sum over the ranks of the absolute values of
+ * the entries between shared unknowns. `shared_block` is those entries less this rank's part of D.
+ *
+ * `lower` is in single precision. D takes up its rounding, so that each row keeps its sum.
+ * Otherwise rounding in a permeable body would outweigh the flow through the tight rock around it.
  */
 #pragma once
 
@@ -19,15 +20,16 @@
 
 struct symmetric_csr {
     const struct elements *elements;
-    struct halo *halo; /* Of vectors in this order. */
-    int *permutation;  /* Of each unknown. */
+    struct halo *halo; /* Of permuted vectors. */
+    int *permutation;  /* The row of each unknown. */
     int inner_count;
-    int run_count, *runs; /* Where each run of inner rows of one length starts, then `inner`. */
+    int run_count;
+    int *runs; /* Where each run of inner rows of one length starts, and then inner_count. */
     struct pattern lower_pattern;
     struct pattern shared_pattern; /* Its rows count from the first shared one. */
     float *lower;
     double *shared_block;
-    double *inverse_diagonal; /* Of the diagonal; 0 for an unknown in no element. */
+    double *inverse_diagonal; /* Of D; 0 for an unknown in no element. */
 };
 
 /* Collective. It borrows the elements. */
@@ -36,5 +38,5 @@ struct symmetric_csr *symmetric_csr_create(const struct elements *elements);
 /* Accepts NULL. */
 void symmetric_csr_destroy(struct symmetric_csr *matrix);
 
-/* Collective. */
+/* Collective. Takes up the elements' present values. */
 void symmetric_csr_assemble(struct symmetric_csr *matrix);

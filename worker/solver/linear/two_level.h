@@ -16,7 +16,7 @@ void two_level_destroy(struct two_level *self);
 /* Takes up the elements' present matrices. An old hierarchy is slower, but still right. */
 void two_level_update(struct two_level *self, bool new_hierarchy);
 
-/* Stops when the residual over the diagonal has fallen by `tolerance`, or after `most` iterations.
- * Returns their number, and writes the factor by which it fell. */
+/* Stops when the residual over the diagonal has fallen by `tolerance`, or after `max_iterations`
+ * iterations. Returns their number, and writes the factor by which it fell. */
 int two_level_solve(struct two_level *self, const double rhs[], double solution[], double tolerance,
                     int max_iterations, double *reduction);

@@ -1,4 +1,4 @@
-/* Reductions and messages between the ranks of a team. */
+/* Reductions and messages between ranks. */
 #include "parallel/comm.h"
 
 #include "base/memory.h"

@@ -1,6 +1,6 @@
 /* The ranks that solve one problem together. Every call here is collective unless it says not.
  *
- * A team of one never touches MPI, which saves a small job most of its run time.
+ * A single rank never touches MPI, which saves a small job most of its run time.
  */
 #pragma once
 
@@ -43,7 +43,7 @@ int comm_agree(struct comm comm, int status, struct error *err);
 void comm_send(int rank, const void *block, size_t count, size_t item_size);
 void *comm_receive(int rank, size_t item_size, int *count);
 
-/* Puts item i of each rank's `items` at place ids[i] of `whole`, which only rank 0 need have. */
+/* Puts item i of each rank's `items` at index ids[i] of `whole`, which only rank 0 need have. */
 void comm_gather(struct comm comm, const void *items, const int ids[], int count, size_t item_size,
                  void *whole);
 

@@ -5,6 +5,7 @@
 #include "parallel/petsc.h"
 #include "parallel/vector.h"
 
+#include <assert.h>
 #include <petscsf.h>
 
 static void create_star_forest(struct halo *halo)
@@ -25,19 +26,27 @@ static void create_star_forest(struct halo *halo)
     free(roots);
 }
 
-struct halo *halo_create(struct comm comm, int common, int count, int block,
+struct halo *halo_create(struct comm comm, int global_count, int count, int block,
                          const struct ghosts *ghosts)
 {
-    struct halo *halo = NEW(struct halo, 1);
-    *halo = (struct halo){.comm = comm, .size = common + count * block};
-    struct ghost *next = halo->ghosts.list = NEW(struct ghost, common + ghosts->count * block);
-    for (int i = 0; i < common && comm.rank > 0; i++)
-        *next++ = (struct ghost){i, 0, i};
-    for (const struct ghost *g = ghosts->list; g < ghosts->list + ghosts->count; g++)
+    struct ghost *list = NEW(struct ghost, global_count + ghosts->count * block);
+    int length = 0;
+    if (comm.rank > 0)
+        for (int i = 0; i < global_count; i++)
+            list[length++] = (struct ghost){.local = i, .rank = 0, .remote = i};
+    for (int g = 0; g < ghosts->count; g++) {
+        struct ghost ghost = ghosts->list[g];
+        assert(ghost.local >= 0 && ghost.local < count);
+        assert(ghost.rank >= 0 && ghost.rank < comm.size && ghost.rank != comm.rank);
         for (int k = 0; k < block; k++)
-            *next++ = (struct ghost){common + g->local * block + k, g->rank,
-                                     common + g->remote * block + k};
-    halo->ghosts.count = (int)(next - halo->ghosts.list);
+            list[length++] = (struct ghost){.local = global_count + ghost.local * block + k,
+                                            .rank = ghost.rank,
+                                            .remote = global_count + ghost.remote * block + k};
+    }
+
+    struct halo *halo = NEW(struct halo, 1);
+    *halo =
+        (struct halo){.comm = comm, .size = global_count + count * block, .ghosts = {length, list}};
     if (comm.size > 1)
         create_star_forest(halo);
     return halo;
@@ -119,22 +128,26 @@ double halo_dot(const struct halo *halo, const double a[], const double b[])
 
 struct numbering halo_number(const struct halo *halo, const bool chosen[])
 {
-    double *from_one = NEW(double, halo->size);
+    double *marks = NEW(double, halo->size);
     for (int i = 0; i < halo->size; i++)
-        from_one[i] = !chosen || chosen[i];
-    halo_disown(halo, from_one);
-    struct numbering numbering = {NEW(int, halo->size)};
+        marks[i] = !chosen || chosen[i];
+    halo_disown(halo, marks);
+
+    struct numbering numbering = {.of = NEW(int, halo->size)};
     for (int i = 0; i < halo->size; i++)
-        numbering.owned += from_one[i] > 0;
+        numbering.owned += marks[i] > 0;
     numbering.total = (int)comm_sum_of(halo->comm, numbering.owned);
     numbering.first = comm_prefix_sum(halo->comm, numbering.owned);
-    for (int i = 0, last = numbering.first; i < halo->size; i++)
-        if (from_one[i] > 0)
-            from_one[i] = ++last;
-    halo_copy(halo, from_one);
+
+    /* The owners' numbers reach their ghosts as doubles, which hold any int exactly. */
+    double *numbers = marks;
+    int next = numbering.first;
     for (int i = 0; i < halo->size; i++)
-        numbering.of[i] = (int)from_one[i] - 1;
-    free(from_one);
+        numbers[i] = marks[i] > 0 ? next++ : -1;
+    halo_copy(halo, numbers);
+    for (int i = 0; i < halo->size; i++)
+        numbering.of[i] = (int)numbers[i];
+    free(numbers);
     return numbering;
 }
 

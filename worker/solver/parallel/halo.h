@@ -22,15 +22,15 @@ struct halo {
     struct comm comm;
     int size; /* Entries on this rank. */
     struct ghosts ghosts;
-    struct _p_PetscSF *forest; /* NULL for a team of one. */
+    struct _p_PetscSF *forest; /* NULL on one rank. */
 };
 
-/* Collective. The vector starts with `common` entries that every rank has and rank 0 owns. Then
- * come `block` entries for each of `count` nodes or faces, of which `ghosts` are not owned. */
-struct halo *halo_create(struct comm comm, int common, int count, int block,
+/* Collective. The vector starts with `global_count` entries that every rank has and rank 0 owns.
+ * Then come `block` entries for each of `count` nodes or faces, of which `ghosts` are not owned. */
+struct halo *halo_create(struct comm comm, int global_count, int count, int block,
                          const struct ghosts *ghosts);
 
-/* Collective. For the same vectors with each entry i moved to place[i]. */
+/* Collective. For the same vectors with each entry i moved to permutation[i]. */
 struct halo *halo_reorder(const struct halo *halo, const int permutation[]);
 
 /* Accepts NULL. */
@@ -49,7 +49,7 @@ void halo_disown(const struct halo *halo, double values[]);
 double halo_dot_share(const struct halo *halo, const double a[], const double b[]);
 double halo_dot(const struct halo *halo, const double a[], const double b[]);
 
-/* Entries numbered from 0 over the whole team, owner by owner. */
+/* Entries numbered from 0 over all ranks, owner by owner. */
 struct numbering {
     int *of;          /* By entry; -1 for one that is left out. Release with free(). */
     int first, owned; /* This rank's range. */
@@ -59,7 +59,7 @@ struct numbering {
 /* Collective. Numbers the entries that are `chosen`; all, for NULL. */
 struct numbering halo_number(const struct halo *halo, const bool chosen[]);
 
-/* An entry's place in this rank's range, or -1 if it is not there. */
+/* An entry's index in this rank's range, or -1 if it is not there. */
 static inline int numbering_place(const struct numbering *numbering, int entry)
 {
     int index = numbering->of[entry] - numbering->first;

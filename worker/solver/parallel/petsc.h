@@ -5,7 +5,7 @@
 
 #include <petscsys.h>
 
-/* Starts PETSc if it is not running, and returns the team's communicator. */
+/* Starts PETSc if it is not running, and returns the MPI communicator of these ranks. */
 MPI_Comm petsc_communicator(struct comm comm);
 
 /* Sets an option in PETSc's database, unless the user gave it on the command line. */
