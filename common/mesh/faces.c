@@ -90,6 +90,14 @@ static int match_bucket(const struct bucketed sides[], int count, int table[], i
     return -1;
 }
 
+int faces_refuse_crowded(const struct mesh *mesh, int cell, struct error *err)
+{
+    return error_set(err, ERROR_INVALID, "/mesh",
+               "Cell %d shares a face with two or more other cells, so cells overlap there. Remove "
+               "the overlapping parts and mesh again.",
+               1 + mesh_source_cell(mesh, cell));
+}
+
 int *faces_match(const struct mesh *mesh, struct error *err)
 {
     int *start = NEW(int, (size_t)mesh->node_count + 2), widest = 0, crowded = -1;
@@ -106,11 +114,7 @@ int *faces_match(const struct mesh *mesh, struct error *err)
     free(start);
     if (crowded < 0)
         return opposite;
-    int cell = crowded / (mesh->dimension + 1);
-    error_fill(err, ERROR_INVALID, "/mesh",
-               "Cell %d shares a face with two or more other cells, so cells overlap there. Remove "
-               "the overlapping parts and mesh again.",
-               1 + (mesh->source_cell ? mesh->source_cell[cell] : cell));
+    faces_refuse_crowded(mesh, crowded / (mesh->dimension + 1), err);
     free(opposite);
     return NULL;
 }

@@ -13,6 +13,9 @@ void faces_side_nodes(const struct mesh *mesh, int side, int nodes[3]);
  * array. Fails if more than two cells share a face. */
 int *faces_match(const struct mesh *mesh, struct error *err);
 
+/* Says that the cell is the third at one face, and returns -1. */
+int faces_refuse_crowded(const struct mesh *mesh, int cell, struct error *err);
+
 /* The boundary sides, ordered so that one can be found from its nodes. */
 struct boundary_index {
     int count;

@@ -71,6 +71,7 @@ struct mesh_array {
     char *name;
     int components;
     double *values; /* [source_count][components], as written, in the file's units. */
+    bool is_from_points; /* The file gives it at points: each value is the mean of a cell's corners. */
 };
 
 struct mesh {

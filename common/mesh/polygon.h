@@ -19,6 +19,11 @@ void polygon_center(const struct polygon *polygon, double center[3]);
  * edge points to its right. */
 void polygon_measure(const struct polygon *polygon, double normal[3], double centroid[3]);
 
+/* The height of a point above the polygon, along the unit normal of its mean plane. Here a
+ * quadrilateral is the bilinear surface through its corners, on which a refined mesh has its nodes. */
+double polygon_height(const struct polygon *polygon, const double unit_normal[3],
+                      const double point[3]);
+
 /* Cuts a simple polygon, convex or not, into count - 2 triangles of its corners, by clipping ears.
  * None is flat, so corners on a straight edge are kept. Returns false if that cannot be done. */
 bool polygon_triangulate(const struct polygon *polygon, int triangles[][3]);

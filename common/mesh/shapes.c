@@ -73,21 +73,84 @@ int shape_side_nodes(const struct mesh *mesh, int cell, int shape_side,
     return count;
 }
 
-void shape_side_polygon(const struct mesh *mesh, int cell, int shape_side, struct polygon *polygon)
+int shape_drop_repeats(int nodes[], int count)
 {
-    int nodes[MAX_POLYGON_CORNERS];
-    polygon->count = shape_side_nodes(mesh, cell, shape_side, nodes);
-    for (int i = 0; i < polygon->count; i++)
+    int kept = 0;
+    for (int i = 0; i < count; i++)
+        if (kept == 0 || nodes[i] != nodes[kept - 1])
+            nodes[kept++] = nodes[i];
+    return kept > 1 && nodes[kept - 1] == nodes[0] ? kept - 1 : kept;
+}
+
+int shape_side_loop(const struct mesh *mesh, int cell, int shape_side,
+                    int nodes[MAX_POLYGON_CORNERS])
+{
+    return shape_drop_repeats(nodes, shape_side_nodes(mesh, cell, shape_side, nodes));
+}
+
+bool shape_nodes_include(const int nodes[], int count, const int part[], int part_count)
+{
+    for (int i = 0; i < part_count; i++) {
+        int at = 0;
+        while (at < count && nodes[at] != part[i])
+            at++;
+        if (at == count)
+            return false;
+    }
+    return true;
+}
+
+void shape_loop_polygon(const struct mesh *mesh, const int nodes[], int count,
+                        struct polygon *polygon)
+{
+    assert(count <= MAX_POLYGON_CORNERS);
+    polygon->count = count;
+    for (int i = 0; i < count; i++)
         mesh_node_point(mesh, nodes[i], polygon->points[i]);
 }
 
-static void corners_polygon(const struct mesh *mesh, int cell, struct polygon *polygon)
+void shape_side_polygon(const struct mesh *mesh, int cell, int shape_side, struct polygon *polygon)
 {
-    int first = mesh_first_corner(mesh, cell);
-    polygon->count = mesh_first_corner(mesh, cell + 1) - first;
-    assert(polygon->count <= MAX_POLYGON_CORNERS);
-    for (int i = 0; i < polygon->count; i++)
-        mesh_node_point(mesh, mesh->cells[first + i], polygon->points[i]);
+    int nodes[MAX_POLYGON_CORNERS], count = shape_side_nodes(mesh, cell, shape_side, nodes);
+    shape_loop_polygon(mesh, nodes, count, polygon);
+}
+
+void shape_corner_polygon(const struct mesh *mesh, int cell, struct polygon *polygon)
+{
+    int first = mesh_first_corner(mesh, cell), end = mesh_first_corner(mesh, cell + 1);
+    shape_loop_polygon(mesh, mesh->cells + first, end - first, polygon);
+}
+
+/* The solid angle of a triangle at the origin (Van Oosterom and Strackee 1983). */
+static double solid_angle(const double a[3], const double b[3], const double c[3])
+{
+    double product[3], to_a = vec3_norm(a), to_b = vec3_norm(b), to_c = vec3_norm(c);
+    vec3_cross(product, b, c);
+    double below = to_a * to_b * to_c + vec3_dot(a, b) * to_c + vec3_dot(b, c) * to_a +
+                   vec3_dot(c, a) * to_b;
+    return 2 * atan2(vec3_dot(a, product), below);
+}
+
+/* By the winding number: the angles of the sides, as seen from the point, add up to a full turn or
+ * sphere if it is inside, and otherwise to nothing. */
+bool shape_contains(const struct mesh *mesh, int cell, const double point[3])
+{
+    double angle = 0, center[3], product[3];
+    for (int s = 0, sides = shape_side_count(mesh, cell); s < sides; s++) {
+        struct polygon side;
+        shape_side_polygon(mesh, cell, s, &side);
+        for (int i = 0; i < side.count; i++)
+            vec3_subtract(side.points[i], side.points[i], point);
+        if (side.count == 2) {
+            vec3_cross(product, side.points[0], side.points[1]);
+            angle += 2 * atan2(product[2], vec3_dot(side.points[0], side.points[1]));
+            continue;
+        }
+        polygon_center(&side, center);
+        for (int i = 0; i < side.count; i++)
+            angle += solid_angle(center, side.points[i], side.points[(i + 1) % side.count]);
+    }
+    return fabs(angle) > 3 * M_PI;
 }
 
 /* Sums the signed tetrahedra that join the first corner to the fan of each side. For a hexahedron
@@ -123,7 +186,7 @@ double shape_signed_volume(const struct mesh *mesh, int cell, double centroid[3]
         return measure_solid(mesh, cell, centroid);
 
     struct polygon corners;
-    corners_polygon(mesh, cell, &corners);
+    shape_corner_polygon(mesh, cell, &corners);
     if (mesh->dimension == 2) {
         double normal[3];
         polygon_measure(&corners, normal, centroid);
@@ -215,74 +278,4 @@ void mesh_side_geometry(const struct mesh *mesh, int cell, int side, double norm
     vec3_copy(normal, mesh->faces.normal[face]);
     if (mesh->faces.cells[face][0] != cell)
         vec3_scale(normal, -1);
-}
-
-/* Adds the simplex if its measure is positive. d is NULL in 2D. */
-static void add_simplex(struct simplex_list *list, const double a[3], const double b[3],
-                        const double c[3], const double *d)
-{
-    static const double above[3] = {0, 0, 1}, unused[3] = {0};
-    if (!(vec3_tetrahedron_volume(a, b, c, d ? d : above) > 0))
-        return;
-    list->corners =
-        memory_reserve(list->corners, &list->capacity, list->count + 1, sizeof *list->corners);
-    double(*corners)[3] = list->corners[list->count++];
-    vec3_copy(corners[0], a);
-    vec3_copy(corners[1], b);
-    vec3_copy(corners[2], c);
-    vec3_copy(corners[3], d ? d : unused);
-}
-
-static void cut_polygon(const struct mesh *mesh, int cell, struct simplex_list *list)
-{
-    struct polygon polygon;
-    corners_polygon(mesh, cell, &polygon);
-    double(*points)[3] = polygon.points, centroid[3];
-    int triangles[MAX_POLYGON_CORNERS][3];
-    if (polygon.count == 3) {
-        add_simplex(list, points[0], points[1], points[2], NULL);
-    } else if (polygon_triangulate(&polygon, triangles)) {
-        for (int t = 0; t < polygon.count - 2; t++)
-            add_simplex(list, points[triangles[t][0]], points[triangles[t][1]],
-                        points[triangles[t][2]], NULL);
-    } else {
-        mesh_cell_centroid(mesh, cell, centroid);
-        for (int i = 0; i < polygon.count; i++)
-            add_simplex(list, centroid, points[i], points[(i + 1) % polygon.count], NULL);
-    }
-}
-
-/* Joins the centroid to the fan of each side, which the cell beyond a warped side shares. Where a
- * cell is not star-shaped about its centroid, the tetrahedra cover it and a little more. */
-static void cut_solid(const struct mesh *mesh, int cell, struct simplex_list *list)
-{
-    double centroid[3], center[3];
-    bool is_left_handed = measure_solid(mesh, cell, centroid) < 0;
-    for (int s = 0; s < shape_side_count(mesh, cell); s++) {
-        struct polygon side;
-        shape_side_polygon(mesh, cell, s, &side);
-        polygon_center(&side, center);
-        for (int i = 0; i < side.count; i++) {
-            const double *from = side.points[i], *to = side.points[(i + 1) % side.count];
-            if (is_left_handed)
-                add_simplex(list, from, to, center, centroid);
-            else
-                add_simplex(list, to, from, center, centroid);
-        }
-    }
-}
-
-void mesh_cell_simplices(const struct mesh *mesh, int cell, struct simplex_list *list)
-{
-    list->count = 0;
-    if (mesh->dimension == 2) {
-        cut_polygon(mesh, cell, list);
-    } else if (mesh_cell_shape(mesh, cell) == CELL_TETRAHEDRON) {
-        struct polygon corners;
-        corners_polygon(mesh, cell, &corners);
-        add_simplex(list, corners.points[0], corners.points[1], corners.points[2],
-                    corners.points[3]);
-    } else {
-        cut_solid(mesh, cell, list);
-    }
 }

@@ -31,6 +31,25 @@ int shape_side_nodes(const struct mesh *mesh, int cell, int shape_side,
 /* The same as points. */
 void shape_side_polygon(const struct mesh *mesh, int cell, int shape_side, struct polygon *polygon);
 
+/* Drops each node of a closed loop that repeats the one before it. Returns how many remain. */
+int shape_drop_repeats(int nodes[], int count);
+
+/* As shape_side_nodes, without those repeats: a collapsed side has fewer than `dimension`. */
+int shape_side_loop(const struct mesh *mesh, int cell, int shape_side,
+                    int nodes[MAX_POLYGON_CORNERS]);
+
+void shape_loop_polygon(const struct mesh *mesh, const int nodes[], int count,
+                        struct polygon *polygon);
+
+/* The corners of a 2D cell or a tetrahedron. */
+void shape_corner_polygon(const struct mesh *mesh, int cell, struct polygon *polygon);
+
+/* Whether each node of `part` is one of `nodes`. */
+bool shape_nodes_include(const int nodes[], int count, const int part[], int part_count);
+
+/* Whether the point is inside the cell, whatever its shape. On its sides either answer may come. */
+bool shape_contains(const struct mesh *mesh, int cell, const double point[3]);
+
 /* Returns the volume within the cell's shape sides, negative if it is left-handed. */
 double shape_signed_volume(const struct mesh *mesh, int cell, double centroid[3]);
 
