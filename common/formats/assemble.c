@@ -1,23 +1,18 @@
-/* From a raw mesh to a mesh of simplices with its groups and arrays. */
+/* From the elements of a raw mesh to cells, with their groups. */
+#include "formats/assemble.h"
+
 #include "base/memory.h"
 #include "formats/cells.h"
 #include "formats/index.h"
-#include "formats/limits.h"
+#include "formats/whole.h"
+#include "mesh/shapes.h"
+#include "mesh/side_index.h"
 
 #include <math.h>
 #include <string.h>
 
 /* Elements come in no useful order, so what they will need is fetched this far ahead. */
 enum { LOOK_AHEAD = 16 };
-
-struct assembly {
-    struct raw_mesh *raw;
-    struct mesh *mesh;
-    int *original;   /* [element] the first element that has the same corners. */
-    int *source;     /* [element] its place among the user's cells; -1 if it is not a cell. */
-    int *first_cell; /* [element + 1] where its simplices start. */
-    int *node;       /* [point] its number in the mesh; -1 if no cell uses it. */
-};
 
 static int dimension_of(const struct raw_mesh *raw, size_t element)
 {
@@ -48,8 +43,7 @@ static int find_plane(const struct raw_mesh *raw, struct mesh *mesh, struct erro
 {
     double low[3] = {INFINITY, INFINITY, INFINITY}, high[3] = {-INFINITY, -INFINITY, -INFINITY};
     for (size_t e = 0; e < raw->element_count; e++) {
-        const struct element_type *type = &element_types[raw->elements[e].shape];
-        for (int i = 0; type->dimension == 2 && i < type->corner_count; i++) {
+        for (int i = 0; dimension_of(raw, e) == 2 && i < raw->elements[e].corner_count; i++) {
             const double *point = raw->points[raw->corners[raw->elements[e].first + i]];
             for (int d = 0; d < 3; d++) {
                 low[d] = point[d] < low[d] ? point[d] : low[d];
@@ -61,7 +55,9 @@ static int find_plane(const struct raw_mesh *raw, struct mesh *mesh, struct erro
     for (int d = 1; d >= 0; d--)
         if (high[d] - low[d] < high[normal] - low[normal])
             normal = d;
-    int x = normal == 0 ? 1 : 0, y = normal == 2 ? 1 : 2;
+
+    int x = normal == 0 ? 1 : 0;
+    int y = normal == 2 ? 1 : 2;
     memcpy(mesh->axes, (int[3]){x, y, normal}, sizeof mesh->axes);
     mesh->plane_offset = (low[normal] + high[normal]) / 2;
     double width = fmin(high[x] - low[x], high[y] - low[y]);
@@ -77,17 +73,13 @@ static int find_plane(const struct raw_mesh *raw, struct mesh *mesh, struct erro
 static bool has_corners_of(const struct raw_mesh *raw, const struct raw_element *a,
                            const struct raw_element *b)
 {
-    int count = element_types[a->shape].corner_count;
-    bool has_all = a->shape == b->shape;
-    for (int i = 0; has_all && i < count; i++) {
-        has_all = false;
-        for (int j = 0; j < count; j++)
-            has_all |= raw->corners[a->first + j] == raw->corners[b->first + i];
-    }
-    return has_all;
+    return a->shape == b->shape && a->corner_count == b->corner_count &&
+           shape_nodes_include(raw->corners + a->first, a->corner_count, raw->corners + b->first,
+                               b->corner_count);
 }
 
-/* Gmsh 2 repeats an element for each group that it is in, and partitioned files repeat ghosts. */
+/* Finds repeated elements through an open hash table, whose slots count from 1. Gmsh 2 repeats an
+ * element for each group that it is in, and partitioned files repeat their ghosts. */
 static int *find_originals(const struct raw_mesh *raw)
 {
     size_t size = 16;
@@ -97,7 +89,7 @@ static int *find_originals(const struct raw_mesh *raw)
     uint32_t *hashes = NEW(uint32_t, raw->element_count);
     uint64_t seed = index_seed();
     for (size_t e = 0; e < raw->element_count; e++)
-        for (int i = 0; i < element_types[raw->elements[e].shape].corner_count; i++)
+        for (int i = 0; i < raw->elements[e].corner_count; i++)
             hashes[e] += index_hash(seed + (uint64_t)raw->corners[raw->elements[e].first + i]);
     for (size_t e = 0; e < raw->element_count; e++) {
         if (e + LOOK_AHEAD < raw->element_count)
@@ -140,14 +132,13 @@ static int split_cells(struct assembly *work, struct error *err)
     struct mesh *mesh = work->mesh;
     size_t width = (size_t)mesh->dimension + 1, capacity = raw->element_count;
     mesh->cells = memory_new(capacity * width, sizeof(int));
-    work->first_cell = NEW(int, raw->element_count + 1);
     for (size_t e = 0; e < raw->element_count; e++) {
         size_t ahead = (size_t)raw->elements[e].first + 4 * (size_t)LOOK_AHEAD;
         for (size_t i = ahead; i < ahead + 4 && i < raw->corner_count; i++)
             __builtin_prefetch(raw->points[raw->corners[i]]);
         struct pieces pieces;
         pieces.count = 0;
-        if (work->source[e] >= 0 && work->original[e] == (int)e &&
+        if (assembly_is_cell(work, e) &&
             cells_split(raw, &raw->elements[e], mesh->axes, &pieces, err))
             return -1;
         size_t needed = (size_t)mesh->cell_count + (size_t)pieces.count;
@@ -162,9 +153,6 @@ static int split_cells(struct assembly *work, struct error *err)
                 mesh->cells[mesh->cell_count * width + i] = pieces.nodes[p][i];
         work->first_cell[e + 1] = mesh->cell_count;
     }
-    if (mesh->cell_count == 0)
-        return error_set(err, ERROR_INVALID, "",
-                         "Every cell of the mesh has collapsed to nothing.");
     return 0;
 }
 
@@ -185,44 +173,89 @@ static void map_to_sources(const struct assembly *work)
         mesh->source_cell = source_cell;
 }
 
-static void keep_used_points(struct assembly *work, double scale)
+static void keep_used_points(struct assembly *work)
 {
     const struct raw_mesh *raw = work->raw;
     struct mesh *mesh = work->mesh;
-    size_t entries = (size_t)mesh->cell_count * (mesh->dimension + 1);
+    int dim = mesh->dimension, corner_count = mesh_first_corner(mesh, mesh->cell_count);
     work->node = NEW(int, raw->point_count);
-    for (size_t i = 0; i < entries; i++)
+    for (int i = 0; i < corner_count; i++)
         work->node[mesh->cells[i]] = 1;
-    mesh->nodes = NEW(double, raw->point_count * mesh->dimension);
-    mesh->plane_offset *= scale;
+
+    mesh->nodes = memory_new(raw->point_count * dim, sizeof(double));
+    mesh->plane_offset *= work->scale;
     for (size_t p = 0; p < raw->point_count; p++) {
-        int n = work->node[p] = work->node[p] ? mesh->node_count++ : -1;
-        for (int d = 0; n >= 0 && d < mesh->dimension; d++)
-            mesh->nodes[n * mesh->dimension + d] = scale * raw->points[p][mesh->axes[d]];
+        int node = work->node[p] ? mesh->node_count++ : -1;
+        work->node[p] = node;
+        for (int d = 0; node >= 0 && d < dim; d++)
+            mesh->nodes[node * dim + d] = work->scale * raw->points[p][mesh->axes[d]];
     }
-    for (size_t i = 0; (size_t)mesh->node_count < raw->point_count && i < entries; i++)
+    for (int i = 0; (size_t)mesh->node_count < raw->point_count && i < corner_count; i++)
         mesh->cells[i] = work->node[mesh->cells[i]];
 }
 
-/* Appends the element's simplices, except those with a node that is in no cell. */
-static void add_faces(const struct assembly *work, int element, struct mesh_group *group)
+/* Turns points into nodes. Returns false if one is in no cell. */
+static bool find_nodes(const struct assembly *work, const int points[], int count, int nodes[])
 {
-    const struct raw_element *face = &work->raw->elements[element];
-    const int *corners = work->raw->corners + face->first;
-    int width = work->mesh->dimension, pieces[2][3] = {{0}}, count = 1;
-    if (face->shape == ELEMENT_QUADRILATERAL)
-        count = split_quadrilateral(corners, pieces);
-    else
-        memcpy(pieces[0], corners, width * sizeof *corners);
-    for (int p = 0; p < count; p++) {
-        int *nodes = group->members + (size_t)group->count * width;
-        bool is_used = true;
-        for (int i = 0; i < width; i++) {
-            nodes[i] = work->node[pieces[p][i]];
-            is_used &= nodes[i] >= 0;
-        }
-        group->count += is_used;
+    bool is_used = true;
+    for (int i = 0; i < count; i++) {
+        nodes[i] = work->node[points[i]];
+        is_used &= nodes[i] >= 0;
     }
+    return is_used;
+}
+
+/* Appends the nodes of a face element's simplices, except those with a node that is in no cell. */
+static void add_split_face(const struct assembly *work, const struct raw_element *face,
+                           struct mesh_group *group)
+{
+    int width = work->mesh->dimension, loop[MAX_POLYGON_CORNERS], pieces[MAX_POLYGON_CORNERS][3];
+    memcpy(loop, work->raw->corners + face->first, face->corner_count * sizeof *loop);
+    int count = 1;
+    if (face->shape == ELEMENT_QUADRILATERAL) {
+        count = split_quadrilateral(loop, pieces);
+    } else if (face->shape == ELEMENT_POLYGON) {
+        int corner_count = shape_drop_repeats(loop, face->corner_count);
+        count = corner_count < 3 ? 0 : cells_triangulate(work->raw, loop, corner_count, pieces);
+    } else {
+        memcpy(pieces[0], loop, width * sizeof *loop);
+    }
+    for (int p = 0; p < count; p++)
+        if (find_nodes(work, pieces[p], width, group->members + (size_t)group->count * width))
+            group->count++;
+}
+
+static void add_whole_face(const struct assembly *work, const struct raw_element *element,
+                           struct mesh_group *group)
+{
+    int nodes[MAX_POLYGON_CORNERS];
+    if (!find_nodes(work, work->raw->corners + element->first, element->corner_count, nodes))
+        return;
+    int count = shape_drop_repeats(nodes, element->corner_count);
+    int face = side_index_find_face(work->sides, nodes, count);
+    if (face >= 0)
+        group->faces[group->face_count++] = face;
+    else
+        group->stray_count++;
+}
+
+static void reserve_members(const struct assembly *work, const struct raw_group *given,
+                            struct mesh_group *group)
+{
+    int dim = work->mesh->dimension;
+    if (given->dimension < dim && work->sides) {
+        group->faces = NEW(int, given->count);
+        return;
+    }
+    size_t room = 0;
+    for (size_t i = 0; i < given->count; i++) {
+        int e = work->original[given->elements[i]];
+        if (given->dimension == dim)
+            room += (size_t)(work->first_cell[e + 1] - work->first_cell[e]);
+        else
+            room += (size_t)(work->raw->elements[e].corner_count - (dim - 1)) * dim;
+    }
+    group->members = NEW(int, room);
 }
 
 /* last_group[e] is the last group that took element e, counted from 1. */
@@ -230,24 +263,23 @@ static void add_group(const struct assembly *work, const struct raw_group *given
 {
     struct mesh *mesh = work->mesh;
     struct mesh_group *group = &mesh->groups[mesh->group_count++];
-    *group = (struct mesh_group){given->name ? memory_copy_text(given->name) : NULL, given->tag,
-                                 given->dimension};
-    bool is_region = given->dimension == mesh->dimension;
-    size_t room = is_region ? 0 : 2 * given->count * mesh->dimension;
-    for (size_t i = 0; is_region && i < given->count; i++) {
-        int e = work->original[given->elements[i]];
-        room += (size_t)(work->first_cell[e + 1] - work->first_cell[e]);
-    }
-    group->members = NEW(int, room);
+    *group = (struct mesh_group){.name = given->name ? memory_copy_text(given->name) : NULL,
+                                 .tag = given->tag,
+                                 .dimension = given->dimension};
+    reserve_members(work, given, group);
     for (size_t i = 0; i < given->count; i++) {
         int e = work->original[given->elements[i]];
         if (last_group[e] == mesh->group_count)
             continue;
         last_group[e] = mesh->group_count;
-        if (!is_region)
-            add_faces(work, e, group);
-        for (int c = work->first_cell[e]; c < work->first_cell[e + 1]; c++)
-            group->members[group->count++] = c;
+        if (given->dimension == mesh->dimension) {
+            for (int c = work->first_cell[e]; c < work->first_cell[e + 1]; c++)
+                group->members[group->count++] = c;
+        } else if (work->sides) {
+            add_whole_face(work, &work->raw->elements[e], group);
+        } else {
+            add_split_face(work, &work->raw->elements[e], group);
+        }
     }
 }
 
@@ -273,62 +305,53 @@ static void add_groups(const struct assembly *work)
         qsort(mesh->groups, (size_t)mesh->group_count, sizeof *mesh->groups, compare_groups);
 }
 
-/* A cell that an array does not mention gets NaN. */
-static void add_arrays(const struct assembly *work)
+static int connect_whole_cells(struct assembly *work, struct error *err)
 {
-    struct mesh *mesh = work->mesh;
-    mesh->arrays = NEW(struct mesh_array, work->raw->array_count);
-    for (size_t a = 0; a < work->raw->array_count; a++) {
-        const struct raw_array *given = &work->raw->arrays[a];
-        size_t width = (size_t)given->components, total = width * (size_t)mesh->source_count;
-        double *values = NEW(double, total);
-        for (size_t i = 0; i < total; i++)
-            values[i] = NAN;
-        for (size_t i = 0; i < given->count; i++) {
-            int e = given->elements ? given->elements[i] : (int)i;
-            if (e >= 0 && work->source[e] >= 0)
-                memcpy(values + width * (size_t)work->source[e], given->values + width * i,
-                       width * sizeof *values);
-        }
-        mesh->arrays[mesh->array_count++] =
-            (struct mesh_array){memory_copy_text(given->name), given->components, values};
-    }
+    if (whole_finish_cells(work, err))
+        return -1;
+    work->sides = side_index_create(work->mesh);
+    int status = side_index_connect(work->sides, work->mesh, err);
+    if (!status)
+        add_groups(work);
+    side_index_destroy(work->sides);
+    work->sides = NULL;
+    return status;
 }
 
-static int assemble(struct assembly *work, double scale, struct error *err)
+int assembly_run(struct assembly *work, struct raw_mesh *raw, double scale, bool whole_cells,
+                 struct error *err)
 {
-    if (check_coordinates(work->raw, err) || find_dimension(work->raw, work->mesh, err) ||
-        (work->mesh->dimension == 2 && find_plane(work->raw, work->mesh, err)))
-        return -1;
-    work->original = find_originals(work->raw);
-    number_sources(work);
-    if (split_cells(work, err))
-        return -1;
-    map_to_sources(work);
-    keep_used_points(work, scale);
-    add_groups(work);
-    add_arrays(work);
-    return mesh_connect(work->mesh, err);
-}
-
-struct mesh *raw_to_mesh(struct raw_mesh *raw, double scale, struct findings *findings,
-                         struct error *err)
-{
+    assembly_clear(work);
     struct mesh *mesh = NEW(struct mesh, 1);
     *mesh = (struct mesh){.axes = {0, 1, 2}, .grid = {raw->grid[0], raw->grid[1], raw->grid[2]}};
-    struct assembly work = {raw, mesh};
-    int status = assemble(&work, scale, err);
-    free(work.original);
-    free(work.source);
-    free(work.first_cell);
-    free(work.node);
-    if (status) {
-        mesh_destroy(mesh);
-        return NULL;
-    }
-    if (raw->is_curved)
-        findings_warn(findings, "second_order",
-                      "The mesh has elements of second order or higher. Only their corners are "
-                      "used, so curved sides become straight.");
-    return mesh;
+    *work = (struct assembly){.raw = raw, .scale = scale, .mesh = mesh};
+    if (check_coordinates(raw, err) || find_dimension(raw, mesh, err) ||
+        (mesh->dimension == 2 && find_plane(raw, mesh, err)))
+        return -1;
+
+    work->original = find_originals(raw);
+    number_sources(work);
+    work->first_cell = NEW(int, raw->element_count + 1);
+    if (whole_cells ? whole_add_cells(work, err) : split_cells(work, err))
+        return -1;
+    if (mesh->cell_count == 0)
+        return error_set(err, ERROR_INVALID, "",
+                         "Every cell of the mesh has collapsed to nothing.");
+    map_to_sources(work);
+    keep_used_points(work);
+
+    if (whole_cells)
+        return connect_whole_cells(work, err);
+    add_groups(work);
+    return mesh_connect(mesh, err);
+}
+
+void assembly_clear(struct assembly *work)
+{
+    mesh_destroy(work->mesh);
+    free(work->original);
+    free(work->source);
+    free(work->first_cell);
+    free(work->node);
+    *work = (struct assembly){0};
 }

@@ -1,6 +1,10 @@
 /* Choosing a split that suits an element's geometry, and orienting the pieces. */
 #include "formats/cells.h"
 
+#include "formats/polyhedron.h"
+#include "mesh/shapes.h"
+#include "mesh/vec3.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -92,26 +96,119 @@ static bool cut_quadrilateral(const struct raw_mesh *raw, const int corners[], c
     return false;
 }
 
-static bool cut_solid(struct raw_mesh *raw, enum element_shape shape, const int corners[],
+/* The rule of split_quadrilateral, if it gives two triangles that face the same way. */
+static bool splits_as_usual(const struct raw_mesh *raw, const int loop[4], int triangles[][3])
+{
+    if (split_quadrilateral(loop, triangles) != 2)
+        return false;
+    double normals[2][3];
+    for (int t = 0; t < 2; t++)
+        vec3_triangle_normal(normals[t], raw->points[triangles[t][0]], raw->points[triangles[t][1]],
+                             raw->points[triangles[t][2]]);
+    double size = vec3_dot(normals[0], normals[0]) + vec3_dot(normals[1], normals[1]);
+    return vec3_dot(normals[0], normals[1]) > 1e-6 * size;
+}
+
+int cells_triangulate(const struct raw_mesh *raw, const int loop[], int count, int triangles[][3])
+{
+    if (count == 4 && splits_as_usual(raw, loop, triangles))
+        return 2;
+
+    /* The loop is taken from its least point, towards the lesser of the two beside that. */
+    int least = 0, ordered[MAX_POLYGON_CORNERS];
+    for (int i = 1; i < count; i++)
+        least = loop[i] < loop[least] ? i : least;
+    bool is_reversed = loop[(least + count - 1) % count] < loop[(least + 1) % count];
+    struct polygon polygon;
+    polygon.count = count;
+    for (int i = 0; i < count; i++) {
+        ordered[i] = loop[(least + (is_reversed ? count - i : i)) % count];
+        vec3_copy(polygon.points[i], raw->points[ordered[i]]);
+    }
+    if (!polygon_triangulate(&polygon, triangles))
+        return 0;
+
+    for (int t = 0; t < count - 2; t++) {
+        for (int k = 0; k < 3; k++)
+            triangles[t][k] = ordered[triangles[t][k]];
+        if (is_reversed)
+            shape_mirror(CELL_TRIANGLE, triangles[t], 3);
+    }
+    return count - 2;
+}
+
+static bool cut_polygon(const struct raw_mesh *raw, const struct raw_element *element,
+                        const int axes[3], struct pieces *pieces)
+{
+    int loop[MAX_POLYGON_CORNERS], triangles[MAX_POLYGON_CORNERS][3];
+    memcpy(loop, raw->corners + element->first, element->corner_count * sizeof *loop);
+    int count = shape_drop_repeats(loop, element->corner_count);
+    pieces->count = count < 3 ? 0 : cells_triangulate(raw, loop, count, triangles);
+    for (int t = 0; t < pieces->count; t++)
+        memcpy(pieces->nodes[t], triangles[t], sizeof *triangles);
+    return count < 3 || (pieces->count > 0 && orient(raw, 2, axes, pieces));
+}
+
+/* Adds a point at the mean of the element's corners, and returns it; -1 past the limit. */
+static int add_center(struct raw_mesh *raw, const struct raw_element *element, struct error *err)
+{
+    if (raw_reserve_points(raw, 1, err))
+        return -1;
+    const int *corners = raw->corners + element->first;
+    double *center = raw->points[raw->point_count];
+    vec3_zero(center);
+    for (int i = 0; i < element->corner_count; i++)
+        for (int d = 0; d < 3; d++)
+            center[d] += raw->points[corners[i]][d] / element->corner_count;
+    return (int)raw->point_count++;
+}
+
+static bool cut_solid(struct raw_mesh *raw, const struct raw_element *element,
                       struct pieces *pieces, struct error *err)
 {
-    int count = element_types[shape].corner_count, least = corners[0];
-    for (int i = 1; i < count; i++)
+    const int *corners = raw->corners + element->first;
+    int least = corners[0];
+    for (int i = 1; i < element->corner_count; i++)
         least = corners[i] < least ? corners[i] : least;
-    pieces->count = split_solid(shape, corners, least, pieces->nodes);
+    pieces->count = split_solid(element->shape, corners, least, pieces->nodes);
     if (orient(raw, 3, NULL, pieces))
         return true;
-    if (raw_reserve_points(raw, 1, err))
+
+    int center = add_center(raw, element, err);
+    if (center < 0)
         return false;
-    double *centre = memset(raw->points[raw->point_count], 0, sizeof *raw->points);
-    for (int i = 0; i < count; i++)
-        for (int d = 0; d < 3; d++)
-            centre[d] += raw->points[corners[i]][d] / count;
-    pieces->count = split_solid(shape, corners, (int)raw->point_count++, pieces->nodes);
+    pieces->count = split_solid(element->shape, corners, center, pieces->nodes);
     return orient(raw, 3, NULL, pieces);
 }
 
-static int refuse(const struct raw_mesh *raw, const struct raw_element *element, struct error *err)
+/* Joins a new point at the centre to the triangles of each side. That needs a cell that is
+ * star-shaped about the point, as any convex one is. */
+static bool cut_polyhedron(struct raw_mesh *raw, const struct raw_element *element,
+                           struct pieces *pieces, struct error *err)
+{
+    int entries[LIMIT_POLYHEDRON_ENTRIES], triangles[MAX_POLYGON_CORNERS][3];
+    int entry_count = polyhedron_sides(raw, element, entries);
+    pieces->count = 0;
+    if (entry_count <= 0)
+        return entry_count == 0;
+    int center = add_center(raw, element, err);
+    if (center < 0)
+        return false;
+
+    for (const int *side = entries + 1; side < entries + entry_count; side += 1 + side[0]) {
+        int count = cells_triangulate(raw, side + 1, side[0], triangles);
+        if (count == 0)
+            return false;
+        for (int t = 0; t < count; t++) {
+            int *nodes = pieces->nodes[pieces->count++];
+            nodes[0] = center;
+            memcpy(nodes + 1, triangles[t], sizeof *triangles);
+        }
+    }
+    return orient(raw, 3, NULL, pieces);
+}
+
+int cells_refuse(const struct raw_mesh *raw, const struct raw_element *element, struct error *err)
 {
     int id = (int)element->id, nx = raw->grid[0], ny = raw->grid[1];
     if (nx)
@@ -134,12 +231,16 @@ int cells_split(struct raw_mesh *raw, const struct raw_element *element, const i
     if (type->corner_count == type->dimension + 1) {
         for (int i = 0; i < type->corner_count; i++)
             pieces->nodes[0][i] = corners[i];
-        pieces->count = all_differ(corners, type->corner_count);
+        pieces->count = all_differ(corners, type->corner_count) ? 1 : 0;
         is_sound = orient(raw, type->dimension, axes, pieces);
-    } else if (type->dimension == 2) {
+    } else if (element->shape == ELEMENT_QUADRILATERAL) {
         is_sound = cut_quadrilateral(raw, corners, axes, pieces);
+    } else if (element->shape == ELEMENT_POLYGON) {
+        is_sound = cut_polygon(raw, element, axes, pieces);
+    } else if (element->shape == ELEMENT_POLYHEDRON) {
+        is_sound = cut_polyhedron(raw, element, pieces, err);
     } else {
-        is_sound = cut_solid(raw, element->shape, corners, pieces, err);
+        is_sound = cut_solid(raw, element, pieces, err);
     }
-    return is_sound ? 0 : refuse(raw, element, err);
+    return is_sound ? 0 : cells_refuse(raw, element, err);
 }

@@ -21,6 +21,10 @@ enum {
     LIMIT_CELLS = 100000000,         /* Elements in a file, and simplices after splitting. */
     LIMIT_ARRAY_VALUES = 1000000000, /* In a .npy file, or in an array of a legacy VTK file. */
     LIMIT_NODES = 100000000,
+    LIMIT_POLYGON_CORNERS = 255, /* Also of a polyhedron's side. */
+    LIMIT_POLYHEDRON_SIDES = 255,
+    LIMIT_POLYHEDRON_ENTRIES = 2048, /* Its sides, and the corners of each, added up. */
+    LIMIT_CORNERS = 1000000000,      /* Of all elements, with those entries. */
     LIMIT_GROUPS = 10000,
     LIMIT_GROUPS_PER_ELEMENT = 64,
     LIMIT_ARRAYS = 256,

@@ -2,7 +2,6 @@
 #include "formats/mesh_file.h"
 
 #include "base/memory.h"
-#include "formats/duplicates.h"
 #include "formats/gmsh/gmsh.h"
 #include "formats/grdecl/grid.h"
 #include "formats/index.h"
@@ -28,7 +27,8 @@ static int refuse_array(const struct raw_mesh *raw, const char *name, struct err
 {
     struct name_list known = {0};
     for (size_t a = 0; a < raw->array_count; a++)
-        name_list_add(&known, raw->arrays[a].name);
+        if (!raw->arrays[a].is_on_points)
+            name_list_add(&known, raw->arrays[a].name);
     return error_set(err, ERROR_INVALID, "/mesh/regions",
                      "There is no cell array \"%.100s\" to take regions from. The file has: %s.",
                      name, name_list_text(&known));
@@ -46,25 +46,6 @@ static int make_regions(struct raw_mesh *raw, const char *name, bool has_own, st
             break;
     }
     return 0;
-}
-
-/* In a Gmsh file they may be a crack on purpose, but more often two parts were meshed apart. */
-static void warn_of_duplicate_nodes(const struct mesh *mesh, struct findings *findings)
-{
-    size_t repeats, node = 0;
-    int *first = duplicates_find(mesh->nodes, mesh->dimension, (size_t)mesh->node_count, &repeats);
-    while (repeats && (size_t)first[node] == node)
-        node++;
-    free(first);
-    double at[3];
-    mesh_to_world(mesh, mesh->nodes + node * mesh->dimension, at);
-    if (repeats)
-        findings_warn(
-            findings, "duplicate_nodes",
-            "Different nodes lie at the same place, as at (%g, %g, %g). The cells on the two "
-            "sides are not joined, so nothing flows between them. If it should, use "
-            "Coherence or BooleanFragments in Gmsh.",
-            at[0], at[1], at[2]);
 }
 
 static void warn_of_empty_groups(const struct raw_mesh *raw, struct findings *findings)
@@ -93,18 +74,16 @@ static void warn_of_empty_groups(const struct raw_mesh *raw, struct findings *fi
 static struct mesh *read_elements(struct document *document, const struct file_request *request,
                                   struct findings *findings, struct error *err)
 {
-    struct raw_mesh raw = {0};
+    struct raw_mesh raw = {.whole_cells = request->whole_cells};
     bool is_gmsh = document->format == FORMAT_GMSH;
     int status = is_gmsh ? gmsh_read(document->bytes, document->size, &raw, err)
-                         : vtu_read(document->bytes, document->size, &raw, findings, err);
+                         : vtu_read(document->bytes, document->size, &raw, err);
     document_close(document);
     warn_of_empty_groups(&raw, findings);
     struct mesh *mesh = NULL;
     if (!status && !make_regions(&raw, request->regions, is_gmsh, err))
         mesh = raw_to_mesh(&raw, request->unit ? request->unit : 1, findings, err);
     raw_clear(&raw);
-    if (mesh && is_gmsh)
-        warn_of_duplicate_nodes(mesh, findings);
     return mesh;
 }
 

@@ -23,6 +23,8 @@ void raw_clear(struct raw_mesh *raw)
     free(raw->points);
     free(raw->elements);
     free(raw->corners);
+    free(raw->sides);
+    free(raw->first_side_entry);
     free(raw->groups);
     free(raw->arrays);
     *raw = (struct raw_mesh){0};
@@ -48,12 +50,43 @@ int raw_reserve_points(struct raw_mesh *raw, size_t count, struct error *err)
 
 int raw_reserve_elements(struct raw_mesh *raw, size_t count, size_t corners, struct error *err)
 {
-    if (check_limit(raw->element_count, count, LIMIT_CELLS, "elements", err))
+    if (check_limit(raw->element_count, count, LIMIT_CELLS, "elements", err) ||
+        check_limit(raw->corner_count + raw->side_entry_count, corners, LIMIT_CORNERS,
+                    "corners of elements", err))
         return -1;
     raw->elements = memory_reserve(raw->elements, &raw->element_capacity,
                                    raw->element_count + count, sizeof *raw->elements);
     raw->corners = memory_reserve(raw->corners, &raw->corner_capacity, raw->corner_count + corners,
                                   sizeof *raw->corners);
+    return 0;
+}
+
+int raw_add_polyhedron(struct raw_mesh *raw, int64_t id, const int entries[], int entry_count,
+                       struct error *err)
+{
+    assert(entry_count <= LIMIT_POLYHEDRON_ENTRIES);
+    if (raw_reserve_elements(raw, 1, 2 * (size_t)entry_count, err))
+        return -1;
+    raw->first_side_entry = memory_reserve(raw->first_side_entry, &raw->first_side_entry_capacity,
+                                           raw->element_count + 1, sizeof(int));
+    raw->first_side_entry[raw->element_count] = (int)raw->side_entry_count;
+    raw->sides = memory_reserve(raw->sides, &raw->side_entry_capacity,
+                                raw->side_entry_count + entry_count, sizeof(int));
+    int *sides = memcpy(raw->sides + raw->side_entry_count, entries, entry_count * sizeof(int));
+    raw->side_entry_count += entry_count;
+
+    int *corners = raw->corners + raw->corner_count, corner_count = 0;
+    for (int *side = sides + 1; side < sides + entry_count; side += 1 + side[0]) {
+        for (int i = 1; i <= side[0]; i++) {
+            int place = 0;
+            while (place < corner_count && corners[place] != side[i])
+                place++;
+            if (place == corner_count)
+                corners[corner_count++] = side[i];
+            side[i] = place;
+        }
+    }
+    raw_add_sized_element(raw, ELEMENT_POLYHEDRON, id, corner_count);
     return 0;
 }
 
@@ -67,18 +100,37 @@ struct raw_group *raw_add_group(struct raw_mesh *raw, int dimension, int tag, st
     return &raw->groups[raw->group_count++];
 }
 
-struct raw_array *raw_claim_array(struct raw_mesh *raw, const char *name, int components,
-                                  struct error *err)
+static struct raw_array *claim_array(struct raw_mesh *raw, const char *name, int components,
+                                     bool is_on_points, struct error *err)
 {
-    for (size_t a = 0; a < raw->array_count; a++)
-        if (raw->arrays[a].components == components && strcmp(raw->arrays[a].name, name) == 0)
-            return &raw->arrays[a];
-    if (check_limit(raw->array_count, 1, LIMIT_ARRAYS, "cell arrays", err))
+    size_t alike = 0;
+    for (size_t a = 0; a < raw->array_count; a++) {
+        struct raw_array *array = &raw->arrays[a];
+        if (array->is_on_points != is_on_points)
+            continue;
+        if (array->components == components && strcmp(array->name, name) == 0)
+            return array;
+        alike++;
+    }
+    if (check_limit(alike, 1, LIMIT_ARRAYS, is_on_points ? "point arrays" : "cell arrays", err))
         return NULL;
     raw->arrays = memory_reserve(raw->arrays, &raw->array_capacity, raw->array_count + 1,
                                  sizeof *raw->arrays);
-    raw->arrays[raw->array_count] = (struct raw_array){memory_copy_text(name), components};
+    raw->arrays[raw->array_count] = (struct raw_array){
+        .name = memory_copy_text(name), .components = components, .is_on_points = is_on_points};
     return &raw->arrays[raw->array_count++];
+}
+
+struct raw_array *raw_claim_array(struct raw_mesh *raw, const char *name, int components,
+                                  struct error *err)
+{
+    return claim_array(raw, name, components, false, err);
+}
+
+struct raw_array *raw_claim_point_array(struct raw_mesh *raw, const char *name, int components,
+                                        struct error *err)
+{
+    return claim_array(raw, name, components, true, err);
 }
 
 void raw_array_reserve(struct raw_array *array, size_t count)
@@ -109,7 +161,7 @@ int raw_dimension(const struct raw_mesh *raw)
 const struct raw_array *raw_find_array(const struct raw_mesh *raw, const char *name)
 {
     for (size_t a = 0; a < raw->array_count; a++)
-        if (strcasecmp(raw->arrays[a].name, name) == 0)
+        if (!raw->arrays[a].is_on_points && strcasecmp(raw->arrays[a].name, name) == 0)
             return &raw->arrays[a];
     return NULL;
 }
@@ -143,8 +195,8 @@ int raw_group_by(struct raw_mesh *raw, const struct raw_array *array, struct err
         int e = array->elements ? array->elements[i] : (int)i;
         if (e < 0 || isnan(array->values[i]))
             continue;
-        int dimension = element_types[raw->elements[e].shape].dimension,
-            tag = (int)array->values[i];
+        int dimension = element_types[raw->elements[e].shape].dimension;
+        int tag = (int)array->values[i];
         if (dimension < top && has_faces)
             continue;
         size_t g = (size_t)index_add(&groups, 4 * (int64_t)tag + dimension, (int)raw->group_count);

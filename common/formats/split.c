@@ -20,6 +20,8 @@ const struct element_type element_types[ELEMENT_SHAPE_COUNT] = {
          8,
          6,
          {{0, 3, 2, 1}, {4, 5, 6, 7}, {0, 1, 5, 4}, {1, 2, 6, 5}, {2, 3, 7, 6}, {3, 0, 4, 7}}},
+    [ELEMENT_POLYGON] = {2},
+    [ELEMENT_POLYHEDRON] = {3},
 };
 
 int split_quadrilateral(const int corners[4], int triangles[2][3])

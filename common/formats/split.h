@@ -11,6 +11,8 @@ enum element_shape {
     ELEMENT_PYRAMID,
     ELEMENT_PRISM,
     ELEMENT_HEXAHEDRON,
+    ELEMENT_POLYGON, /* These two have any number of corners. */
+    ELEMENT_POLYHEDRON,
     ELEMENT_SHAPE_COUNT
 };
 

@@ -66,7 +66,8 @@ struct overlap {
     double tolerance[3];
     double gap_tolerance; /* The round-off along the normal. */
 
-    /* Sums over the pieces. The normal is the small side's, and the moment is about its centroid. */
+    /* Sums over the pieces. The normal is the small side's, and the moment is about its centroid.
+     */
     double area, sliver_area, normal[3], moment[3];
     double widest_gap;  /* Negative where the sides have passed through each other. */
     double beyond_warp; /* The widest gap that the sides' warp does not account for. */
@@ -312,7 +313,8 @@ void contacts_seal_cracks(const struct surface *surface, const int first[],
         if (first[n] != n && disjoint_find(patch, n) == disjoint_find(patch, first[n]))
             is_crack[disjoint_find(patch, n)] = true;
     for (size_t c = 0; c < contacts->count; c++)
-        if (contacts->items[c].kind == CONTACT_TOUCHING && is_crack[disjoint_find(patch, member[c])])
+        if (contacts->items[c].kind == CONTACT_TOUCHING &&
+            is_crack[disjoint_find(patch, member[c])])
             contacts->items[c].kind = CONTACT_SEALED;
     free(is_crack);
     free(member);

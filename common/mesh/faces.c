@@ -92,10 +92,11 @@ static int match_bucket(const struct bucketed sides[], int count, int table[], i
 
 int faces_refuse_crowded(const struct mesh *mesh, int cell, struct error *err)
 {
-    return error_set(err, ERROR_INVALID, "/mesh",
-               "Cell %d shares a face with two or more other cells, so cells overlap there. Remove "
-               "the overlapping parts and mesh again.",
-               1 + mesh_source_cell(mesh, cell));
+    return error_set(
+        err, ERROR_INVALID, "/mesh",
+        "Cell %d shares a face with two or more other cells, so cells overlap there. Remove "
+        "the overlapping parts and mesh again.",
+        1 + mesh_source_cell(mesh, cell));
 }
 
 int *faces_match(const struct mesh *mesh, struct error *err)

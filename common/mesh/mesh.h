@@ -70,8 +70,9 @@ struct mesh_group {
 struct mesh_array {
     char *name;
     int components;
-    double *values; /* [source_count][components], as written, in the file's units. */
-    bool is_from_points; /* The file gives it at points: each value is the mean of a cell's corners. */
+    double *values;      /* [source_count][components], as written, in the file's units. */
+    bool is_from_points; /* The file gives it at points: each value is the mean of a cell's corners.
+                          */
 };
 
 struct mesh {

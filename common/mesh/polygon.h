@@ -20,7 +20,8 @@ void polygon_center(const struct polygon *polygon, double center[3]);
 void polygon_measure(const struct polygon *polygon, double normal[3], double centroid[3]);
 
 /* The height of a point above the polygon, along the unit normal of its mean plane. Here a
- * quadrilateral is the bilinear surface through its corners, on which a refined mesh has its nodes. */
+ * quadrilateral is the bilinear surface through its corners, on which a refined mesh has its nodes.
+ */
 double polygon_height(const struct polygon *polygon, const double unit_normal[3],
                       const double point[3]);
 

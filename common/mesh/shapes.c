@@ -126,8 +126,8 @@ static double solid_angle(const double a[3], const double b[3], const double c[3
 {
     double product[3], to_a = vec3_norm(a), to_b = vec3_norm(b), to_c = vec3_norm(c);
     vec3_cross(product, b, c);
-    double below = to_a * to_b * to_c + vec3_dot(a, b) * to_c + vec3_dot(b, c) * to_a +
-                   vec3_dot(c, a) * to_b;
+    double below =
+        to_a * to_b * to_c + vec3_dot(a, b) * to_c + vec3_dot(b, c) * to_a + vec3_dot(c, a) * to_b;
     return 2 * atan2(vec3_dot(a, product), below);
 }
 

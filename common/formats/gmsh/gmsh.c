@@ -45,11 +45,11 @@ static const struct section {
     const char *name;
     void (*read)(struct msh *);
 } sections[] = {
-    {"MeshFormat", read_format},     {"PhysicalNames", msh_read_names},
-    {"Entities", msh_read_entities}, {"PartitionedEntities", msh_read_partitioned_entities},
-    {"Nodes", msh_read_nodes},       {"ParametricNodes", msh_read_parametric_nodes},
-    {"Elements", msh_read_elements}, {"ElementData", msh_read_element_data},
-    {"NOD", refuse_version_1},
+    {"MeshFormat", read_format},      {"PhysicalNames", msh_read_names},
+    {"Entities", msh_read_entities},  {"PartitionedEntities", msh_read_partitioned_entities},
+    {"Nodes", msh_read_nodes},        {"ParametricNodes", msh_read_parametric_nodes},
+    {"Elements", msh_read_elements},  {"ElementData", msh_read_element_data},
+    {"NodeData", msh_read_node_data}, {"NOD", refuse_version_1},
 };
 
 static void read_section(struct msh *msh, const char *name)
@@ -77,6 +77,7 @@ int gmsh_read(const char *bytes, size_t size, struct raw_mesh *raw, struct error
 {
     struct msh msh = {.scan = {bytes, bytes, bytes + size, .err = err}, .raw = raw};
     struct scan *scan = &msh.scan;
+    raw->keeps_cracks = true;
     for (scan_skip_space(scan); scan->at < scan->end; scan_skip_space(scan)) {
         char name[NAME_SIZE] = "";
         size_t length = strcspn(scan->at, " \t\r\n");

@@ -38,3 +38,4 @@ void msh_read_nodes(struct msh *msh);
 void msh_read_parametric_nodes(struct msh *msh);
 void msh_read_elements(struct msh *msh);
 void msh_read_element_data(struct msh *msh);
+void msh_read_node_data(struct msh *msh);

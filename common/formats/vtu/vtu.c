@@ -1,174 +1,247 @@
-/* The points, cells and cell arrays of a VTU file. */
+/* The points, cells and arrays of a VTU file. */
 #include "formats/vtu/vtu.h"
 
 #include "base/memory.h"
-#include "formats/duplicates.h"
+#include "formats/limits.h"
+#include "formats/vtu/cells.h"
 #include "formats/vtu/xml.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { VTK_POLYGON = 7, VTK_PIXEL = 8, VTK_VOXEL = 11, MAX_COMPONENTS = 9 };
+enum { MAX_COMPONENTS = 9 };
 
-/* VTK's numbers for each shape. In the curved ones the corners come first. */
-static const unsigned char vtk_types[ELEMENT_SHAPE_COUNT][8] = {
-    [ELEMENT_POINT] = {1, 2},
-    [ELEMENT_LINE] = {3, 21, 35, 68, 75},
-    [ELEMENT_TRIANGLE] = {5, 22, 34, 69, 76},
-    [ELEMENT_QUADRILATERAL] = {9, VTK_PIXEL, 23, 28, 30, 70, 77},
-    [ELEMENT_TETRAHEDRON] = {10, 24, 71, 78},
-    [ELEMENT_PYRAMID] = {14, 27, 37, 74, 81},
-    [ELEMENT_PRISM] = {13, 26, 31, 32, 73, 80},
-    [ELEMENT_HEXAHEDRON] = {12, VTK_VOXEL, 25, 29, 33, 72, 79},
+/* A piece that is being read. */
+struct reading {
+    struct vtu_file *file;
+    const struct vtu_piece *piece;
+    struct raw_mesh *raw;
+    size_t first_point; /* Of the piece's, in the raw mesh. */
+    struct error *err;
 };
 
-static int find_shape(double type, double node_count)
-{
-    if (type == VTK_POLYGON && (node_count == 3 || node_count == 4))
-        return node_count == 3 ? ELEMENT_TRIANGLE : ELEMENT_QUADRILATERAL;
-    for (size_t t = 0; t < sizeof *vtk_types; t++)
-        for (int shape = 0; shape < ELEMENT_SHAPE_COUNT; shape++)
-            if (type && vtk_types[shape][t] == type)
-                return shape;
-    return -1;
-}
+/* Rows of unequal length, as VTK stores them: one list of values, and where each row ends. */
+struct rows {
+    double *ends, *values;
+    size_t length;
+};
 
-static double *read_entry(struct vtu_file *file, const struct vtu_piece *piece,
-                          enum vtu_place place, const char *name, size_t count, struct error *err)
+static const struct vtu_entry *find_entry(const struct vtu_piece *piece, enum vtu_place place,
+                                          const char *name)
 {
     for (size_t e = 0; e < piece->entry_count; e++)
         if (piece->entries[e].place == place &&
             (place == PLACE_POINTS || strcasecmp(piece->entries[e].name, name) == 0))
-            return vtu_values(file, &piece->entries[e], count, err);
-    error_fill(err, ERROR_INVALID, "", "The array \"%s\" is missing. Save the file again.", name);
+            return &piece->entries[e];
     return NULL;
 }
 
-static int read_points(struct vtu_file *file, const struct vtu_piece *piece, struct raw_mesh *raw,
-                       struct error *err)
+static double *read_entry(const struct reading *in, enum vtu_place place, const char *name,
+                          size_t count)
 {
-    size_t count = (size_t)piece->point_count;
-    double *values = read_entry(file, piece, PLACE_POINTS, "Points", 3 * count, err);
-    int status = values ? raw_reserve_points(raw, count, err) : -1;
+    const struct vtu_entry *entry = find_entry(in->piece, place, name);
+    if (entry)
+        return vtu_values(in->file, entry, count, in->err);
+    error_fill(in->err, ERROR_INVALID, "", "The array \"%s\" is missing. Save the file again.",
+               name);
+    return NULL;
+}
+
+static int read_points(const struct reading *in)
+{
+    struct raw_mesh *raw = in->raw;
+    size_t count = (size_t)in->piece->point_count;
+    double *values = read_entry(in, PLACE_POINTS, "Points", 3 * count);
+    int status = values ? raw_reserve_points(raw, count, in->err) : -1;
     for (size_t i = 0; !status && i < 3 * count; i++) {
         raw->points[raw->point_count + i / 3][i % 3] = values[i];
         if (!isfinite(values[i]))
-            status = error_set(err, ERROR_INVALID, "", "Point %zu is not finite.", i / 3);
+            status = error_set(in->err, ERROR_INVALID, "", "Point %zu is not finite.", i / 3);
     }
-    raw->point_count += status ? 0 : count;
     free(values);
-    return status;
-}
-
-/* The piece's points are the last point_count of the mesh. */
-static int add_cell(struct raw_mesh *raw, double type, const double nodes[], double node_count,
-                    int64_t point_count, struct error *err)
-{
-    size_t id = raw->element_count;
-    int shape = find_shape(type, node_count);
-    if (shape < 0)
-        return error_set(err, ERROR_INVALID, "",
-                         "Cell %zu has VTK's type %g, which is not supported. Apply ParaView's "
-                         "Tetrahedralize filter, and save the result.",
-                         id, type);
-    int corner_count = element_types[shape].corner_count;
-    if (node_count < corner_count)
-        return error_set(err, ERROR_INVALID, "", "Cell %zu has too few points for its type.", id);
-    if (raw_reserve_elements(raw, 1, (size_t)corner_count, err))
+    if (status)
         return -1;
-    raw->is_curved |= node_count > corner_count && shape != ELEMENT_POINT;
-    int *corners = raw_add_element(raw, shape, (int64_t)id);
-    for (int c = 0; c < corner_count; c++) {
-        /* Pixels and voxels list their corners row by row. */
-        double node = nodes[(type == VTK_PIXEL || type == VTK_VOXEL) && c & 2 ? c ^ 1 : c];
-        if (!(node >= 0 && node < point_count))
-            return error_set(err, ERROR_INVALID, "",
-                             "Cell %zu uses point %g, which does not exist.", id, node);
-        corners[c] = (int)((int64_t)raw->point_count - point_count + (int64_t)node);
-    }
+
+    const struct vtu_entry *entry = find_entry(in->piece, PLACE_POINTS, "Points");
+    raw->is_single_precision |= entry->kind == 'F' && entry->width == 4;
+    raw->point_count += count;
     return 0;
 }
 
-static int read_cells(struct vtu_file *file, const struct vtu_piece *piece, struct raw_mesh *raw,
-                      struct error *err)
+static bool is_index(double value)
 {
-    size_t count = (size_t)piece->cell_count;
-    double *ends = read_entry(file, piece, PLACE_CELLS, "offsets", count, err), *nodes = NULL;
-    double *types = ends ? read_entry(file, piece, PLACE_CELLS, "types", count, err) : NULL;
+    return value >= 0 && value < 1e12 && value == rint(value);
+}
+
+/* An end of -1, which a cell that is no polyhedron has among the faces, becomes an empty row. */
+static int read_rows(const struct reading *in, const char *ends_name, const char *values_name,
+                     size_t count, struct rows *rows)
+{
+    rows->ends = read_entry(in, PLACE_CELLS, ends_name, count);
+    if (!rows->ends)
+        return -1;
+    for (size_t r = 0; r < count; r++) {
+        if (rows->ends[r] == -1)
+            rows->ends[r] = (double)rows->length;
+        if (!is_index(rows->ends[r]) || rows->ends[r] < (double)rows->length)
+            return error_set(in->err, ERROR_INVALID, "",
+                             "The offset of cell %zu is damaged, in \"%s\".", r, ends_name);
+        rows->length = (size_t)rows->ends[r];
+    }
+    rows->values = read_entry(in, PLACE_CELLS, values_name, rows->length);
+    return rows->values ? 0 : -1;
+}
+
+static const double *get_row(const struct rows *rows, size_t row, size_t *length)
+{
+    size_t start = row ? (size_t)rows->ends[row - 1] : 0;
+    *length = (size_t)rows->ends[row] - start;
+    return rows->values + start;
+}
+
+static void rows_clear(struct rows *rows)
+{
+    free(rows->ends);
+    free(rows->values);
+}
+
+/* VTK used to write each polyhedron's stream of faces. Now it writes one list of all faces, and for
+ * each cell the numbers of its own. */
+struct polyhedra {
+    struct rows of_cell; /* Streams, or numbers of faces. */
+    struct rows faces;   /* Empty with streams. */
+};
+
+static int read_polyhedra(const struct reading *in, struct polyhedra *polyhedra)
+{
+    size_t cell_count = (size_t)in->piece->cell_count, face_count = 0;
+    struct rows *of_cell = &polyhedra->of_cell;
+    if (!find_entry(in->piece, PLACE_CELLS, "polyhedron_to_faces"))
+        return read_rows(in, "faceoffsets", "faces", cell_count, of_cell);
+
+    if (read_rows(in, "polyhedron_offsets", "polyhedron_to_faces", cell_count, of_cell))
+        return -1;
+    for (size_t i = 0; i < of_cell->length; i++) {
+        if (!is_index(of_cell->values[i]))
+            return error_set(in->err, ERROR_INVALID, "",
+                             "The array \"polyhedron_to_faces\" is damaged. Save the file again.");
+        if (of_cell->values[i] >= (double)face_count)
+            face_count = (size_t)of_cell->values[i] + 1;
+    }
+    return read_rows(in, "face_offsets", "face_connectivity", face_count, &polyhedra->faces);
+}
+
+static int add_polyhedron(const struct reading *in, struct polyhedra *polyhedra, size_t cell)
+{
+    if (!polyhedra->of_cell.ends && read_polyhedra(in, polyhedra))
+        return -1;
+    size_t count, length = 1, corner_count;
+    const double *own = get_row(&polyhedra->of_cell, cell, &count);
+    if (!polyhedra->faces.ends)
+        return vtk_add_polyhedron(in->raw, own, count, in->first_point, in->err);
+
+    double stream[LIMIT_POLYHEDRON_ENTRIES];
+    stream[0] = (double)count;
+    for (size_t f = 0; f < count; f++) {
+        const double *corners = get_row(&polyhedra->faces, (size_t)own[f], &corner_count);
+        if (length + 1 + corner_count > LIMIT_POLYHEDRON_ENTRIES)
+            return vtk_refuse_polyhedron(in->raw->element_count, ERROR_TOO_LARGE, in->err);
+        stream[length] = (double)corner_count;
+        memcpy(stream + length + 1, corners, corner_count * sizeof *stream);
+        length += 1 + corner_count;
+    }
+    return vtk_add_polyhedron(in->raw, stream, length, in->first_point, in->err);
+}
+
+static int read_cells(const struct reading *in)
+{
+    size_t count = (size_t)in->piece->cell_count;
+    struct rows cells = {0};
+    struct polyhedra polyhedra = {0};
+    double *types = NULL;
+    if (read_rows(in, "offsets", "connectivity", count, &cells) == 0)
+        types = read_entry(in, PLACE_CELLS, "types", count);
+
     int status = types ? 0 : -1;
-    for (size_t c = 0; !status && c < count; c++)
-        if (!(ends[c] >= (c ? ends[c - 1] : 0) && ends[c] < 1e12 && ends[c] == rint(ends[c])))
-            status = error_set(err, ERROR_INVALID, "", "The offset of cell %zu is damaged.", c);
-    if (!status && !(nodes = read_entry(file, piece, PLACE_CELLS, "connectivity",
-                                        (size_t)ends[count - 1], err)))
-        status = -1;
     for (size_t c = 0; !status && c < count; c++) {
-        double start = c ? ends[c - 1] : 0;
-        status = add_cell(raw, types[c], nodes + (size_t)start, ends[c] - start, piece->point_count,
-                          err);
+        size_t node_count;
+        const double *nodes = get_row(&cells, c, &node_count);
+        if (types[c] == VTK_POLYHEDRON)
+            status = add_polyhedron(in, &polyhedra, c);
+        else
+            status = vtk_add_cell(in->raw, types[c], nodes, node_count, in->first_point, in->err);
     }
-    free(ends);
     free(types);
-    free(nodes);
+    rows_clear(&cells);
+    rows_clear(&polyhedra.of_cell);
+    rows_clear(&polyhedra.faces);
     return status;
 }
 
-/* The piece's cells are the last of the mesh. */
-static int read_cell_data(struct vtu_file *file, const struct vtu_piece *piece,
-                          const struct vtu_entry *entry, struct raw_mesh *raw, struct error *err)
+/* The values belong to `count` elements or points, from `first`. */
+static int read_array(const struct reading *in, const struct vtu_entry *entry, size_t first,
+                      size_t count)
 {
-    struct raw_array *array = raw_claim_array(raw, entry->name, entry->components, err);
-    size_t count = (size_t)piece->cell_count, width = (size_t)entry->components;
-    double *values = array ? vtu_values(file, entry, count * width, err) : NULL;
-    if (!values)
-        return -1;
-    raw_array_reserve(array, count);
-    memcpy(array->values + array->count * width, values, count * width * sizeof *values);
-    for (size_t e = raw->element_count - count; e < raw->element_count; e++)
-        array->elements[array->count++] = (int)e;
-    free(values);
-    return 0;
-}
+    size_t width = (size_t)entry->components;
+    if (width < 1 || width > MAX_COMPONENTS)
+        return 0;
+    double *values = vtu_values(in->file, entry, count * width, in->err);
+    struct raw_array *array = NULL;
+    if (values && entry->place == PLACE_POINT_DATA)
+        array = raw_claim_point_array(in->raw, entry->name, entry->components, in->err);
+    else if (values)
+        array = raw_claim_array(in->raw, entry->name, entry->components, in->err);
 
-static int read_piece(struct vtu_file *file, const struct vtu_piece *piece, struct raw_mesh *raw,
-                      struct error *err)
-{
-    if (read_points(file, piece, raw, err) || read_cells(file, piece, raw, err))
-        return -1;
-    for (size_t e = 0; e < piece->entry_count; e++) {
-        const struct vtu_entry *entry = &piece->entries[e];
-        if (entry->place == PLACE_CELL_DATA && entry->components >= 1 &&
-            entry->components <= MAX_COMPONENTS && read_cell_data(file, piece, entry, raw, err))
-            return -1;
+    if (array) {
+        raw_array_reserve(array, count);
+        memcpy(array->values + array->count * width, values, count * width * sizeof *values);
+        for (size_t i = 0; i < count; i++)
+            array->elements[array->count++] = (int)(first + i);
     }
+    free(values);
+    return array ? 0 : -1;
+}
+
+static int read_piece(const struct reading *in)
+{
+    const struct vtu_piece *piece = in->piece;
+    size_t first_cell = in->raw->element_count;
+    if (read_points(in) || read_cells(in))
+        return -1;
+    for (size_t e = 0; e < piece->entry_count; e++)
+        if (piece->entries[e].place == PLACE_CELL_DATA &&
+            read_array(in, &piece->entries[e], first_cell, (size_t)piece->cell_count))
+            return -1;
     return 0;
 }
 
-/* Pieces repeat the points on their seams, and some writers give each cell points of its own. */
-static void merge_points(struct raw_mesh *raw, struct findings *findings)
+/* Point data is mostly another program's results. It is read last, and left out if it is damaged or
+ * past a limit, so that it never makes a mesh unusable. */
+static void read_point_data(struct vtu_file *file, struct raw_mesh *raw)
 {
-    size_t merged;
-    int *first = duplicates_find((const double *)raw->points, 3, raw->point_count, &merged);
-    for (size_t c = 0; c < raw->corner_count; c++)
-        raw->corners[c] = first[raw->corners[c]];
-    if (merged)
-        findings_warn(findings, "points_merged",
-                      "Points at the same place are merged, so that their cells connect: %zu of "
-                      "them.",
-                      merged);
-    free(first);
+    struct error ignored;
+    struct reading in = {.file = file, .raw = raw, .err = &ignored};
+    for (size_t p = 0; p < file->piece_count; p++) {
+        const struct vtu_piece *piece = &file->pieces[p];
+        if (!piece->cell_count)
+            continue;
+        for (size_t e = 0; e < piece->entry_count; e++)
+            if (piece->entries[e].place == PLACE_POINT_DATA)
+                read_array(&in, &piece->entries[e], in.first_point, (size_t)piece->point_count);
+        in.first_point += (size_t)piece->point_count;
+    }
 }
 
-int vtu_read(const char *bytes, size_t size, struct raw_mesh *raw, struct findings *findings,
-             struct error *err)
+int vtu_read(const char *bytes, size_t size, struct raw_mesh *raw, struct error *err)
 {
     struct vtu_file file = {0};
     int status = vtu_parse(&file, bytes, size, err);
     for (size_t p = 0; !status && p < file.piece_count; p++)
         if (file.pieces[p].cell_count)
-            status = read_piece(&file, &file.pieces[p], raw, err);
-    vtu_clear(&file);
+            status =
+                read_piece(&(struct reading){&file, &file.pieces[p], raw, raw->point_count, err});
     if (!status)
-        merge_points(raw, findings);
+        read_point_data(&file, raw);
+    vtu_clear(&file);
     return status;
 }

@@ -3,7 +3,5 @@
 
 #include "formats/raw.h"
 
-/* A NUL must follow the bytes. Adds only warnings to findings. On failure, raw still has to be
- * cleared. */
-int vtu_read(const char *bytes, size_t size, struct raw_mesh *raw, struct findings *findings,
-             struct error *err);
+/* A NUL must follow the bytes. On failure, raw still has to be cleared. */
+int vtu_read(const char *bytes, size_t size, struct raw_mesh *raw, struct error *err);

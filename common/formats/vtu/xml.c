@@ -53,6 +53,28 @@ static int64_t count_attribute(struct walk *walk, const char **attributes, const
     return walk->has_failed ? 0 : value;
 }
 
+/* What to say of a VTK file of another type. Each text has a place for the type. */
+static const char *advice_for(const char *type)
+{
+    static const struct {
+        const char *type, *advice;
+    } others[] = {
+        {"PUnstructuredGrid",
+         "The file is a VTK \"%.40s\" (.pvtu), which only lists its pieces. Open it in ParaView, "
+         "apply Clean to Grid, and save the result as one .vtu file."},
+        {"Collection", "The file is a VTK \"%.40s\" (.pvd), which only lists other files. Name one "
+                       "of its .vtu files."},
+        {"vtkMultiBlockDataSet",
+         "The file is a \"%.40s\" (.vtm), which only lists its blocks. Open it in ParaView, apply "
+         "Merge Blocks, and save the result as a .vtu file."},
+    };
+    for (size_t i = 0; i < COUNT_OF(others); i++)
+        if (strcmp(type, others[i].type) == 0)
+            return others[i].advice;
+    return "The file holds a VTK \"%.40s\", as .vti, .vtr, .vts and .vtp files do. Save it as one "
+           "unstructured grid (.vtu); in ParaView, apply Append Datasets first.";
+}
+
 static void open_file(struct walk *walk, const char **attributes)
 {
     static const char *const compressors[] = {[PACKING_NONE] = "",
@@ -62,11 +84,7 @@ static void open_file(struct walk *walk, const char **attributes)
     struct vtu_file *file = walk->file;
     const char *type = attribute(attributes, "type", "");
     if (strcmp(type, "UnstructuredGrid") != 0)
-        stop(
-            walk, ERROR_INVALID,
-            "The file holds a VTK \"%.40s\". Save it as one unstructured grid (.vtu); in ParaView, "
-            "apply Append Datasets first.",
-            type);
+        stop(walk, ERROR_INVALID, advice_for(type), type);
     file->is_big_endian = strcmp(attribute(attributes, "byte_order", ""), "BigEndian") == 0;
     file->header_width = strstr(attribute(attributes, "header_type", ""), "64") ? 8 : 4;
     const char *compressor = attribute(attributes, "compressor", "");
@@ -89,7 +107,7 @@ static void open_piece(struct walk *walk, const char **attributes)
     piece->cell_count = count_attribute(walk, attributes, "NumberOfCells", "", LIMIT_CELLS);
 }
 
-/* Arrays of strings and bits are passed over. */
+/* Arrays of strings and bits are passed over, and so is point data past the limits. */
 static void open_entry(struct walk *walk, const char **attributes)
 {
     const char *type = attribute(attributes, "type", ""), *name = attribute(attributes, "Name", "");
@@ -99,7 +117,13 @@ static void open_entry(struct walk *walk, const char **attributes)
         (bits != 32 && bits != 64 && (*type == 'F' || (bits != 8 && bits != 16))))
         return;
     struct vtu_piece *piece = &walk->file->pieces[walk->file->piece_count - 1];
-    if (piece->entry_count > LIMIT_ARRAYS + 8 || strlen(name) > LIMIT_NAME)
+    if (walk->place == PLACE_POINT_DATA) {
+        if (piece->point_data_count == LIMIT_ARRAYS || strlen(name) > LIMIT_NAME)
+            return;
+        piece->point_data_count++;
+    }
+    if (piece->entry_count > piece->point_data_count + LIMIT_ARRAYS + 8 ||
+        strlen(name) > LIMIT_NAME)
         stop(walk, ERROR_TOO_LARGE, "The number of %ss, or a name's length, is past the limit.",
              "array");
     struct vtu_entry entry = {memory_copy_text(name), walk->place, .kind = *type,
@@ -130,8 +154,10 @@ static void open_appended(struct walk *walk, const char **attributes)
 
 static void open_element(void *context, const char *name, const char **attributes)
 {
-    static const char *const places[] = {
-        [PLACE_POINTS] = "Points", [PLACE_CELLS] = "Cells", [PLACE_CELL_DATA] = "CellData"};
+    static const char *const places[] = {[PLACE_POINTS] = "Points",
+                                         [PLACE_CELLS] = "Cells",
+                                         [PLACE_CELL_DATA] = "CellData",
+                                         [PLACE_POINT_DATA] = "PointData"};
     struct walk *walk = context;
     if (++walk->depth > LIMIT_XML_DEPTH)
         stop(walk, ERROR_TOO_LARGE, "The nesting of %s is past the limit.", "XML elements");
@@ -145,9 +171,10 @@ static void open_element(void *context, const char *name, const char **attribute
              strcmp(name, "DataArray") == 0)
         open_entry(walk, attributes);
     if (walk->depth == 4) {
-        walk->place = PLACE_CELL_DATA;
-        while (walk->place && strcmp(name, places[walk->place]) != 0)
-            walk->place--;
+        walk->place = PLACE_OTHER;
+        for (size_t p = PLACE_POINTS; p < COUNT_OF(places); p++)
+            if (strcmp(name, places[p]) == 0)
+                walk->place = (enum vtu_place)p;
     }
 }
 

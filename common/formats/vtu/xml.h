@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-enum vtu_place { PLACE_OTHER, PLACE_POINTS, PLACE_CELLS, PLACE_CELL_DATA };
+enum vtu_place { PLACE_OTHER, PLACE_POINTS, PLACE_CELLS, PLACE_CELL_DATA, PLACE_POINT_DATA };
 enum vtu_format { VTU_ASCII, VTU_BASE64, VTU_APPENDED };
 
 struct vtu_entry {
@@ -24,6 +24,7 @@ struct vtu_piece {
     int64_t point_count, cell_count;
     struct vtu_entry *entries;
     size_t entry_count, entry_capacity;
+    size_t point_data_count; /* Among the entries. */
 };
 
 struct vtu_file {
