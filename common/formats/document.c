@@ -3,6 +3,7 @@
 
 #include "base/file.h"
 #include "base/memory.h"
+#include "formats/foreign.h"
 #include "formats/gmsh/gmsh.h"
 #include "formats/grdecl/deck.h"
 #include "formats/limits.h"
@@ -15,6 +16,9 @@
 static enum format recognise_text(const char *text)
 {
     const char *first = text + strspn(text, " \t\n");
+    bool is_nastran = *first == '$' && first[1] != 'M' && strstr(first, "\nBEGIN BULK");
+    if (is_nastran || strncmp(first, "PROBLEM:", 8) == 0)
+        return FORMAT_UNKNOWN; /* Nastran and FEFLOW would pass for Gmsh and Eclipse. */
     if (*first == '$' || strstr(first, "\n$MeshFormat"))
         return FORMAT_GMSH;
     if (*first == '<')
@@ -48,6 +52,9 @@ static int decode(struct document *document, struct error *err)
 {
     struct text text;
     int status = text_decode(document->bytes, document->size, &text, err);
+    const char *advice = status ? foreign_binary_advice(document->bytes, document->size) : NULL;
+    if (advice)
+        error_fill(err, ERROR_INVALID, "", "%s", advice);
     document_close(document);
     *document = (struct document){text.bytes, text.size};
     return status;
@@ -58,12 +65,6 @@ int document_take(struct document *document, char *bytes, size_t size, struct er
     *document = (struct document){bytes, size};
     if (unpack_recognise(bytes, size) && unpack(document, err))
         return -1;
-    if (strncmp(document->bytes, "PK\3\4", 4) == 0) {
-        document_close(document);
-        return error_set(err, ERROR_INVALID, "",
-                         "The file is a workbook or a ZIP archive. Save the sheet as CSV, or "
-                         "unpack the archive.");
-    }
     document->format = recognise_binary(document->bytes, document->size);
     if (document->format)
         return 0;
@@ -78,6 +79,12 @@ int document_open(struct document *document, const char *path, struct error *err
     size_t size;
     char *bytes = file_read(path, LIMIT_FILE_BYTES, &size, err);
     return bytes ? document_take(document, bytes, size, err) : -1;
+}
+
+const char *document_advice(const struct document *document)
+{
+    bool is_other_text = document->format == FORMAT_UNKNOWN || document->format == FORMAT_CSV;
+    return is_other_text ? foreign_text_advice(document->bytes) : NULL;
 }
 
 void document_close(struct document *document)

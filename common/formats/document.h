@@ -17,6 +17,10 @@ int document_open(struct document *document, const char *path, struct error *err
 /* Takes over the bytes, which a NUL must follow. After a failure there is nothing to close. */
 int document_take(struct document *document, char *bytes, size_t size, struct error *err);
 
+/* If the text looks like another program's mesh: which, and how to convert it. Otherwise NULL. A
+ * binary file in a format that is not read fails to open, with such advice. */
+const char *document_advice(const struct document *document);
+
 void document_close(struct document *document);
 
 /* Puts the file's name before the message, and sets the pointer if there is none yet. */

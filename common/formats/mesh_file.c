@@ -117,9 +117,18 @@ static struct mesh *read_grid(struct document *document, const struct file_reque
     return mesh;
 }
 
-static bool is_gmsh_script(const char *text)
+static int check_request(const struct document *document, const struct file_request *request,
+                         struct error *err)
 {
-    return strstr(text, ");\n") || strstr(text, "};\n");
+    const char *advice = document_advice(document);
+    if (advice)
+        return error_set(err, ERROR_INVALID, "", "%s", advice);
+    if (document->format != FORMAT_GMSH && document->format != FORMAT_VTU)
+        return error_set(err, ERROR_INVALID, "",
+                         "This is not a mesh. Give a Gmsh (.msh), VTK XML (.vtu) or GRDECL file.");
+    if (request->layers[0])
+        return error_set(err, ERROR_INVALID, "/mesh/layers", "Only a reservoir grid has layers.");
+    return 0;
 }
 
 struct mesh *mesh_file_read(struct document *document, const struct file_request *request,
@@ -127,16 +136,7 @@ struct mesh *mesh_file_read(struct document *document, const struct file_request
 {
     if (document->format == FORMAT_GRDECL)
         return read_grid(document, request, findings, err);
-    if (document->format == FORMAT_CSV && is_gmsh_script(document->bytes))
-        error_fill(err, ERROR_INVALID, "",
-                   "This is a Gmsh script, which Porebound does not run. Mesh it with `gmsh -2 "
-                   "FILE.geo` (or -3), and name the .msh file.");
-    else if (document->format != FORMAT_GMSH && document->format != FORMAT_VTU)
-        error_fill(err, ERROR_INVALID, "",
-                   "This is not a mesh. Give a Gmsh (.msh), VTK XML (.vtu) or GRDECL file.");
-    else if (request->layers[0])
-        error_fill(err, ERROR_INVALID, "/mesh/layers", "Only a reservoir grid has layers.");
-    else
+    if (check_request(document, request, err) == 0)
         return read_elements(document, request, findings, err);
     document_close(document);
     return NULL;

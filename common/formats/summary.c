@@ -34,24 +34,37 @@ static json_t *describe_groups(const struct mesh *mesh, int dimension)
         if (g->dimension != dimension)
             continue;
         json_t *name = g->name ? json_text(g->name) : json_sprintf("%d", g->tag);
-        json_array_append_new(
-            groups, json_pack("{sosisi}", "name", name, "tag", g->tag, "count", g->count));
+        int count = dimension == mesh->dimension ? g->count : g->face_count + g->stray_count;
+        json_array_append_new(groups,
+                              json_pack("{sosisi}", "name", name, "tag", g->tag, "count", count));
     }
     return groups;
 }
 
-static void describe_mesh(const struct mesh *mesh, json_t *summary)
+static json_t *describe_arrays(const struct mesh *mesh)
 {
     json_t *arrays = json_array();
-    for (int a = 0; a < mesh->array_count; a++)
-        json_array_append_new(arrays, json_pack("{sosi}", "name", json_text(mesh->arrays[a].name),
-                                                "components", mesh->arrays[a].components));
+    for (const struct mesh_array *a = mesh->arrays; a < mesh->arrays + mesh->array_count; a++) {
+        json_t *array =
+            json_pack("{sosi}", "name", json_text(a->name), "components", a->components);
+        if (a->is_from_points)
+            json_object_set_new(array, "on_points", json_true());
+        json_array_append_new(arrays, array);
+    }
+    return arrays;
+}
+
+static void describe_mesh(const struct mesh *mesh, json_t *summary)
+{
     json_object_update_new(summary,
                            json_pack("{sisisisisosososo}", "dimension", mesh->dimension, "cells",
                                      mesh->source_count, "simplices", mesh->cell_count, "nodes",
                                      mesh->node_count, "extent", describe_extent(mesh), "regions",
                                      describe_groups(mesh, mesh->dimension), "boundaries",
-                                     describe_groups(mesh, mesh->dimension - 1), "arrays", arrays));
+                                     describe_groups(mesh, mesh->dimension - 1), "arrays",
+                                     describe_arrays(mesh)));
+    if (mesh->is_nonconforming)
+        json_object_set_new(summary, "nonconforming", json_true());
 }
 
 static int describe_mesh_file(struct document *document, json_t *summary, struct findings *findings,
@@ -163,6 +176,9 @@ json_t *summary_of_file(const char *path, const char *name, struct error *err)
     if (!status) {
         const struct describer *describer = &describers[document.format];
         summary = json_pack("{ss}", "kind", describer->kind);
+        const char *advice = document_advice(&document);
+        if (advice)
+            json_object_set_new(summary, "problem", json_string(advice));
         struct findings findings = {0};
         status = describer->describe ? describer->describe(&document, summary, &findings, err) : 0;
         json_object_set_new(summary, "warnings",

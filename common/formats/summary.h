@@ -10,7 +10,8 @@
  *      "dimension": 2 or 3, "cells": the file's own, "simplices": after splitting, "nodes",
  *      "extent": {"min": [x, y, z], "max": [x, y, z]},
  *      "regions": [{"name", "tag", "count"}], "boundaries": [{"name", "tag", "count"}],
- *      "arrays": [{"name", "components"}], "warnings": [{"code", "message"}],
+ *      "nonconforming": true if the cells stay whole; "simplices" then counts those,
+ *      "arrays": [{"name", "components", "on_points": true}], "warnings": [{"code", "message"}],
  *      "grid": [nx, ny, nz], "includes": [names as written], "problem": text,     for grdecl
  *      "rows", "columns": [names],                                                for csv
  *      "shape": [lengths], "dtype": such as "<f8"}                                for npy
@@ -18,7 +19,8 @@
  * Only "kind" is always there. A group's name is its number as text if it has no other, and its
  * tag is 0 if it has no number. "regions" is absent where they cannot be known from this file
  * alone; a job's mesh.regions replaces them in any case. "problem" says why a GRDECL file with no
- * includes cannot be a mesh as a whole; it may still serve as an include or as permeability.
+ * includes cannot be a mesh as a whole; it may still serve as an include or as permeability. It
+ * also names another program's format, with the way to convert it.
  *
  * Fails for a Gmsh or VTU file that cannot be used, and for any file that is past a limit. */
 json_t *summary_of_file(const char *path, const char *name, struct error *err);

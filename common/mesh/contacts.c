@@ -73,13 +73,16 @@ struct overlap {
     double beyond_warp; /* The widest gap that the sides' warp does not account for. */
 };
 
-static double height_above(const struct outline *outline, const double point[3], double tolerance)
+/* How far the point lies outside a side, along a unit direction near the side's normal. */
+static double height_above(const struct outline *outline, const double point[3],
+                           const double direction[3], double tolerance)
 {
     if (outline->warp > tolerance / 4)
-        return polygon_height(&outline->polygon, outline->side->unit_normal, point);
+        return polygon_height(&outline->polygon, direction, point);
     double offset[3];
     vec3_subtract(offset, point, outline->centroid);
-    return vec3_dot(offset, outline->side->unit_normal);
+    return vec3_dot(offset, outline->side->unit_normal) /
+           vec3_dot(direction, outline->side->unit_normal);
 }
 
 /* Whether the point is at a corner of the outline, as seen along the direction. */
@@ -102,8 +105,9 @@ static void add_gap_at(struct overlap *overlap, const double point[3])
 {
     const struct outline *small = overlap->small, *large = overlap->large;
     const double *direction = large->side->unit_normal;
-    double gap = height_above(small, point, overlap->gap_tolerance) +
-                 height_above(large, point, overlap->gap_tolerance);
+    const double reverse[3] = {-direction[0], -direction[1], -direction[2]};
+    double gap = height_above(small, point, reverse, overlap->gap_tolerance) +
+                 height_above(large, point, direction, overlap->gap_tolerance);
     if (fabs(gap) > fabs(overlap->widest_gap))
         overlap->widest_gap = gap;
     if (fabs(gap) <= overlap->beyond_warp)

@@ -19,7 +19,7 @@ void polygon_center(const struct polygon *polygon, double center[3]);
  * edge points to its right. */
 void polygon_measure(const struct polygon *polygon, double normal[3], double centroid[3]);
 
-/* The height of a point above the polygon, along the unit normal of its mean plane. Here a
+/* The height of a point above the polygon, along a unit vector near its normal. Here a
  * quadrilateral is the bilinear surface through its corners, on which a refined mesh has its nodes.
  */
 double polygon_height(const struct polygon *polygon, const double unit_normal[3],
