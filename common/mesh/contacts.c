@@ -41,24 +41,18 @@ struct outline {
     double warp; /* The greatest distance of a corner from its mean plane. */
 };
 
-/* The greatest distance of a polygon's corners from an outline's mean plane. */
-static double distance_from_plane(const struct polygon *polygon, const struct outline *outline)
-{
-    double most = 0, offset[3];
-    for (int i = 0; i < polygon->count; i++) {
-        vec3_subtract(offset, polygon->points[i], outline->centroid);
-        most = fmax(most, fabs(vec3_dot(offset, outline->side->unit_normal)));
-    }
-    return most;
-}
-
 static void get_outline(const struct surface *surface, int side, struct outline *outline)
 {
     double normal[3];
     outline->side = &surface->sides[side];
     surface_polygon(surface, side, &outline->polygon, outline->nodes);
     polygon_measure(&outline->polygon, normal, outline->centroid);
-    outline->warp = distance_from_plane(&outline->polygon, outline);
+    outline->warp = 0;
+    for (int i = 0; i < outline->polygon.count; i++) {
+        double offset[3];
+        vec3_subtract(offset, outline->polygon.points[i], outline->centroid);
+        outline->warp = fmax(outline->warp, fabs(vec3_dot(offset, outline->side->unit_normal)));
+    }
 }
 
 struct overlap {
@@ -69,8 +63,8 @@ struct overlap {
     /* Sums over the pieces. The normal is the small side's, and the moment is about its centroid.
      */
     double area, sliver_area, normal[3], moment[3];
-    double widest_gap;  /* Negative where the sides have passed through each other. */
-    double beyond_warp; /* The widest gap that the sides' warp does not account for. */
+    double widest_gap; /* Negative where the sides have passed through each other. */
+    double corner_gap; /* The widest at a corner of either side; -1 if the overlap has none. */
 };
 
 /* How far the point lies outside a side, along a unit direction near the side's normal. */
@@ -99,8 +93,6 @@ static bool is_at_corner(const struct outline *outline, const double point[3],
     return false;
 }
 
-/* Two warped sides on one curved surface, such as a fault's, meet at their corners. Their straight
- * edges cross at a distance of up to their warp. */
 static void add_gap_at(struct overlap *overlap, const double point[3])
 {
     const struct outline *small = overlap->small, *large = overlap->large;
@@ -110,11 +102,19 @@ static void add_gap_at(struct overlap *overlap, const double point[3])
                  height_above(large, point, direction, overlap->gap_tolerance);
     if (fabs(gap) > fabs(overlap->widest_gap))
         overlap->widest_gap = gap;
-    if (fabs(gap) <= overlap->beyond_warp)
-        return;
-    bool is_corner = is_at_corner(small, point, direction) || is_at_corner(large, point, direction);
-    double allowed = is_corner ? 0 : small->warp + large->warp;
-    overlap->beyond_warp = fmax(overlap->beyond_warp, fabs(gap) - allowed);
+    if (fabs(gap) > overlap->corner_gap &&
+        (is_at_corner(small, point, direction) || is_at_corner(large, point, direction)))
+        overlap->corner_gap = fabs(gap);
+}
+
+/* The gap that the sides' warp does not account for. Two sides on one curved surface, such as a
+ * fault's, meet at their corners, but their straight edges cross at up to their warp apart. */
+static double true_gap(const struct overlap *overlap)
+{
+    double widest = fabs(overlap->widest_gap);
+    if (overlap->corner_gap < 0)
+        return widest;
+    return fmax(overlap->corner_gap, widest - overlap->small->warp - overlap->large->warp);
 }
 
 static void add_piece(const struct polygon *piece, void *context)
@@ -137,13 +137,25 @@ static void add_piece(const struct polygon *piece, void *context)
         add_gap_at(overlap, piece->points[i]);
 }
 
+/* The greatest distance of one side's corners from the other's surface, continued past its edges.
+ */
+static double departure(const struct outline *own, const struct outline *other, double tolerance)
+{
+    double most = 0;
+    for (int i = 0; i < own->polygon.count; i++)
+        most = fmax(most, fabs(height_above(other, own->polygon.points[i], other->side->unit_normal,
+                                            tolerance)));
+    return most;
+}
+
 /* Rules out the two walls of a thin wedge, which come within round-off only at its tip. */
 static bool are_parallel(const struct overlap *overlap)
 {
     const struct outline *small = overlap->small, *large = overlap->large;
-    double apart = fmin(distance_from_plane(&small->polygon, large),
-                        distance_from_plane(&large->polygon, small));
-    return apart <= 2 * overlap->gap_tolerance + 2 * (small->warp + large->warp);
+    double tolerance = overlap->gap_tolerance,
+           allowed = 2 * (tolerance + small->warp + large->warp);
+    return departure(small, large, tolerance) <= allowed ||
+           departure(large, small, tolerance) <= allowed;
 }
 
 /* Tells sides that have passed through each other from the top and bottom of a thin layer. */
@@ -165,7 +177,7 @@ static enum contact_kind classify(const struct mesh *mesh, const struct overlap 
         return CONTACT_KIND_COUNT;
     if (shape_nodes_include(large->nodes, large->polygon.count, small->nodes, small->polygon.count))
         return CONTACT_NESTED;
-    if (overlap->beyond_warp <= overlap->gap_tolerance && are_parallel(overlap))
+    if (true_gap(overlap) <= overlap->gap_tolerance && are_parallel(overlap))
         return CONTACT_TOUCHING;
 
     if (fabs(overlap->widest_gap) > reach || overlap->area < NEAR_OVERLAP * small->side->area)
@@ -199,7 +211,7 @@ static void compare_sides(const struct surface *surface, int a, int b, struct co
     get_outline(surface, contact.sides[0], &small);
     get_outline(surface, contact.sides[1], &large);
 
-    struct overlap overlap = {.small = &small, .large = &large};
+    struct overlap overlap = {.small = &small, .large = &large, .corner_gap = -1};
     double reach = REACH * fmin(small.side->thickness, large.side->thickness);
     surface_tolerance(surface, fmin(small.side->diameter, large.side->diameter), overlap.tolerance);
     for (int d = 0; d < 3; d++)
@@ -210,7 +222,7 @@ static void compare_sides(const struct surface *surface, int a, int b, struct co
     contact.kind = classify(surface->mesh, &overlap, reach);
     if (contact.kind == CONTACT_KIND_COUNT)
         return;
-    contact.gap = contact_joins(&contact) ? overlap.beyond_warp : fabs(overlap.widest_gap);
+    contact.gap = contact_joins(&contact) ? true_gap(&overlap) : fabs(overlap.widest_gap);
     set_geometry(&overlap, &contact);
     list->items = memory_reserve(list->items, &list->capacity, list->count + 1, sizeof contact);
     list->items[list->count++] = contact;
