@@ -192,6 +192,15 @@ static void check_method(const struct job *job, struct node root)
                     formulation_name(job->formulation));
 }
 
+static void check_target(const struct job *job, struct node root)
+{
+    if (job->accuracy.target > 0 && formulation_keeps_whole_cells(job->formulation))
+        node_refuse(node_member(node_member(root, "accuracy"), "target"),
+                    "Only triangles and tetrahedra can be refined, and \"%s\" keeps cells whole. "
+                    "Use the formulation \"rt0\", or {\"estimate\": true}.",
+                    formulation_name(job->formulation));
+}
+
 void check_combinations(const struct job *job, struct node root)
 {
     check_fluid(job, root);
@@ -203,5 +212,6 @@ void check_combinations(const struct job *job, struct node root)
     else
         check_steady(job, root);
     check_tracing(job, root);
+    check_target(job, root);
     check_method(job, root);
 }

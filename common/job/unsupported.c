@@ -11,7 +11,6 @@ static const struct feature {
     /* JSON Pointers into the written job, with a space between each two. A step of "*" is any item
      * of a list, and "=WORD" at the end asks for that choice. */
     const char *places;
-    bool works_on_2d_shapes;
 } features[] = {
     // clang-format off
     {"A deck", "/deck"},
@@ -23,8 +22,6 @@ static const struct feature {
     {"Reporting flow diagnostics", "/flow_diagnostics"},
 
     {"Tracing particles", "/particles"},
-
-    {"A target on a mesh other than a 2D shape", "/accuracy/target", true},
 
     {0},
     // clang-format on
@@ -61,10 +58,7 @@ static void refuse_matches(struct node node, const char *place, const struct fea
 void check_supported(const struct job *job, struct findings *findings)
 {
     json_t *written = job_to_json(job);
-    bool is_2d_shape = job->mesh.kind == MESH_SHAPE && job_dimension(job) == 2;
     for (const struct feature *feature = features; feature->name; feature++) {
-        if (feature->works_on_2d_shapes && is_2d_shape)
-            continue;
         char places[256];
         snprintf(places, sizeof places, "%s", feature->places);
         char *rest = NULL;

@@ -81,6 +81,12 @@ void labels_select_boundaries(struct labels *labels, const struct job *job,
 void labels_select_sources(struct labels *labels, const struct job *job, const struct model *model,
                            struct findings *findings);
 
+/* The boundaries and sources of a refined mesh, from those of the coarse one. Each fine cell has a
+ * parent; a fine face has one if it lies in a coarse face, and otherwise -1. */
+struct labels labels_inherit(const struct labels *coarse_labels, const struct mesh *coarse,
+                             const struct mesh *fine, const int cell_parents[],
+                             const int face_parents[]);
+
 /* This one needs the boundaries, sources and perforations. Cells are joined by their faces, or with
  * `through_nodes` by their nodes, and by a well that passes through both. */
 void labels_find_components(struct labels *labels, const struct job *job, const struct model *model,

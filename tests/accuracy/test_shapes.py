@@ -33,7 +33,7 @@ def group_measures(folder):
     mesh = meshio.read(folder / "mesh.msh")
     names = {}
     text = (folder / "mesh.msh").read_text().split("$EndPhysicalNames")[0]
-    for line in text.splitlines()[5:]:
+    for line in text.split("$PhysicalNames")[1].splitlines()[2:]:
         dimension, tag, name = line.split(" ", 2)
         names[int(tag), int(dimension)] = name.strip('"')
     measures = {}

@@ -1,9 +1,14 @@
 #!/usr/bin/python3
-"""Error against seconds on aligned and ordinary meshes: the tables of docs/accuracy.md.
+"""Error against seconds: the tables and the plot of docs/accuracy.md.
 
-Usage: tests/bench/accuracy.py [circular] [target] [square] [solid]
+Usage: tests/bench/accuracy.py [plot] [race] [targets] [square] [solid] [MESH.msh]
+
+`plot` writes docs/images/error-against-seconds.png. `race` runs the case circular-rt0-fine on the
+given mesh, or else on an ordinary one of the same size from Gmsh. Seconds are processor time, user and system, of the whole run with its Gmsh: the
+least of three. `targets` measures whichever build POREBOUND_BUILD names, so it compares versions.
 """
 
+import resource
 import sys
 import tempfile
 from pathlib import Path
@@ -11,63 +16,122 @@ from pathlib import Path
 sys.dont_write_bytecode = True
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
+import matplotlib.pyplot as plt
+from support.paths import ROOT
 from support.shapes import circular_reservoir, solid_reservoir, square_reservoir
 from support.solve import read_case, solve
 
-# Both formulations are within 0.02 % of this on an aligned mesh of 100,000 cells.
-BOREHOLE_FLOW = 0.09033
+# The middle of the interval that a target of 0.01 % gives on disc-1.msh.
+BOREHOLE_FLOW = 0.09034
 KINDS = {"aligned": True, "ordinary": False}
 ESTIMATE = {"accuracy": {"estimate": True}}
 
 
-def measure(job):
-    with tempfile.TemporaryDirectory() as folder:
-        return solve(job, Path(folder))
+def children_seconds():
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def measure(job, runs=3):
+    times = []
+    for _ in range(runs):
+        with tempfile.TemporaryDirectory() as folder:
+            start = children_seconds()
+            solution = solve(job, Path(folder))
+            times.append(children_seconds() - start)
+    solution.seconds = min(times)
+    return solution
 
 
 def show(kind, solution, figures):
-    timings = solution.result["timings"]
-    figures |= {"added": solution.final["flow"]["bounds_added"]}
-    figures |= {"seconds": timings["total"], "meshing": timings["mesh"]}
+    figures |= {"added": solution.final["flow"]["bounds_added"], "seconds": solution.seconds}
     text = ", ".join(f"{name} {value:.4g}" for name, value in figures.items())
     print(f"  {kind}, {solution.result['mesh']['cells']} cells: {text}", flush=True)
 
 
-def borehole_error(solution):
-    return {"error %": 100 * (-solution.flows["borehole"] / BOREHOLE_FLOW - 1)}
+def borehole_figures(solution):
+    figures = {"error %": 100 * abs(solution.flows["borehole"] / BOREHOLE_FLOW + 1)}
+    accuracy = solution.result.get("accuracy", {})
+    if interval := accuracy.get("intervals", {}).get("borehole"):
+        figures["proved %"] = 50 * (interval["upper"] - interval["lower"]) / BOREHOLE_FLOW
+    if "history" in accuracy:
+        figures |= {"gap %": 100 * accuracy["gap"], "meshes": len(accuracy["history"])}
+    return figures
 
 
-def circular():
+def refined_disc(target):
+    return read_case("circular-rt0-beta1e-8") | {"accuracy": {"target": target}}
+
+
+def plot():
+    counts, targets = [3000, 10000, 30000, 100000], [0.03, 0.01, 0.003, 0.001, 0.0003]
+    series = {
+        "ordinary meshes from Gmsh": [circular_reservoir(cells, align=False) for cells in counts],
+        "aligned meshes from Gmsh": [circular_reservoir(cells) for cells in counts],
+        "disc-1.msh with a target": [refined_disc(target) for target in targets],
+    }
+    figure, axes = plt.subplots(figsize=(6.4, 4.2), layout="constrained")
+    for label, jobs in series.items():
+        solutions = [measure(job) for job in jobs]
+        figures = [borehole_figures(solution) for solution in solutions]
+        for solution, own in zip(solutions, figures):
+            show(label, solution, dict(own))
+        seconds = [solution.seconds for solution in solutions]
+        (line,) = axes.loglog(seconds, [own["error %"] for own in figures], "o-", label=label)
+        if "proved %" in figures[0]:
+            proved = [own["proved %"] for own in figures]
+            axes.loglog(seconds, proved, "x:", color=line.get_color(), label="its proved half-width")
+    axes.set(xlabel="seconds for the whole run", ylabel="error in the borehole's flow, %")
+    axes.grid(alpha=0.3, which="both")
+    axes.legend()
+    figure.savefig(ROOT / "docs/images/error-against-seconds.png", dpi=110)
+
+
+def race():
+    with tempfile.TemporaryDirectory() as folder:
+        given = [Path(word).resolve() for word in sys.argv[1:] if word.endswith(".msh")]
+        if not given:
+            stand_in = circular_reservoir(86000, align=False) | {"bounds": "none"}
+            given = [solve(stand_in, Path(folder)).folder / "mesh.msh"]
+        fine = read_case("circular-rt0-fine") | {"mesh": {"file": str(given[0])}}
+        jobs = {"circular-rt0-fine": fine, "0.1 %": refined_disc(0.001)}
+        solutions = [measure(job, runs=5) for job in jobs.values()]
+    for kind, solution in zip(jobs, solutions):
+        show(kind, solution, borehole_figures(solution))
+    print(f"  the target takes {solutions[1].seconds / solutions[0].seconds:.2f} of the time")
+
+
+def targets():
     for kind, align in KINDS.items():
-        for cells in [1000, 3000, 10000, 30000, 100000]:
-            solution = measure(circular_reservoir(cells, align=align))
-            show(kind, solution, borehole_error(solution))
-
-
-def target():
-    solution = measure(circular_reservoir(3000) | {"accuracy": {"target": 0.001}})
-    show("aligned", solution, borehole_error(solution))
-    for step in solution.result["accuracy"]["history"]:
-        print("   ", step)
+        for target in [0.01, 0.001] if align else [0.01]:
+            job = circular_reservoir(3000, align=align) | {"accuracy": {"target": target}}
+            solution = measure(job, runs=1)
+            show(f"{kind}, target {target}", solution, borehole_figures(solution))
+    job = square_reservoir(2000) | {"boundaries": [{"on": "outer", "pressure": 1e5}]}
+    job["boundaries"].append({"name": "west", "where": "x < 1e-6", "pressure": 1e5})
+    job["permeability"] = read_case("square-rt0-eps1e-2")["permeability"]
+    solution = measure(job | {"accuracy": {"target": 0.005}}, runs=1)
+    gap = solution.result["accuracy"]["gap"]
+    show("curved beds, target 0.005", solution, {"west": solution.flows["west"], "gap %": 100 * gap})
 
 
 def square():
     jobs = {kind: square_reservoir(16000, align=align) for kind, align in KINDS.items()}
     for kind, job in (jobs | {"box": read_case("square-rt0-eps1e-3")}).items():
-        solution = measure(job | {"probes": {"center": [50.01, 50.02]}} | ESTIMATE)
+        solution = measure(job | {"probes": {"center": [50.01, 50.02]}} | ESTIMATE, runs=1)
         show(kind, solution, solution.result["accuracy"]["probes"]["center"])
 
 
 def solid():
     for kind, align in KINDS.items():
         for cells in [15000, 60000]:
-            solution = measure(solid_reservoir(cells, align=align) | ESTIMATE)
+            solution = measure(solid_reservoir(cells, align=align) | ESTIMATE, runs=1)
             accuracy = solution.result["accuracy"]
             show(kind, solution, accuracy["boundaries"]["injection"] | {"widest": accuracy["gap"]})
 
 
 if __name__ == "__main__":
-    for table in [circular, target, square, solid]:
+    for table in [plot, race, targets, square, solid]:
         if table.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             print(table.__name__)
             table()

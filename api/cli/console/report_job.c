@@ -160,37 +160,96 @@ static void print_errors(struct pair errors)
     print_row("velocity", "", member(errors, "velocity_l2"), AS_REAL);
 }
 
-static void print_estimates(const char *prefix, json_t *estimates)
+/* Rounds down or up to the six digits that are printed, so that a bound stays one. */
+static void print_bound(double value, double (*rounding)(double))
+{
+    double unit = value == 0 ? 1 : pow(10, floor(log10(fabs(value))) - 5);
+    printf("%*.6g", VALUE_WIDTH, rounding(value / unit) * unit + 0.0);
+}
+
+/* The half-widths are shares of the largest flow, as a target is. */
+static void print_intervals(const json_t *accuracy, const json_t *flows)
+{
+    json_t *intervals = json_object_get(accuracy, "intervals"), *value;
+    const char *name;
+    double largest = 0;
+    json_object_foreach (json_object_get(flows, "boundaries"), name, value)
+        largest = fmax(largest, fabs(json_number_value(value)));
+
+    if (json_object_size(intervals) > 0)
+        printf("\n%-*s%*s%*s%*s\n", LABEL_WIDTH, "Proved intervals of the true flow", VALUE_WIDTH,
+               "at least", VALUE_WIDTH, "at most", VALUE_WIDTH, "half-width");
+    json_object_foreach (intervals, name, value) {
+        double lower = json_get_number(value, "lower", NAN);
+        double upper = json_get_number(value, "upper", NAN);
+        print_label("out through ", name);
+        print_bound(lower, floor);
+        print_bound(upper, ceil);
+        if (largest > 0)
+            printf("%*.3g %%", VALUE_WIDTH - 2, 100 * (upper - lower) / 2 / largest);
+        putchar('\n');
+    }
+
+    double facet_error = json_get_number(accuracy, "facet_error", 0);
+    if (json_object_size(intervals) > 0 && facet_error > 0)
+        printf("  These hold for the mesh's facets, which lie %.2g %% of a radius within the "
+               "curves.\n",
+               100 * facet_error);
+    if (json_object_size(json_object_get(accuracy, "unproven")) > 0)
+        puts("\nFlows with no proof");
+    json_object_foreach (json_object_get(accuracy, "unproven"), name, value)
+        console_print(stdout, "  %s: %s\n", name, json_string_value(value));
+}
+
+/* A pair has the figures of two formulations under their names, and then their gap. */
+static void print_pairs(const char *prefix, json_t *pairs, bool *needs_heading)
 {
     const char *name;
-    json_t *estimate;
-    json_object_foreach (estimates, name, estimate) {
+    json_t *pair;
+    json_object_foreach (pairs, name, pair) {
+        bool is_rt0 = json_object_get(pair, "rt0") != NULL;
+        if (*needs_heading)
+            printf("\n%-*s%*s%*s%*s\n", LABEL_WIDTH, "Accuracy (an estimate)", VALUE_WIDTH,
+                   is_rt0 ? "RT0" : "TPFA", VALUE_WIDTH, is_rt0 ? "VMS" : "mimetic", VALUE_WIDTH,
+                   "gap");
+        *needs_heading = false;
         print_label(prefix, name);
-        print_value(json_object_get(estimate, "rt0"), AS_REAL);
-        print_value(json_object_get(estimate, "vms"), AS_REAL);
-        printf("%*.3g %%\n", VALUE_WIDTH - 2, 100 * json_get_number(estimate, "gap", NAN));
+        print_value(json_object_get(pair, is_rt0 ? "rt0" : "tpfa"), AS_REAL);
+        print_value(json_object_get(pair, is_rt0 ? "vms" : "mimetic"), AS_REAL);
+        printf("%*.3g %%\n", VALUE_WIDTH - 2, 100 * json_get_number(pair, "gap", NAN));
     }
 }
 
-static void print_accuracy(const json_t *accuracy)
+static void print_history(const json_t *history, const char *stopped_by)
+{
+    puts("\nRefinement");
+    for (size_t i = 0; i < json_array_size(history); i++) {
+        const json_t *mesh = json_array_get(history, i);
+        double error = json_get_number(mesh, "error", json_get_number(mesh, "gap", NAN));
+        printf("  mesh %zu: %.0f cells, error %.3g %%\n", i + 1, json_get_number(mesh, "cells", 0),
+               100 * error);
+    }
+    if (strcmp(stopped_by, "target") == 0)
+        puts("  The target was met.");
+    else if (strcmp(stopped_by, "max_cells") == 0)
+        puts("  The budget of cells was spent before the target was met.");
+    else
+        puts("  The cells reached their least size before the target was met.");
+}
+
+static void print_accuracy(const json_t *accuracy, const json_t *flows)
 {
     if (!json_is_object(accuracy))
         return;
-    printf("\n%-*s%*s%*s%*s\n", LABEL_WIDTH, "Accuracy (an estimate)", VALUE_WIDTH, "RT0",
-           VALUE_WIDTH, "VMS", VALUE_WIDTH, "gap");
-    print_estimates("out through ", json_object_get(accuracy, "boundaries"));
-    print_estimates("pressure at ", json_object_get(accuracy, "probes"));
-    const char *cause = json_get_text(accuracy, "stopped_by", NULL);
-    const json_t *history = json_object_get(accuracy, "history");
-    if (!cause)
-        return;
-    for (size_t i = 0; i < json_array_size(history); i++)
-        printf("  mesh %zu: %.0f cells, gap %.3g %%\n", i + 1,
-               json_get_number(json_array_get(history, i), "cells", 0),
-               100 * json_get_number(json_array_get(history, i), "gap", NAN));
-    puts(strcmp(cause, "target") == 0
-             ? "  The target was met."
-             : "  The budget of cells was spent before the target was met.");
+    const char *stopped_by = json_get_text(accuracy, "stopped_by", NULL);
+    if (stopped_by)
+        print_history(json_object_get(accuracy, "history"), stopped_by);
+
+    bool needs_heading = true;
+    print_pairs("out through ", json_object_get(accuracy, "boundaries"), &needs_heading);
+    print_pairs("in from well ", json_object_get(accuracy, "wells"), &needs_heading);
+    print_pairs("pressure at ", json_object_get(accuracy, "probes"), &needs_heading);
+    print_intervals(accuracy, flows);
 }
 
 static void print_timings(const json_t *result)
@@ -228,7 +287,7 @@ void report_job(const struct console *console, const json_t *result)
     print_row("linear iterations", "", member(stages, "linear_iterations"), AS_COUNT);
     if (stages.columns == 2)
         print_row("pressures held at a bound", "", member(stages, "active"), AS_COUNT);
-    print_accuracy(json_object_get(result, "accuracy"));
+    print_accuracy(json_object_get(result, "accuracy"), either(member(stages, "flow")));
     print_timings(result);
 
     const json_t *warnings = json_object_get(result, "warnings");

@@ -97,9 +97,15 @@ static void warn_if_gap_says_nothing(const struct job *job, const struct estimat
                       100 * estimate->disagreement);
 }
 
-struct estimate *estimate_attach(const struct job *job, const struct model *model,
-                                 struct report *answer, const struct report *companion,
-                                 struct findings *findings)
+static void add_cell_field(struct report *answer, const char *name, double values[])
+{
+    fields_add(
+        &answer->fields,
+        (struct vtu_array){.name = name, .type = VTU_FLOAT64, .components = 1, .values = values});
+}
+
+static void compare(struct estimate *estimate, const struct job *job, const struct model *model,
+                    struct report *answer, const struct report *companion)
 {
     /* The order is the table's, whichever of the two the job asked for. */
     const struct mesh *mesh = model->mesh;
@@ -107,7 +113,7 @@ struct estimate *estimate_attach(const struct job *job, const struct model *mode
     const struct report *first = is_first ? answer : companion;
     const struct report *second = is_first ? companion : answer;
     const struct stage *stage = report_final_stage(first);
-    struct estimate *estimate = NEW(struct estimate, 1);
+    estimate->has_companion = true;
     estimate->formulations[0] = first->formulation;
     estimate->formulations[1] = second->formulation;
     fill_tables(estimate, job, stage, report_final_stage(second));
@@ -133,14 +139,41 @@ struct estimate *estimate_attach(const struct job *job, const struct model *mode
     }
     for (int cell = 0; cell < mesh->cell_count; cell++)
         estimate->disagreement += disagreement[cell];
-    warn_if_gap_says_nothing(job, estimate, findings);
+    add_cell_field(answer, "disagreement", disagreement);
+}
 
-    fields_add(&answer->fields, (struct vtu_array){.name = "disagreement",
-                                                   .type = VTU_FLOAT64,
-                                                   .components = 1,
-                                                   .values = disagreement});
+void estimate_attach(const struct job *job, const struct model *model,
+                     const struct intervals *intervals, struct report *answer,
+                     const struct report *companion, struct findings *findings)
+{
+    if (!companion && !intervals->indicator)
+        return;
+    struct estimate *estimate = NEW(struct estimate, 1);
+    estimate->intervals = intervals_copy(intervals);
+    if (companion) {
+        compare(estimate, job, model, answer, companion);
+        warn_if_gap_says_nothing(job, estimate, findings);
+    } else {
+        estimate->gap = intervals_gap(intervals, intervals_largest_flow(intervals), false);
+    }
+    if (intervals->indicator)
+        add_cell_field(answer, "error_share",
+                       memory_copy(intervals->indicator, model->mesh->cell_count, sizeof(double)));
     report_attach(answer, &estimate_section, estimate);
-    return estimate;
+}
+
+double estimate_unproven_gap(const struct estimate *estimate)
+{
+    double widest = 0;
+    for (int f = 0; f < estimate->intervals.count; f++) {
+        const struct flow_interval *flow = &estimate->intervals.flows[f];
+        const struct estimate_table *table =
+            flow->is_well ? &estimate->wells : &estimate->boundaries;
+        for (int p = 0; p < table->count && flow->unproven; p++)
+            if (strcmp(table->pairs[p].name, flow->name) == 0)
+                widest = max(widest, table->pairs[p].gap);
+    }
+    return widest;
 }
 
 static json_t *table_to_json(const struct estimate *estimate, const struct estimate_table *table)
@@ -158,29 +191,56 @@ static json_t *table_to_json(const struct estimate *estimate, const struct estim
     return object;
 }
 
+static void add_intervals(json_t *object, const struct intervals *intervals)
+{
+    json_t *proved = json_object(), *unproven = json_object();
+    for (int f = 0; f < intervals->count; f++) {
+        const struct flow_interval *flow = &intervals->flows[f];
+        if (flow->unproven)
+            json_object_set_new(unproven, flow->name, json_text(flow->unproven));
+        else
+            json_object_set_new(proved, flow->name,
+                                json_pack("{soso}", "lower", json_finite(flow->bracket.lower),
+                                          "upper", json_finite(flow->bracket.upper)));
+    }
+    json_object_set_new(object, "intervals", proved);
+    json_object_set_new(object, "unproven", unproven);
+}
+
+static void add_history(json_t *object, const struct estimate *estimate)
+{
+    static const char *const stop_names[] = {[STOP_AT_TARGET] = "target",
+                                             [STOP_AT_MAX_CELLS] = "max_cells",
+                                             [STOP_AT_MIN_SIZE] = "min_size"};
+    json_t *history = json_array();
+    for (int i = 0; i < estimate->history_count; i++) {
+        const struct history_entry *entry = &estimate->history[i];
+        json_array_append_new(history,
+                              json_pack("{sisososf}", "cells", entry->cells, "error",
+                                        json_finite(entry->error), "gap", json_finite(entry->gap),
+                                        "seconds", entry->seconds));
+    }
+    json_object_set_new(object, "history", history);
+    json_object_set_new(object, "stopped_by", json_string(stop_names[estimate->stop]));
+}
+
 static json_t *estimate_to_json(const struct job *job, const void *section)
 {
     const struct estimate *estimate = section;
     json_t *object = json_object();
+    add_intervals(object, &estimate->intervals);
+    if (estimate->facet_error > 0)
+        json_object_set_new(object, "facet_error", json_finite(estimate->facet_error));
     json_object_set_new(object, "boundaries", table_to_json(estimate, &estimate->boundaries));
     json_object_set_new(object, "wells", table_to_json(estimate, &estimate->wells));
     json_object_set_new(object, "well_pressures",
                         table_to_json(estimate, &estimate->well_pressures));
     json_object_set_new(object, "probes", table_to_json(estimate, &estimate->probes));
     json_object_set_new(object, "gap", json_finite(estimate->gap));
-    json_object_set_new(object, "disagreement", json_finite(estimate->disagreement));
-    if (job->accuracy.target == 0)
-        return object;
-
-    json_t *history = json_array();
-    for (int i = 0; i < estimate->history_count; i++) {
-        const struct history_entry *entry = &estimate->history[i];
-        json_array_append_new(history, json_pack("{sisfsf}", "cells", entry->cells, "gap",
-                                                 entry->gap, "seconds", entry->seconds));
-    }
-    json_object_set_new(object, "history", history);
-    json_object_set_new(object, "stopped_by",
-                        json_string(estimate->has_met_target ? "target" : "max_cells"));
+    if (estimate->has_companion)
+        json_object_set_new(object, "disagreement", json_finite(estimate->disagreement));
+    if (job->accuracy.target > 0)
+        add_history(object, estimate);
     return object;
 }
 
@@ -192,6 +252,7 @@ static void estimate_destroy(void *section)
     free(estimate->well_pressures.pairs);
     free(estimate->probes.pairs);
     free(estimate->history);
+    intervals_clear(&estimate->intervals);
     free(estimate);
 }
 

@@ -1,4 +1,5 @@
-/* The solves that "accuracy" calls for: a second formulation, and for a target, further meshes. */
+/* The solves that "accuracy" calls for: the intervals, a second formulation, and for a target,
+ * finer meshes. */
 #pragma once
 
 #include "driver/run.h"

@@ -6,7 +6,6 @@
 #include "base/memory.h"
 #include "driver/adapt.h"
 #include "driver/steady.h"
-#include "meshing/mesher.h"
 #include "meshing/msh_write.h"
 #include "report/document.h"
 
@@ -32,7 +31,7 @@ static int write_fields(const struct run *run, const struct report *report, stru
     const struct mesh *mesh = run->model->mesh;
     char *mesh_path = memory_format("%s/mesh.msh", run->output_folder);
     char *fields_path = memory_format("%s/solution.vtu", run->output_folder);
-    int status = run->mesher ? msh_write(mesh_path, mesh, err) : 0;
+    int status = run->job->mesh.kind == MESH_SHAPE ? msh_write(mesh_path, mesh, err) : 0;
     if (status == 0)
         status = vtu_write(fields_path, mesh, report->fields.arrays, report->fields.count, err);
     free(mesh_path);
@@ -61,10 +60,6 @@ void driver_run(struct run *run, struct findings *findings)
 {
     double start = run->clock;
     run->clock = clock_seconds();
-    run->cells_asked = run->job->mesh.target_cells;
-    if (run->comm.rank == 0 && run->job->mesh.kind == MESH_SHAPE)
-        run->mesher = mesher_create(run->job, run->output_folder, findings);
-
     struct report report = {0};
     int status = run_make_model(run);
     if (status == 0)

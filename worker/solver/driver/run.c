@@ -5,8 +5,6 @@
 #include "base/memory.h"
 #include "meshing/mesher.h"
 
-#include <limits.h>
-
 void run_charge(struct run *run, enum timing timing)
 {
     double now = clock_seconds();
@@ -16,24 +14,8 @@ void run_charge(struct run *run, enum timing timing)
 
 static struct model *mesh_shapes(struct run *run)
 {
-    const struct job *job = run->job;
-    int most = job->accuracy.target > 0 ? job->accuracy.max_cells : INT_MAX;
-    int cells = run->cells_asked < most ? run->cells_asked : most;
-    struct error err;
-    struct mesh *mesh = mesher_mesh(run->mesher, cells, most, &err);
-    if (!mesh) {
-        findings_add(&run->findings, &err);
-        return NULL;
-    }
-
-    bool is_first = run->cells_asked == job->mesh.target_cells;
-    if (is_first && 3.0 * abs(mesh->cell_count - cells) > cells)
-        findings_warn(&run->findings, "cell_count", "The mesh has %d cells, not about %d: %s.",
-                      mesh->cell_count, cells,
-                      mesh->cell_count > cells
-                          ? "its shapes are too small or too slender for fewer"
-                          : "cells at a well are kept ten radii wide; mesh a wide well as a hole");
-    return model_on_mesh(job, mesh, run->inputs, &run->findings);
+    struct mesh *mesh = mesher_mesh(run->job, run->output_folder, &run->findings);
+    return mesh ? model_on_mesh(run->job, mesh, run->inputs, &run->findings) : NULL;
 }
 
 /* The command line's say in the linear solver is not in the job's document. */
@@ -73,7 +55,8 @@ static void share_completed_job(struct run *run)
 
 static void load_model(struct run *run)
 {
-    run->model = run->mesher ? mesh_shapes(run) : model_load(run->job, run->inputs, &run->findings);
+    bool is_shape = run->job->mesh.kind == MESH_SHAPE;
+    run->model = is_shape ? mesh_shapes(run) : model_load(run->job, run->inputs, &run->findings);
     if (!run->model)
         return;
     if (run->model->job)
@@ -86,13 +69,8 @@ static void load_model(struct run *run)
 /* Mistakes in the selections are left in the findings, so that those in the wells join them. */
 int run_make_model(struct run *run)
 {
-    assert(!run->model || !run->model->job);
+    assert(!run->model);
     progress_stage(run->progress, "mesh");
-    findings_clear(&run->findings);
-    labels_clear(&run->labels);
-    model_destroy(run->model);
-    run->model = NULL;
-
     if (run->comm.rank == 0)
         load_model(run);
     if (run_any_rank(run, run->comm.rank == 0 && !run->model))
@@ -106,7 +84,6 @@ int run_make_model(struct run *run)
 
 void run_clear(struct run *run)
 {
-    mesher_destroy(run->mesher);
     labels_clear(&run->labels);
     findings_clear(&run->findings);
     model_destroy(run->model);

@@ -4,8 +4,6 @@
 #include "nonlinear/progress.h"
 #include "report/report.h"
 
-struct mesher;
-
 struct run {
     struct comm comm;
     const struct job *job; /* Once a deck has been read, the job as completed from it. */
@@ -13,9 +11,7 @@ struct run {
     const char *output_folder;
     struct progress *progress;
 
-    /* Only rank 0 has these. They are of the latest mesh, and so are the findings. */
-    struct mesher *mesher; /* For a shape. */
-    int cells_asked;       /* Of the mesher. */
+    /* Only rank 0 has these. Refinement replaces the model and the labels. */
     struct model *model;
     struct labels labels; /* Its boundaries and sources. */
     struct findings findings;
@@ -36,7 +32,7 @@ static inline bool run_any_rank(const struct run *run, bool condition)
     return comm_max_of(run->comm, condition) > 0;
 }
 
-/* Collective. Reads or meshes the model in place of any earlier one, and selects its boundaries and
+/* Collective. Reads or meshes the model and selects its boundaries and
  * sources. Returns -1 on every rank or on none. */
 int run_make_model(struct run *run);
 

@@ -8,10 +8,8 @@
  * cells in the order of a nested dissection. */
 enum { MULTIGRID_CELLS = 200000 };
 
-/* Adds to a copy of the run's labels those that depend on the formulation. */
-static struct labels complete_labels(const struct run *run,
-                                     const struct discretization *discretization,
-                                     struct findings *findings)
+struct labels simulation_labels(const struct run *run, const struct discretization *discretization,
+                                struct findings *findings)
 {
     struct labels labels = labels_copy(&run->labels);
     struct locator locator = {.model = run->model};
@@ -37,7 +35,7 @@ struct simulation *simulation_create(struct run *run, enum formulation formulati
     const struct discretization *discretization = discretization_of(formulation);
     struct labels labels = {0};
     if (run->model)
-        labels = complete_labels(run, discretization, findings);
+        labels = simulation_labels(run, discretization, findings);
 
     struct simulation *simulation = NULL;
     if (!run_any_rank(run, findings_failed(findings))) {

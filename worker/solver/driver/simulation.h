@@ -14,6 +14,10 @@ struct simulation {
     struct method *method;   /* The same, and after simulation_release_solver. */
 };
 
+/* On rank 0 alone: a copy of the run's labels, with those that depend on the formulation. */
+struct labels simulation_labels(const struct run *run, const struct discretization *discretization,
+                                struct findings *findings);
+
 /* Finds the wells' indices and the components, and divides the model. Returns NULL on every rank or
  * on none; rank 0 then has the mistakes in findings. */
 struct simulation *simulation_create(struct run *run, enum formulation formulation,

@@ -1,12 +1,19 @@
-/* Divides a cube around the outline until the sizes can be interpolated within each piece. */
+/* A quadtree or octree around the outline, divided until each piece can interpolate the sizes. */
 #include "meshing/background.h"
 
 #include "base/memory.h"
 
 enum { MAX_DEPTH = 28 };
 
-/* How far the value in the middle of a piece may be from the mean of its corners. */
+/* The factor by which the size in the middle of a piece may differ from the mean at its corners. */
 static const double TOLERANCE = 1.15;
+
+/* About the area or volume of Gmsh's cells at size 1. Its tetrahedra are larger than regular ones.
+ * The search for the count corrects any error here, at the cost of another mesh. */
+static const double TRIANGLE_AREA = 0.42, TETRAHEDRON_VOLUME = 0.2;
+
+/* The tree reaches a little beyond the outline, and unevenly, so that no corner falls on a rim. */
+static const double REACH_BELOW = 1.013, REACH_ABOVE = 1.011;
 
 struct sample {
     double at[3], size;
@@ -16,7 +23,7 @@ struct tree {
     const struct sizing *sizing;
     struct extent extent;
     double coarseness; /* Multiplies the sizes. */
-    bool counts;
+    bool counts;       /* Whether the leaves are summed in `cells`, or listed in `values`. */
     double cells;
     double *values; /* The leaves as Gmsh lists them: each x, y and z, then each corner's value. */
     size_t leaf_count, value_count, capacity;
@@ -27,6 +34,8 @@ static struct sample take_sample(const struct tree *tree, const double at[3])
     return (struct sample){{at[0], at[1], at[2]}, tree->coarseness * sizing_at(tree->sizing, at)};
 }
 
+/* Sizes grow with the distance from a feature, so a piece that is small enough against the least
+ * size at its samples hides none. */
 static bool is_resolved(const struct tree *tree, const struct sample corners[],
                         const struct sample *middle, double side, int depth)
 {
@@ -39,16 +48,16 @@ static bool is_resolved(const struct tree *tree, const struct sample corners[],
     }
     if (depth == MAX_DEPTH || side < least)
         return true;
-    double slope = tree->coarseness * sizing_slope(sizing);
+    double slope = tree->coarseness * sizing->fineness;
     return side * slope < least && max(mean / middle->size, middle->size / mean) < TOLERANCE;
 }
 
-/* By the rule with a point between the middle and each corner. */
+/* Integrates size^-dim, with a point half-way between the middle and each corner. */
 static void count_leaf(struct tree *tree, const struct sample corners[],
                        const struct sample *middle, double side)
 {
     const struct frame *frame = tree->sizing->frame;
-    double cell = frame->dim == 2 ? 0.42 : 0.2; /* The measure of Gmsh's cells at size 1. */
+    double cell = frame->dim == 2 ? TRIANGLE_AREA : TETRAHEDRON_VOLUME;
     for (int c = 0; c < 1 << frame->dim; c++) {
         double at[3], world[3];
         for (int d = 0; d < 3; d++)
@@ -61,13 +70,13 @@ static void count_leaf(struct tree *tree, const struct sample corners[],
 
 static void list_leaf(struct tree *tree, const struct sample corners[])
 {
-    static const int around[8] = {0, 1, 3, 2, 4, 5, 7, 6};
+    static const int gmsh_order[8] = {0, 1, 3, 2, 4, 5, 7, 6};
     size_t count = 1 << tree->sizing->frame->dim;
     tree->values = memory_reserve(tree->values, &tree->capacity, tree->value_count + 4 * count,
                                   sizeof *tree->values);
     double *leaf = tree->values + tree->value_count;
     for (size_t c = 0; c < count; c++) {
-        const struct sample *corner = &corners[around[c]];
+        const struct sample *corner = &corners[gmsh_order[c]];
         for (int d = 0; d < 3; d++)
             leaf[d * count + c] = corner->at[d];
         leaf[3 * count + c] = corner->size;
@@ -115,8 +124,8 @@ static void grow(struct tree *tree)
         for (int e = 0; e < frame->dim; e++)
             reach +=
                 fabs(frame->stretch.at[d][e]) * frame->zoom * (world.high[e] - frame->center[e]);
-        tree->extent.low[d] = -1.013 * reach;
-        tree->extent.high[d] = 1.011 * reach;
+        tree->extent.low[d] = -REACH_BELOW * reach;
+        tree->extent.high[d] = REACH_ABOVE * reach;
         side = max(side, tree->extent.high[d] - tree->extent.low[d]);
     }
     visit(tree, tree->extent.low, side, 0);
@@ -124,7 +133,7 @@ static void grow(struct tree *tree)
 
 double background_cells(const struct sizing *sizing)
 {
-    struct tree tree = {sizing, .coarseness = 1, .counts = true};
+    struct tree tree = {.sizing = sizing, .coarseness = 1, .counts = true};
     grow(&tree);
     return tree.cells;
 }
@@ -135,7 +144,7 @@ double background_cells(const struct sizing *sizing)
 void background_write(const struct sizing *sizing, double coarseness, FILE *stream)
 {
     enum { QUADRANGLES = 9, HEXAHEDRA = 15, LISTS = 28 };
-    struct tree tree = {sizing, .coarseness = coarseness};
+    struct tree tree = {.sizing = sizing, .coarseness = coarseness};
     grow(&tree);
     int kind = sizing->frame->dim == 2 ? QUADRANGLES : HEXAHEDRA;
     fputs("$PostFormat\n1.2 1 8\n$EndPostFormat\n$View\nsizes 1", stream);

@@ -3,40 +3,41 @@
 
 #include <string.h>
 
-static const struct matrix IDENTITY = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-
 /* Cells follow ratios of permeability up to about the reciprocal of this; Gmsh fails on more. */
 static const double MIN_RATIO = 1e-5;
 
-/* Along a cell, as a multiple of the root of the ratio; see frame_stretch_for. */
+/* How far the strong direction may turn along a cell, as a multiple of the root of the ratio. By
+ * frame_stretch_for's estimate, that adds 2 % to the cell's resistance. */
 static const double MAX_TURN = 0.5;
 
-/* Stretches that differ by less than this share give the same cells. */
+/* Stretches that differ by less than this share count as one: Gmsh's cells vary far more. */
 static const double ALIKE = 0.02;
 
 /* With K = L L', the stretch is L^-1, scaled. Fails, leaving it alone, unless K is definite. */
 static bool stretch_of(const struct tensor *tensor, int dim, const double world[3],
                        struct matrix *stretch)
 {
-    double k[3][3] = {0}, volume = 1;
-    tensor_at(tensor, dim, world, k);
-    double trace = k[0][0] + k[1][1] + k[2][2];
-    struct matrix factor = IDENTITY;
-    for (int i = 0; i < dim; i++) {
-        for (int j = 0; j < i; j++)
-            factor.at[i][j] = (k[i][j] - dot(j, factor.at[i], factor.at[j])) / factor.at[j][j];
-        double pivot = k[i][i] + MIN_RATIO * trace - dot(i, factor.at[i], factor.at[i]);
-        if (!(pivot > 0 && isfinite(pivot)))
-            return false;
-        volume *= factor.at[i][i] = sqrt(pivot);
-    }
-    for (int i = 0; i < dim; i++)
-        vector_scale(dim, factor.at[i], pow(volume, -1.0 / dim), factor.at[i]);
+    struct matrix permeability, factor = {0};
+    tensor_at(tensor, dim, world, permeability.at);
+    double trace = permeability.at[0][0] + permeability.at[1][1] + permeability.at[2][2];
+    for (int d = 0; d < dim; d++)
+        permeability.at[d][d] += MIN_RATIO * trace;
+    if (!isfinite(trace) || !matrix_cholesky(dim, &permeability, &factor))
+        return false;
+
+    double determinant = 1;
+    for (int d = 0; d < dim; d++)
+        determinant *= factor.at[d][d];
+    for (int d = 0; d < dim; d++)
+        vector_scale(dim, factor.at[d], pow(determinant, -1.0 / dim), factor.at[d]);
+    if (dim == 2)
+        factor.at[2][2] = 1;
     matrix_invert(3, &factor, stretch);
     return true;
 }
 
-/* Beyond the outline, that of the nearest rock. NULL for a region that was given none. */
+/* The tensor of the region at a point; beyond the outline, that of the nearest region. NULL for a
+ * region that was given none. */
 static const struct tensor *tensor_of(const struct frame *frame, const double world[3])
 {
     const struct job_mesh *shapes = &frame->job->mesh;
@@ -67,12 +68,12 @@ struct matrix frame_stretch_at(const struct frame *frame, const double world[3])
 /* Returns the angle of the strong direction, and writes the weak permeability over the strong. */
 static double principal_angle(const struct tensor *tensor, const double world[3], double *ratio)
 {
-    double k[3][3] = {0};
-    tensor_at(tensor, 2, world, k);
-    double mean = (k[0][0] + k[1][1]) / 2, half = (k[0][0] - k[1][1]) / 2;
-    double spread = sqrt(half * half + k[0][1] * k[0][1]);
-    *ratio = (mean - spread) / (mean + spread);
-    return atan2(k[0][1], half) / 2;
+    struct matrix permeability, directions;
+    double values[3];
+    tensor_at(tensor, 2, world, permeability.at);
+    matrix_eigen(2, &permeability, values, &directions);
+    *ratio = values[0] / values[1];
+    return atan2(directions.at[1][1], directions.at[1][0]);
 }
 
 /* RT0's velocity cannot bend within a cell. If the strong direction turns by t along one, the flow
@@ -82,15 +83,19 @@ static double principal_angle(const struct tensor *tensor, const double world[3]
 struct matrix frame_stretch_for(const struct frame *frame, const double world[3], double size)
 {
     const struct tensor *tensor = tensor_of(frame, world);
-    double ratio = 0, unused, angle = tensor ? principal_angle(tensor, world, &ratio) : 0;
+    double ratio = 0;
+    double angle = tensor ? principal_angle(tensor, world, &ratio) : 0;
     if (!(ratio > 0))
-        return IDENTITY;
+        return STRETCH_NONE;
     ratio = max(ratio, MIN_RATIO);
-    double along[2] = {cos(angle), sin(angle)}, step = 1e-3 * size;
+    /* The turn along a cell comes from a finite difference. */
+    const double along[2] = {cos(angle), sin(angle)};
+    double step = 1e-3 * size, ratio_ahead;
     const double ahead[3] = {world[0] + step * along[0], world[1] + step * along[1]};
-    double turn = remainder(principal_angle(tensor, ahead, &unused) - angle, M_PI) * size / step;
-    double most = 1 / sqrt(sqrt(ratio));
-    double longer = clamp(MAX_TURN * sqrt(ratio) / fabs(turn), sqrt(most), most);
+    double turn =
+        remainder(principal_angle(tensor, ahead, &ratio_ahead) - angle, M_PI) * size / step;
+    double full_stretch = 1 / sqrt(sqrt(ratio));
+    double longer = clamp(MAX_TURN * sqrt(ratio) / fabs(turn), sqrt(full_stretch), full_stretch);
     return (struct matrix){{{along[0] / longer, along[1] / longer},
                             {-along[1] * longer, along[0] * longer},
                             {0, 0, 1}}};
@@ -109,7 +114,9 @@ static bool are_alike(const struct matrix *a, const struct matrix *b)
     return true;
 }
 
-/* Whether one stretch serves all the rock. Formulas are tried at points that follow no grid. */
+/* Whether one stretch serves the whole model. Each tensor is tried once, and then formulas at the
+ * points of a low-discrepancy sequence, which follows no grid: its steps are the powers of the
+ * root of x^4 + x^3 = 1. */
 static bool find_common_stretch(const struct frame *frame, struct matrix *common)
 {
     enum { SAMPLES = 2000 };
@@ -138,14 +145,14 @@ static bool find_common_stretch(const struct frame *frame, struct matrix *common
 
 static void align(struct frame *frame, struct findings *findings)
 {
-    struct matrix common = IDENTITY;
+    struct matrix common = STRETCH_NONE;
     if (frame->job->permeability.kind != PERMEABILITY_TENSORS) {
         findings_warn(findings, "not_aligned",
                       "The mesh is not aligned, since it cannot follow a permeability from a "
                       "file. Give the permeability by region or by formula, or set \"align\": "
                       "false.");
     } else if (find_common_stretch(frame, &common)) {
-        if (are_alike(&common, &IDENTITY))
+        if (are_alike(&common, &frame->stretch))
             return;
         frame->alignment = ALIGN_BY_MAP;
         frame->stretch = common;
@@ -162,8 +169,11 @@ static void align(struct frame *frame, struct findings *findings)
 
 struct frame frame_choose(const struct job *job, struct findings *findings)
 {
-    struct frame frame = {job, shape_dimension(&job->mesh.outline), .zoom = INFINITY,
-                          .stretch = IDENTITY, .unstretch = IDENTITY};
+    struct frame frame = {.job = job,
+                          .dim = shape_dimension(&job->mesh.outline),
+                          .zoom = INFINITY,
+                          .stretch = STRETCH_NONE,
+                          .unstretch = STRETCH_NONE};
     struct extent extent = shape_extent(&job->mesh.outline);
     for (int d = 0; d < frame.dim; d++) {
         frame.center[d] = (extent.low[d] + extent.high[d]) / 2;
@@ -200,6 +210,7 @@ void stretched_axes(const struct matrix *stretch, const struct shape *round, dou
         for (int d = 0; d < 3; d++)
             mapped[r][d] -= along * axis[d];
     }
+    /* These are conjugate radii of an ellipse. Turning their parameter makes them its axes. */
     const double *u = mapped[0], *v = mapped[1];
     double turn = atan2(2 * dot(3, u, v), dot(3, u, u) - dot(3, v, v)) / 2;
     for (int d = 0; d < 3; d++) {

@@ -24,6 +24,9 @@
 
 enum { EXIT_NOT_STARTED = 127, MAX_LOG_BYTES = 1 << 26 };
 
+/* Gmsh may take this much processor time, which is far more than any mesh needs. */
+enum { BASE_SECONDS = 120, CELLS_PER_SECOND = 200 };
+
 static int open_draft(struct file_draft *draft, const char *folder, const char *name,
                       struct error *err)
 {
@@ -74,7 +77,7 @@ static int run(const char *scratch, int dim, int cells, struct error *err)
             environment[count++] = *entry;
     pid_t child = fork();
     if (child == 0)
-        become_gmsh(scratch, dim, 120 + cells / 200, environment);
+        become_gmsh(scratch, dim, BASE_SECONDS + cells / CELLS_PER_SECOND, environment);
     if (child < 0)
         return error_system(err, "Cannot start Gmsh");
     int status;
@@ -102,9 +105,11 @@ static void explain(const char *scratch, int status, struct error *err)
     char *path = memory_format("%s/" LOG, scratch);
     char *log = file_read(path, MAX_LOG_BYTES, NULL, err);
     const char *line = log ? strstr(log, "Error   : ") : NULL;
-    const char *reason = line                  ? line + strlen("Error   : ")
-                         : WIFSIGNALED(status) ? strsignal(WTERMSIG(status))
-                                               : "no reason given";
+    const char *reason = "no reason given";
+    if (line)
+        reason = line + strlen("Error   : ");
+    else if (number)
+        reason = strsignal(number);
     error_fill(err, ERROR_INVALID, "/mesh", "%.*s", (int)strcspn(reason, "\n\033"), reason);
     free(log);
     free(path);

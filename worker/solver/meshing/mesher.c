@@ -8,69 +8,56 @@
 #include "meshing/metric.h"
 #include "meshing/shape_groups.h"
 
+#include <limits.h>
+
 enum { MAX_FORECASTS = 8, MAX_TRIES = 6 };
 
-/* As logarithms of a ratio of counts. */
+/* How near a count must come, as the logarithm of a ratio. A forecast is cheap; a mesh is not. */
 static const double FORECAST_TOLERANCE = 0.03, COUNT_TOLERANCE = 0.15;
+
+/* The search aims at this share of max_cells, so that a small miss still fits. */
+static const double BUDGET_MARGIN = 0.95;
+
+/* After Gmsh has failed, the sizes shrink by this factor. */
+static const double RETRY_FINENESS = 0.85;
+
+/* With a target, a circle's polygon may lack this share of the target, as a share of its radius. */
+static const double CIRCLE_ERROR = 0.1;
 
 struct mesher {
     const char *folder;
     struct frame frame;
     struct patches patches;
     struct sizing sizing;
-    struct seed *seeds;
-    double yield; /* The cells that Gmsh last made, over the forecast. */
+    int cells, max_cells;
 };
 
-struct mesher *mesher_create(const struct job *job, const char *folder, struct findings *findings)
+static void forecast_fineness(struct sizing *sizing, double cells)
 {
-    struct mesher *mesher = NEW(struct mesher, 1);
-    mesher->folder = folder;
-    mesher->frame = frame_choose(job, findings);
-    patches_find(job, &mesher->patches);
-    mesher->sizing = sizing_create(&mesher->frame, &mesher->patches);
-    mesher->yield = 1;
-    return mesher;
-}
-
-void mesher_destroy(struct mesher *mesher)
-{
-    if (!mesher)
-        return;
-    free(mesher->sizing.features);
-    free(mesher->seeds);
-    free(mesher);
-}
-
-/* Sets the fineness, and returns the forecast for it. */
-static double aim(struct sizing *sizing, double cells)
-{
-    double dim = sizing->frame->dim, forecast = 0;
+    double dim = sizing->frame->dim;
     /* Without features it would take this. No sampling can then be misled into a finer one. */
-    double finest = sizing->seeds ? 0.5 : pow(sizing->measure / cells, 1 / dim) / sizing->length;
-    sizing->fineness = sizing->seeds ? 1 : 2 * finest;
-    for (int i = 1; i <= MAX_FORECASTS; i++) {
-        forecast = max(1, background_cells(sizing));
-        if (i == MAX_FORECASTS || fabs(log(forecast / cells)) < FORECAST_TOLERANCE)
+    double finest = pow(sizing->measure / cells, 1 / dim) / sizing->length;
+    sizing->fineness = 2 * finest;
+    for (int i = 1; i < MAX_FORECASTS; i++) {
+        double forecast = max(1, background_cells(sizing));
+        if (fabs(log(forecast / cells)) < FORECAST_TOLERANCE)
             break;
         sizing->fineness = max(finest, sizing->fineness * pow(forecast / cells, 1 / dim));
     }
-    return forecast;
 }
 
-/* The hole, if any, that holds every corner of the outline's extent. Holes in 3D are convex. */
-static int refuse_engulfing(const struct job_mesh *shapes, struct error *err)
+/* Holes in 3D are convex, so one that holds the corners of the outline's extent holds all of it. */
+static int refuse_engulfing_hole(const struct job_mesh *shapes, struct error *err)
 {
     struct extent extent = shape_extent(&shapes->outline);
     for (int h = 0; h < shapes->hole_count && shape_dimension(&shapes->outline) == 3; h++) {
-        bool holds = true;
+        bool holds_all = true;
         for (int corner = 0; corner < 8; corner++) {
             double point[3];
-            for (int d = 0; d < 3; d++)
-                point[d] = corner >> d & 1 ? extent.high[d] : extent.low[d];
-            holds &= shape_distance(&shapes->holes[h], point) <= 0;
+            extent_corner(&extent, corner, point);
+            holds_all &= shape_distance(&shapes->holes[h], point) <= 0;
         }
-        if (holds)
+        if (holds_all)
             return error_set(
                 err, ERROR_INVALID, "/mesh/holes",
                 "The hole \"%.64s\" covers all of the outline \"%.64s\". Make it smaller.",
@@ -91,82 +78,119 @@ static void blame_shapes(const struct frame *frame, struct error *err)
                frame->alignment == ALIGN_NONE ? "" : ", or set \"align\": false");
 }
 
-/* How far a mesh is from what was asked for; any that fits is nearer than one that does not. */
-static double miss(const struct mesh *mesh, int cells, int most)
+/* How far a mesh is from what was asked for. Any that fits is nearer than one that does not. */
+static double miss(const struct mesher *mesher, const struct mesh *mesh)
 {
     if (!mesh)
         return INFINITY;
-    return fabs(log((double)mesh->cell_count / cells)) + (mesh->cell_count > most ? 100 : 0);
+    double penalty = mesh->cell_count > mesher->max_cells ? log(INT_MAX) : 0;
+    return fabs(log((double)mesh->cell_count / mesher->cells)) + penalty;
+}
+
+/* Whether coarser sizes have hardly changed a count that is far too high. */
+static bool shapes_allow_no_fewer(int count, int last_count, double goal)
+{
+    return count > 2 * goal && abs(count - last_count) < count / 30.0;
 }
 
 /* Gmsh fails now and then on sizes that are too coarse for the shapes, so finer ones are tried. */
-static struct mesh *search(struct mesher *mesher, int cells, int most, struct error *err)
+static struct mesh *search(struct mesher *mesher, struct error *err)
 {
     struct sizing *sizing = &mesher->sizing;
-    double goal = min(cells, 0.95 * most), forecast = aim(sizing, goal / mesher->yield);
+    double goal = min(mesher->cells, BUDGET_MARGIN * mesher->max_cells);
+    forecast_fineness(sizing, goal);
+
     struct mesh *best = NULL;
-    for (int try = 0, last = 0; try < MAX_TRIES && miss(best, cells, most) > COUNT_TOLERANCE;
-         try++) {
-        struct mesh *mesh = gmsh_mesh(sizing, &mesher->patches, cells, mesher->folder, err);
+    int last_count = 0;
+    for (int try = 0; try < MAX_TRIES && miss(mesher, best) > COUNT_TOLERANCE; try++) {
+        struct mesh *mesh = gmsh_mesh(sizing, &mesher->patches, mesher->cells, mesher->folder, err);
         if (!mesh && err->code != ERROR_INVALID) {
             mesh_destroy(best); /* Chance must not decide which mesh a job gets. */
             return NULL;
         }
         if (!mesh) {
-            sizing->fineness *= 0.85;
+            sizing->fineness *= RETRY_FINENESS;
             continue;
         }
         if (mesher->frame.alignment == ALIGN_BY_METRIC)
             metric_fit(sizing, mesh);
+
         int count = mesh->cell_count;
-        bool is_better = miss(mesh, cells, most) < miss(best, cells, most);
-        mesh_destroy(is_better ? best : mesh);
-        best = is_better ? mesh : best;
-        if (last == 0)
-            mesher->yield = clamp(count / forecast, 0.5, 2);
-        else if (count > 2 * goal && 30 * abs(count - last) < count)
-            break; /* The shapes allow no fewer. */
+        if (miss(mesher, mesh) < miss(mesher, best)) {
+            mesh_destroy(best);
+            best = mesh;
+        } else {
+            mesh_destroy(mesh);
+        }
+        if (shapes_allow_no_fewer(count, last_count, goal))
+            break;
         sizing->fineness *= pow(count / goal, 1.0 / mesher->frame.dim);
-        last = count;
+        last_count = count;
     }
     return best;
 }
 
-struct mesh *mesher_mesh(struct mesher *mesher, int cells, int most, struct error *err)
+static void check_count(const struct mesher *mesher, int count, struct findings *findings)
 {
-    if (refuse_engulfing(&mesher->frame.job->mesh, err) < 0)
+    if (3.0 * abs(count - mesher->cells) <= mesher->cells)
+        return;
+    findings_warn(findings, "cell_count", "The mesh has %d cells, not about %d: %s.", count,
+                  mesher->cells,
+                  count > mesher->cells
+                      ? "its shapes are too small or too slender for fewer"
+                      : "cells at a well are kept ten radii wide; mesh a wide well as a hole");
+}
+
+static void move_to_world(const struct frame *frame, struct mesh *mesh)
+{
+    for (int n = 0; n < mesh->node_count; n++) {
+        double point[3], world[3];
+        mesh_node_point(mesh, n, point);
+        frame_to_world(frame, point, world);
+        vector_copy(frame->dim, mesh->nodes + (size_t)n * frame->dim, world);
+    }
+}
+
+static struct mesh *make_mesh(struct mesher *mesher, struct findings *findings, struct error *err)
+{
+    const struct job *job = mesher->frame.job;
+    if (refuse_engulfing_hole(&job->mesh, err) < 0)
         return NULL;
-    struct mesh *mesh = search(mesher, cells, most, err);
+    struct mesh *mesh = search(mesher, err);
     if (!mesh) {
         blame_shapes(&mesher->frame, err);
         return NULL;
     }
-    for (size_t n = 0, dim = mesh->dimension; n < (size_t)mesh->node_count; n++) {
-        double point[3] = {0}, world[3];
-        vector_copy(dim, point, mesh->nodes + n * dim);
-        frame_to_world(&mesher->frame, point, world);
-        vector_copy(dim, mesh->nodes + n * dim, world);
+    check_count(mesher, mesh->cell_count, findings);
+
+    /* On average, a polygon whose edges turn by t lies t^2 / 12 of the radius within its circle. */
+    if (job->accuracy.target > 0 && mesh->dimension == 2)
+        metric_follow_circles(&mesher->sizing, sqrt(12 * CIRCLE_ERROR * job->accuracy.target),
+                              mesher->max_cells, mesh);
+    move_to_world(&mesher->frame, mesh);
+    if (shape_groups_apply(&job->mesh, mesh, err) < 0) {
+        mesh_destroy(mesh);
+        return NULL;
     }
-    if (shape_groups_apply(&mesher->frame.job->mesh, mesh, err) == 0 &&
-        mesh_connect(mesh, err) == 0)
-        return mesh;
-    mesh_destroy(mesh);
-    return NULL;
+    return mesh;
 }
 
-void mesher_adapt(struct mesher *mesher, const struct mesh *mesh, const double shares[],
-                  double tolerance)
+struct mesh *mesher_mesh(const struct job *job, const char *folder, struct findings *findings)
 {
-    mesher->seeds = memory_resize(mesher->seeds, mesh->cell_count, sizeof *mesher->seeds);
-    for (int c = 0; c < mesh->cell_count; c++) {
-        double centroid[3], area = simplex_get(mesh, c).volume / shares[c];
-        simplex_centroid(mesh, c, centroid);
-        frame_from_world(&mesher->frame, centroid, mesher->seeds[c].at);
-        mesher->seeds[c].size = mesher->frame.zoom * sqrt(4 / sqrt(3) * area);
-    }
-    seeds_arrange(mesher->seeds, mesh->cell_count);
-    mesher->sizing.seeds = mesher->seeds;
-    mesher->sizing.seed_count = mesh->cell_count;
-    /* A polygon whose edges turn by t lacks t^2 / 6 of its circle's area. */
-    mesher->sizing.turn = min(sqrt(6 * tolerance), 0.5);
+    assert(job->mesh.kind == MESH_SHAPE);
+    struct mesher *mesher = NEW(struct mesher, 1);
+    mesher->folder = folder;
+    mesher->max_cells = job->accuracy.target > 0 ? job->accuracy.max_cells : INT_MAX;
+    mesher->cells = (int)min(job->mesh.target_cells, mesher->max_cells);
+    mesher->frame = frame_choose(job, findings);
+    patches_find(job, &mesher->patches);
+    mesher->sizing = sizing_create(&mesher->frame, &mesher->patches);
+
+    struct error err;
+    struct mesh *mesh = make_mesh(mesher, findings, &err);
+    if (!mesh)
+        findings_add(findings, &err);
+    sizing_clear(&mesher->sizing);
+    free(mesher);
+    return mesh;
 }

@@ -1,20 +1,37 @@
-/* Rounds of four local changes: split long edges, collapse short ones, flip, and move nodes. */
+/* Anisotropic mesh adaptation by rounds of four local changes: split long edges, collapse short
+ * ones, flip edges, and smooth vertices. The constants are choices that give good meshes on the
+ * tests' shapes; none is critical. */
 #include "meshing/metric.h"
 
 #include "base/memory.h"
 #include "meshing/triangle_mesh.h"
 
-enum { MAX_ROUNDS = 40, POLISHING_ROUNDS = 4 };
+enum { MAX_ROUNDS = 40, POLISHING_ROUNDS = 4, SMOOTHING_TRIES = 3 };
 
-/* Lengths, as multiples of the wanted one. */
-static const double LONGEST = M_SQRT2, SHORTEST = 0.68;
+/* Lengths, as multiples of the wanted one. The halves of an edge that was just too long are not too
+ * short. A collapse may overshoot a little, or few would be possible. */
+static const double LONGEST = M_SQRT2, SHORTEST = 0.68, LONGEST_AFTER_COLLAPSE = 1.1 * M_SQRT2;
 
-/* No change may leave a triangle of less quality than this, which keeps clear of round-off. */
-static const double MIN_QUALITY = 1e-3;
+/* Qualities. No change may leave a triangle under the first, which keeps clear of round-off. A
+ * collapse may spoil good triangles down to the second, and smoothing down to the third. */
+static const double MIN_QUALITY = 1e-3, COLLAPSE_QUALITY = 0.3, SMOOTHING_QUALITY = 0.8;
+
+/* A flip must gain this factor in quality, and grading this in size, so that both come to an end.
+ */
+static const double FLIP_GAIN = 1.001, GRADING_GAIN = 0.98;
+
+/* The rounds end when the count of cells has twice changed by less than this share. */
+static const double STEADY_CHANGE = 0.02;
+
+/* A vertex is on a circle within this share of the radius. A seam between two such vertices is an
+ * arc, and no chord across the circle, if its middle is beyond that share of the radius. */
+static const double ON_CIRCLE = 1e-6, MIN_ARC_REACH = 0.75;
 
 struct fitting {
     const struct sizing *sizing;
     struct triangle_mesh mesh;
+    double max_turn; /* These two are for split_arc. */
+    int max_cells;
 };
 
 /* Returns whether it made the change. */
@@ -25,11 +42,15 @@ static const double *position(const struct fitting *fitting, int vertex)
     return fitting->mesh.vertices[vertex].at;
 }
 
+/* A frame that is not aligned by a metric has all of its stretch in its coordinates. */
 static struct matrix stretch_at(const struct fitting *fitting, const double point[3], double size)
 {
+    const struct frame *frame = fitting->sizing->frame;
+    if (frame->alignment != ALIGN_BY_METRIC)
+        return STRETCH_NONE;
     double world[3];
-    frame_to_world(fitting->sizing->frame, point, world);
-    return frame_stretch_for(fitting->sizing->frame, world, size / fitting->sizing->frame->zoom);
+    frame_to_world(frame, point, world);
+    return frame_stretch_for(frame, world, size / frame->zoom);
 }
 
 static double size_between(const struct fitting *fitting, int from, int to)
@@ -39,160 +60,177 @@ static double size_between(const struct fitting *fitting, int from, int to)
 
 static double square_length(const struct matrix *stretch, const double a[], const double b[])
 {
+    const double along[2] = {b[0] - a[0], b[1] - a[1]};
     double mapped[2];
-    matrix_multiply(2, stretch, (double[]){b[0] - a[0], b[1] - a[1]}, mapped);
+    matrix_multiply(2, stretch, along, mapped);
     return dot(2, mapped, mapped);
 }
 
-/* 1 for a triangle that is equilateral once stretched, and negative for one turned over. */
+/* The mean ratio: 1 for a triangle that is equilateral once stretched, and negative for one that is
+ * turned over. */
 static double quality(const struct matrix *stretch, const double a[], const double b[],
                       const double c[])
 {
     double twice_area = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
-    return 2 * sqrt(3) * twice_area /
-           (square_length(stretch, a, b) + square_length(stretch, b, c) +
-            square_length(stretch, c, a));
+    double squares =
+        square_length(stretch, a, b) + square_length(stretch, b, c) + square_length(stretch, c, a);
+    return 2 * sqrt(3) * twice_area / squares;
 }
 
-/* The stretch a little way from the middle of an edge toward a knot, since it may jump at a seam.
- */
-static struct matrix stretch_beside(const struct fitting *fitting, int from, int to, int toward)
+/* The stretch a tenth of the way from the middle of an edge to an apex: it may jump at a seam. */
+static struct matrix stretch_beside(const struct fitting *fitting, int from, int to, int apex)
 {
     double point[3] = {0};
-    for (int d = 0; d < 2; d++)
-        point[d] = 0.45 * (position(fitting, from)[d] + position(fitting, to)[d]) +
-                   0.1 * position(fitting, toward)[d];
+    vector_add(2, point, 0.45, position(fitting, from));
+    vector_add(2, point, 0.45, position(fitting, to));
+    vector_add(2, point, 0.1, position(fitting, apex));
     return stretch_at(fitting, point, size_between(fitting, from, to));
 }
 
+/* As a multiple of the wanted length. */
 static double length(const struct fitting *fitting, const struct matrix *stretch, int from, int to)
 {
     return sqrt(square_length(stretch, position(fitting, from), position(fitting, to))) /
            size_between(fitting, from, to);
 }
 
+/* On a seam, the greater of the lengths on its two sides. */
 static double edge_length(const struct fitting *fitting, const struct edge *edge)
 {
-    int sides = edge->apexes[1] >= 0 && triangle_mesh_is_seam(&fitting->mesh, edge) ? 2 : 1;
+    bool has_two_metrics = edge->apexes[1] >= 0 && triangle_mesh_is_seam(&fitting->mesh, edge);
     double longest = 0;
-    for (int side = 0; side < sides; side++) {
+    for (int side = 0; side < (has_two_metrics ? 2 : 1); side++) {
         struct matrix stretch = stretch_beside(fitting, edge->from, edge->to, edge->apexes[side]);
         longest = max(longest, length(fitting, &stretch, edge->from, edge->to));
     }
     return longest;
 }
 
-/* Moves the middle of a seam's edge out to the circle, if any, that both its ends are on. */
-static void follow_circle(const struct fitting *fitting, const struct edge *edge, double middle[3])
+/* Writes the point at which to split an edge: its middle, or that of the arc that it stands for.
+ * Returns the arc's angle, or 0. */
+static double find_middle(const struct fitting *fitting, const struct edge *edge, double middle[3])
 {
+    for (int d = 0; d < 3; d++)
+        middle[d] = (position(fitting, edge->from)[d] + position(fitting, edge->to)[d]) / 2;
+    if (!triangle_mesh_is_seam(&fitting->mesh, edge))
+        return 0;
+
     const struct frame *frame = fitting->sizing->frame;
-    const struct job_mesh *shapes = &frame->job->mesh;
-    for (int s = -1; s < shapes->hole_count + shapes->region_count; s++) {
-        const struct shape *shape = s < 0 ? &shapes->outline
-                                    : s < shapes->hole_count
-                                        ? &shapes->holes[s]
-                                        : &shapes->regions[s - shapes->hole_count];
-        double center[3], radius = frame->zoom * shape->radius, tolerance = 1e-6 * radius;
-        frame_from_world(frame, shape->center.at, center);
-        double reach = point_distance(center, middle);
-        if (shape->kind != SHAPE_CIRCLE || reach < 0.9 * radius ||
-            fabs(point_distance(center, position(fitting, edge->from)) - radius) > tolerance ||
-            fabs(point_distance(center, position(fitting, edge->to)) - radius) > tolerance)
+    double from[3], to[3], world[3];
+    frame_to_world(frame, position(fitting, edge->from), from);
+    frame_to_world(frame, position(fitting, edge->to), to);
+    frame_to_world(frame, middle, world);
+    for (int s = 0; s < shapes_count(&frame->job->mesh); s++) {
+        const struct shape *shape = shapes_at(&frame->job->mesh, s);
+        double reach = point_distance(shape->center.at, world);
+        if (shape->kind != SHAPE_CIRCLE || reach < MIN_ARC_REACH * shape->radius ||
+            fabs(shape_distance(shape, from)) > ON_CIRCLE * shape->radius ||
+            fabs(shape_distance(shape, to)) > ON_CIRCLE * shape->radius)
             continue;
         for (int d = 0; d < 2; d++)
-            middle[d] = center[d] + (middle[d] - center[d]) * radius / reach;
-        return;
+            world[d] =
+                shape->center.at[d] + (world[d] - shape->center.at[d]) * shape->radius / reach;
+        frame_from_world(frame, world, middle);
+        return 2 * atan2(point_distance(from, to) / 2, reach);
     }
+    return 0;
 }
 
-static bool split(struct fitting *fitting, const struct edge *edge)
+static bool split_at(struct fitting *fitting, const struct edge *edge, const double middle[3])
 {
-    struct triangle_mesh *mesh = &fitting->mesh;
-    if (edge_length(fitting, edge) <= LONGEST)
-        return false;
-    const int ends[2] = {edge->from, edge->to};
-    double middle[3] = {0};
-    for (int end = 0; end < 2; end++)
-        vector_add(2, middle, 0.5, position(fitting, ends[end]));
-    bool is_seam = triangle_mesh_is_seam(mesh, edge);
-    if (is_seam)
-        follow_circle(fitting, edge, middle);
+    const double *ends[2] = {position(fitting, edge->from), position(fitting, edge->to)};
     double size = size_between(fitting, edge->from, edge->to);
     struct matrix stretch = stretch_at(fitting, middle, size);
     for (int side = 0; side < 2 && edge->apexes[side] >= 0; side++) {
         const double *apex = position(fitting, edge->apexes[side]);
-        if (quality(&stretch, position(fitting, ends[side]), middle, apex) < MIN_QUALITY ||
-            quality(&stretch, middle, position(fitting, ends[!side]), apex) < MIN_QUALITY)
+        if (quality(&stretch, ends[side], middle, apex) < MIN_QUALITY ||
+            quality(&stretch, middle, ends[1 - side], apex) < MIN_QUALITY)
             return false;
     }
-    int vertex = triangle_mesh_add_vertex(mesh, middle,
-                                          min(size, sizing_at(fitting->sizing, middle)), is_seam);
-    for (int side = 0; side < 2 && edge->apexes[side] >= 0; side++) {
-        int piece = mesh->triangles[edge->triangles[side]].piece;
-        triangle_mesh_remove(mesh, edge->triangles[side]);
-        triangle_mesh_add(mesh, (struct triangle){{ends[side], vertex, edge->apexes[side]}, piece});
-        triangle_mesh_add(mesh,
-                          (struct triangle){{vertex, ends[!side], edge->apexes[side]}, piece});
-    }
+
+    size = min(size, sizing_at(fitting->sizing, middle));
+    bool is_seam = triangle_mesh_is_seam(&fitting->mesh, edge);
+    int vertex = triangle_mesh_add_vertex(&fitting->mesh, middle, size, is_seam);
+    triangle_mesh_split(&fitting->mesh, edge, vertex);
     return true;
 }
 
-/* The least quality around a knot if it stood at `at`, leaving out the triangles that hold `skip`.
- */
+static bool split(struct fitting *fitting, const struct edge *edge)
+{
+    if (edge_length(fitting, edge) <= LONGEST)
+        return false;
+    double middle[3];
+    find_middle(fitting, edge, middle);
+    return split_at(fitting, edge, middle);
+}
+
+static bool split_arc(struct fitting *fitting, const struct edge *edge)
+{
+    double middle[3];
+    if (triangle_mesh_cell_count(&fitting->mesh) + 2 > fitting->max_cells ||
+        find_middle(fitting, edge, middle) <= fitting->max_turn)
+        return false;
+    return split_at(fitting, edge, middle);
+}
+
+/* The least quality around a vertex if it stood at `at`, without the triangles that hold `skip`. */
 static double worst_around(const struct fitting *fitting, const struct matrix *stretch, int vertex,
                            const double at[], int skip)
 {
     const struct vertex *center = &fitting->mesh.vertices[vertex];
     double worst = 1;
     for (int i = 0; i < center->count; i++) {
-        struct triangle t = triangle_mesh_rotated(&fitting->mesh, center->triangles[i], vertex);
-        if (t.vertices[1] != skip && t.vertices[2] != skip)
-            worst = min(worst, quality(stretch, at, position(fitting, t.vertices[1]),
-                                       position(fitting, t.vertices[2])));
+        struct triangle triangle =
+            triangle_mesh_rotated(&fitting->mesh, center->triangles[i], vertex);
+        int next = triangle.vertices[1], last = triangle.vertices[2];
+        if (next != skip && last != skip)
+            worst =
+                min(worst, quality(stretch, at, position(fitting, next), position(fitting, last)));
     }
     return worst;
 }
 
+/* A neighbour of a vertex: `turn` is 1 or 2 for the next or the last corner of its triangle i. */
+static int neighbor(const struct fitting *fitting, int vertex, int i, int turn)
+{
+    int triangle = fitting->mesh.vertices[vertex].triangles[i];
+    return triangle_mesh_rotated(&fitting->mesh, triangle, vertex).vertices[turn];
+}
+
 static bool merge(struct fitting *fitting, int lost, int kept)
 {
-    struct triangle_mesh *mesh = &fitting->mesh;
-    const struct vertex *vertex = &mesh->vertices[lost];
+    const struct vertex *vertex = &fitting->mesh.vertices[lost];
     if (vertex->is_fixed)
         return false;
+
     struct matrix stretch = stretch_at(fitting, vertex->at, vertex->size);
     double before = worst_around(fitting, &stretch, lost, vertex->at, -1);
-    if (worst_around(fitting, &stretch, lost, position(fitting, kept), kept) <
-        clamp(before, MIN_QUALITY, 0.3))
+    double after = worst_around(fitting, &stretch, lost, position(fitting, kept), kept);
+    if (after < clamp(before, MIN_QUALITY, COLLAPSE_QUALITY))
         return false;
-    for (int i = 0; i < vertex->count; i++) {
-        int beside = triangle_mesh_rotated(mesh, vertex->triangles[i], lost).vertices[1];
-        if (length(fitting, &stretch, kept, beside) > 1.1 * LONGEST)
+    for (int i = 0; i < vertex->count; i++)
+        if (length(fitting, &stretch, kept, neighbor(fitting, lost, i, 1)) > LONGEST_AFTER_COLLAPSE)
             return false;
-    }
-    while (vertex->count) {
-        struct triangle t = triangle_mesh_rotated(mesh, vertex->triangles[0], lost);
-        triangle_mesh_remove(mesh, vertex->triangles[0]);
-        if (t.vertices[1] != kept && t.vertices[2] != kept)
-            triangle_mesh_add(mesh,
-                              (struct triangle){{kept, t.vertices[1], t.vertices[2]}, t.piece});
-    }
+
+    triangle_mesh_collapse(&fitting->mesh, lost, kept);
     return true;
 }
 
 static bool collapse(struct fitting *fitting, const struct edge *edge)
 {
-    return edge_length(fitting, edge) < SHORTEST &&
-           (merge(fitting, edge->from, edge->to) || merge(fitting, edge->to, edge->from));
+    if (edge_length(fitting, edge) >= SHORTEST)
+        return false;
+    return merge(fitting, edge->from, edge->to) || merge(fitting, edge->to, edge->from);
 }
 
 static bool flip(struct fitting *fitting, const struct edge *edge)
 {
-    struct triangle_mesh *mesh = &fitting->mesh;
-    if (triangle_mesh_is_seam(mesh, edge))
+    if (triangle_mesh_is_seam(&fitting->mesh, edge))
         return false;
+
     const double *a = position(fitting, edge->from), *b = position(fitting, edge->to);
-    const double *left = position(fitting, edge->apexes[0]),
-                 *right = position(fitting, edge->apexes[1]);
+    const double *left = position(fitting, edge->apexes[0]);
+    const double *right = position(fitting, edge->apexes[1]);
     double center[3] = {0};
     for (int d = 0; d < 2; d++)
         center[d] = (a[d] + b[d] + left[d] + right[d]) / 4;
@@ -200,85 +238,93 @@ static bool flip(struct fitting *fitting, const struct edge *edge)
         stretch_at(fitting, center, size_between(fitting, edge->from, edge->to));
     double before = min(quality(&stretch, a, b, left), quality(&stretch, b, a, right));
     double after = min(quality(&stretch, a, right, left), quality(&stretch, b, left, right));
-    if (after <= max(1.001 * before, MIN_QUALITY))
+    if (after <= max(FLIP_GAIN * before, MIN_QUALITY))
         return false;
-    int piece = mesh->triangles[edge->triangles[0]].piece;
-    triangle_mesh_remove(mesh, edge->triangles[0]);
-    triangle_mesh_remove(mesh, edge->triangles[1]);
-    triangle_mesh_add(mesh,
-                      (struct triangle){{edge->from, edge->apexes[1], edge->apexes[0]}, piece});
-    triangle_mesh_add(mesh, (struct triangle){{edge->to, edge->apexes[0], edge->apexes[1]}, piece});
+
+    triangle_mesh_flip(&fitting->mesh, edge);
     return true;
 }
 
-/* Tries a change on each edge between the knots that there are now. */
-static void sweep(struct fitting *fitting, edge_change *change)
+/* Tries a change on each edge between the vertices that there are now. Returns whether it made any.
+ * An inner edge is met from both ends and taken from the lower; one on the boundary is met once. */
+static bool sweep(struct fitting *fitting, edge_change *change)
 {
     struct triangle_mesh *mesh = &fitting->mesh;
-    int vertices = mesh->vertex_count;
-    for (int from = 0; from < vertices; from++)
+    int vertex_count = mesh->vertex_count;
+    bool changed = false;
+    for (int from = 0; from < vertex_count; from++)
         for (int i = 0; i < mesh->vertices[from].count; i++) {
-            int to =
-                triangle_mesh_rotated(mesh, mesh->vertices[from].triangles[i], from).vertices[1];
-            if (to >= vertices || (to < from && !mesh->vertices[to].is_fixed))
+            int to = neighbor(fitting, from, i, 1);
+            if (to >= vertex_count || (to < from && !mesh->vertices[to].is_fixed))
                 continue;
             struct edge edge = triangle_mesh_edge(mesh, from, to);
-            change(fitting, &edge);
+            changed |= change(fitting, &edge);
         }
+    return changed;
 }
 
-/* Toward the mean of its neighbours, weighted by how small their cells should be. */
+/* Laplacian smoothing: moves a vertex toward the mean of its neighbours, weighted by how small
+ * their cells should be, as far as the triangles' quality allows. */
 static void smooth_vertex(struct fitting *fitting, int index)
 {
     struct vertex *vertex = &fitting->mesh.vertices[index];
     if (vertex->is_fixed || vertex->count == 0)
         return;
-    double mean[3] = {0}, total = 0;
+
+    double goal[3] = {0}, total = 0;
     for (int i = 0; i < vertex->count; i++) {
-        int beside = triangle_mesh_rotated(&fitting->mesh, vertex->triangles[i], index).vertices[1];
+        int beside = neighbor(fitting, index, i, 1);
         double weight = 1 / fitting->mesh.vertices[beside].size;
-        vector_add(2, mean, weight, position(fitting, beside));
+        vector_add(2, goal, weight, position(fitting, beside));
         total += weight;
     }
-    vector_scale(2, mean, 1 / total, mean);
+    vector_scale(2, goal, 1 / total, goal);
+
     struct matrix stretch = stretch_at(fitting, vertex->at, vertex->size);
     double before = worst_around(fitting, &stretch, index, vertex->at, -1);
-    for (int try = 0; try < 3; try++) {
-        if (worst_around(fitting, &stretch, index, mean, -1) > min(before, 0.8)) {
-            vector_copy(2, vertex->at, mean);
-
+    for (int try = 0; try < SMOOTHING_TRIES; try++) {
+        if (worst_around(fitting, &stretch, index, goal, -1) > min(before, SMOOTHING_QUALITY)) {
+            vector_copy(2, vertex->at, goal);
             return;
         }
         for (int d = 0; d < 2; d++)
-            mean[d] = (mean[d] + vertex->at[d]) / 2;
+            goal[d] = (goal[d] + vertex->at[d]) / 2;
     }
 }
 
-/* Lets small sizes spread along the edges, and so along the rock's strong direction even where that
- * curves. */
+/* The greatest size at a vertex that its neighbours' sizes allow. */
+static double graded_size(const struct fitting *fitting, int index, const struct matrix *stretch)
+{
+    const struct vertex *vertex = &fitting->mesh.vertices[index];
+    double size = vertex->size;
+    for (int i = 0; i < vertex->count; i++)
+        for (int turn = 1; turn <= 2; turn++) {
+            const struct vertex *beside =
+                &fitting->mesh.vertices[neighbor(fitting, index, i, turn)];
+            double apart = sqrt(square_length(stretch, vertex->at, beside->at));
+            size = min(size, beside->size + fitting->sizing->fineness * apart);
+        }
+    return size;
+}
+
+/* Mesh gradation: lets small sizes spread along the edges, and so along the direction of greatest
+ * permeability even where that curves. */
 static void grade(struct fitting *fitting)
 {
     struct triangle_mesh *mesh = &fitting->mesh;
-    const struct sizing *sizing = fitting->sizing;
-    double slope = sizing_slope(sizing);
     struct matrix *stretches = NEW(struct matrix, mesh->vertex_count);
-    for (int k = 0; k < mesh->vertex_count; k++)
-        if (mesh->vertices[k].count)
-            stretches[k] = stretch_at(fitting, position(fitting, k), 1e-6 * mesh->vertices[k].size);
-    for (bool changed = true; changed;) {
+    /* A tiny cell need not be shortened for a curve, so this gives the full stretch. */
+    for (int v = 0; v < mesh->vertex_count; v++)
+        if (mesh->vertices[v].count > 0)
+            stretches[v] = stretch_at(fitting, position(fitting, v), 1e-6 * mesh->vertices[v].size);
+
+    bool changed = true;
+    while (changed) {
         changed = false;
-        for (int k = 0; k < mesh->vertex_count; k++) {
-            struct vertex *vertex = &mesh->vertices[k];
-            double size = vertex->size;
-            for (int i = 0; i < 2 * vertex->count; i++) {
-                int beside =
-                    triangle_mesh_rotated(mesh, vertex->triangles[i / 2], k).vertices[1 + i % 2];
-                double apart =
-                    sqrt(square_length(&stretches[k], vertex->at, position(fitting, beside)));
-                size = min(size, mesh->vertices[beside].size + slope * apart);
-            }
-            if (size < 0.98 * vertex->size) {
-                vertex->size = size;
+        for (int v = 0; v < mesh->vertex_count; v++) {
+            double size = graded_size(fitting, v, &stretches[v]);
+            if (size < GRADING_GAIN * mesh->vertices[v].size) {
+                mesh->vertices[v].size = size;
                 changed = true;
             }
         }
@@ -289,27 +335,45 @@ static void grade(struct fitting *fitting)
 static void polish(struct fitting *fitting)
 {
     sweep(fitting, flip);
-    for (int k = 0; k < fitting->mesh.vertex_count; k++)
-        smooth_vertex(fitting, k);
+    for (int v = 0; v < fitting->mesh.vertex_count; v++)
+        smooth_vertex(fitting, v);
+}
+
+static struct fitting start_fitting(const struct sizing *sizing, const struct mesh *plain)
+{
+    struct fitting fitting = {.sizing = sizing, .mesh = triangle_mesh_from_mesh(plain)};
+    for (int v = 0; v < fitting.mesh.vertex_count; v++)
+        fitting.mesh.vertices[v].size = sizing_at(sizing, position(&fitting, v));
+    return fitting;
 }
 
 void metric_fit(const struct sizing *sizing, struct mesh *plain)
 {
-    struct fitting fitting = {sizing, triangle_mesh_from_mesh(plain)};
-    struct triangle_mesh *mesh = &fitting.mesh;
-    for (int k = 0; k < mesh->vertex_count; k++)
-        mesh->vertices[k].size = sizing_at(sizing, mesh->vertices[k].at);
-    for (int round = 0, cells = 0, steady = 0; round < MAX_ROUNDS && steady < 2; round++) {
+    struct fitting fitting = start_fitting(sizing, plain);
+    int cells = 0, steady_rounds = 0;
+    for (int round = 0; round < MAX_ROUNDS && steady_rounds < 2; round++) {
         grade(&fitting);
         sweep(&fitting, split);
         sweep(&fitting, flip);
         sweep(&fitting, collapse);
         polish(&fitting);
+
         int before = cells;
-        cells = mesh->triangle_count - mesh->spare_count;
-        steady = 50 * abs(cells - before) < cells ? steady + 1 : 0;
+        cells = triangle_mesh_cell_count(&fitting.mesh);
+        steady_rounds = abs(cells - before) < STEADY_CHANGE * cells ? steady_rounds + 1 : 0;
     }
     for (int round = 0; round < POLISHING_ROUNDS; round++)
         polish(&fitting);
-    triangle_mesh_to_mesh(mesh, plain);
+    triangle_mesh_to_mesh(&fitting.mesh, plain);
+}
+
+void metric_follow_circles(const struct sizing *sizing, double max_turn, int max_cells,
+                           struct mesh *plain)
+{
+    struct fitting fitting = start_fitting(sizing, plain);
+    fitting.max_turn = max_turn;
+    fitting.max_cells = max_cells;
+    while (sweep(&fitting, split_arc))
+        sweep(&fitting, flip);
+    triangle_mesh_to_mesh(&fitting.mesh, plain);
 }

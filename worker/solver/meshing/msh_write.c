@@ -3,6 +3,7 @@
 
 #include "base/file.h"
 #include "base/memory.h"
+#include "mesh/faces.h"
 
 #include <ctype.h>
 
@@ -32,22 +33,29 @@ static void write_element(FILE *stream, int number, int dimension, int tag, cons
     fputc('\n', stream);
 }
 
+/* Boundary faces come first, then the cells. */
 static void write_elements(FILE *stream, const struct mesh *mesh, const int tags[])
 {
-    int dim = mesh->dimension, total = 0, number = 0, *region = NEW(int, mesh->cell_count);
+    int dim = mesh->dimension, total = mesh->cell_count;
     for (int g = 0; g < mesh->group_count; g++)
-        total += mesh->groups[g].count;
+        total += mesh->groups[g].face_count;
     fprintf(stream, "$Elements\n%d\n", total);
+
+    int number = 0;
+    int *region = NEW(int, mesh->cell_count);
     for (int g = 0; g < mesh->group_count; g++) {
         const struct mesh_group *group = &mesh->groups[g];
-        for (size_t m = 0; m < (size_t)group->count; m++)
-            if (group->dimension == dim)
-                region[group->members[m]] = tags[g];
-            else
-                write_element(stream, ++number, dim - 1, tags[g], group->members + m * dim);
+        for (int m = 0; m < group->count && group->dimension == dim; m++)
+            region[group->members[m]] = tags[g];
+        for (int f = 0; f < group->face_count; f++) {
+            int face = group->faces[f], nodes[3];
+            faces_side_nodes(mesh, mesh_side_of_face(mesh, mesh->faces.cells[face][0], face),
+                             nodes);
+            write_element(stream, ++number, dim - 1, tags[g], nodes);
+        }
     }
-    for (size_t c = 0; c < (size_t)mesh->cell_count; c++)
-        write_element(stream, ++number, dim, region[c], mesh->cells + c * (dim + 1));
+    for (int c = 0; c < mesh->cell_count; c++)
+        write_element(stream, ++number, dim, region[c], mesh->cells + mesh_first_corner(mesh, c));
     fputs("$EndElements\n", stream);
     free(region);
 }

@@ -11,6 +11,13 @@ enum { PLANE_SAMPLES = 512, SOLID_SAMPLES = 100, RIM_SAMPLES = 8192, BISECTIONS 
 /* A source's value counts where it has this share of its peak. */
 static const double STRONG = 0.2;
 
+/* A patch must hold this near to its corners to count as a box, as a share of its sides. */
+static const double CORNER_INSET = 0.001;
+
+/* A change within this share of a polygon's edge from a corner is taken to mean the corner, as in
+ * "x < 0.001". */
+static const double CORNER_MARGIN = 0.005;
+
 struct search {
     const struct shape *outline;
     struct formula *where;
@@ -35,8 +42,10 @@ static void add(struct patches *patches, struct patch patch)
 
 static void lattice_index(const struct search *search, int sample, int index[3])
 {
-    for (int d = 0; d < 3; sample /= search->counts[d++])
+    for (int d = 0; d < 3; d++) {
         index[d] = sample % search->counts[d];
+        sample /= search->counts[d];
+    }
 }
 
 static double lattice_step(const struct search *search, int d)
@@ -59,14 +68,16 @@ static double find_side(const struct search *search, const int index[3], int d, 
     lattice_point(search, index, world);
     for (int i = 0; i < BISECTIONS; i++) {
         double inside = world[d];
-        world[d] += step /= 2;
+        step /= 2;
+        world[d] += step;
         if (!(strength(search, world) > search->threshold))
             world[d] = inside;
     }
     return world[d];
 }
 
-/* Moves the hits that are joined to queue[0] into the queue, and returns how many they are. */
+/* Flood fill: moves the hits that are joined to queue[0] into the queue, and returns their count.
+ */
 static int flood(const struct search *search, bool hits[], int queue[])
 {
     int count = 1;
@@ -74,9 +85,10 @@ static int flood(const struct search *search, bool hits[], int queue[])
     for (int next = 0; next < count; next++) {
         int index[3];
         lattice_index(search, queue[next], index);
-        for (int d = 0, stride = 1; d < 3; stride *= search->counts[d++])
+        const int strides[3] = {1, search->counts[0], search->counts[0] * search->counts[1]};
+        for (int d = 0; d < 3; d++)
             for (int way = -1; way <= 1; way += 2) {
-                int beside = queue[next] + way * stride;
+                int beside = queue[next] + way * strides[d];
                 if (index[d] + way >= 0 && index[d] + way < search->counts[d] && hits[beside]) {
                     hits[beside] = false;
                     queue[count++] = beside;
@@ -86,10 +98,11 @@ static int flood(const struct search *search, bool hits[], int queue[])
     return count;
 }
 
-/* It is exact if its samples fill a box, and the formula holds right into the corners of that. */
+/* A patch is exact if its samples fill a box, and the formula holds into the corners of that. */
 static struct patch measure_patch(const struct search *search, const int samples[], int count)
 {
-    int first[3][3] = {0}, last[3][3] = {0}, index[3], filled = 1;
+    int first[3][3] = {0}, last[3][3] = {0}; /* The outermost samples along each axis. */
+    int index[3], filled = 1;
     for (int s = 0; s < count; s++) {
         lattice_index(search, samples[s], index);
         for (int d = 0; d < 3; d++) {
@@ -108,7 +121,7 @@ static struct patch measure_patch(const struct search *search, const int samples
     for (int corner = 0; corner < 8; corner++) {
         double world[3];
         for (int d = 0; d < 3; d++)
-            world[d] = patch.extent.low[d] + (corner >> d & 1 ? 0.999 : 0.001) *
+            world[d] = patch.extent.low[d] + (corner >> d & 1 ? 1 - CORNER_INSET : CORNER_INSET) *
                                                  (patch.extent.high[d] - patch.extent.low[d]);
         patch.is_exact &= filled == count && strength(search, world) > search->threshold;
     }
@@ -118,9 +131,11 @@ static struct patch measure_patch(const struct search *search, const int samples
 static void search_lattice(struct search *search, int samples_a_side, struct patches *patches)
 {
     int total = 1, index[3];
-    for (int d = 0; d < 3; d++)
-        total *= search->counts[d] =
-            search->extent.high[d] > search->extent.low[d] ? samples_a_side : 1;
+    for (int d = 0; d < 3; d++) {
+        bool is_flat = search->extent.high[d] == search->extent.low[d];
+        search->counts[d] = is_flat ? 1 : samples_a_side;
+        total *= search->counts[d];
+    }
     double *strengths = NEW(double, total), world[3];
     for (int s = 0; s < total; s++) {
         lattice_index(search, s, index);
@@ -149,20 +164,23 @@ static bool rim_hit(const struct search *search, int piece, double along, double
 {
     const struct shape *rim = search->outline;
     world[2] = 0;
-    for (int d = 0; d < 2; d++)
-        if (rim->kind == SHAPE_CIRCLE) {
-            world[d] = rim->center.at[d] + rim->radius * (d ? sin : cos)(2 * M_PI * along);
-        } else {
-            double from = rim->points[piece].at[d];
-            world[d] = from + along * (rim->points[(piece + 1) % rim->point_count].at[d] - from);
-        }
+    if (rim->kind == SHAPE_CIRCLE) {
+        world[0] = rim->center.at[0] + rim->radius * cos(2 * M_PI * along);
+        world[1] = rim->center.at[1] + rim->radius * sin(2 * M_PI * along);
+    } else {
+        const double *from = rim->points[piece].at;
+        const double *to = rim->points[(piece + 1) % rim->point_count].at;
+        for (int d = 0; d < 2; d++)
+            world[d] = from[d] + along * (to[d] - from[d]);
+    }
     return strength(search, world) > 0;
 }
 
-/* A change very near a corner is taken to mean the corner, as in "x < 0.001". */
+/* Adds each point along a piece of the rim at which the formula starts or stops holding. */
 static void search_rim(const struct search *search, int piece, int samples, struct patches *patches)
 {
-    double margin = search->outline->kind == SHAPE_CIRCLE ? 0 : 0.005, world[3];
+    double margin = search->outline->kind == SHAPE_CIRCLE ? 0 : CORNER_MARGIN;
+    double world[3];
     double step = (1 - 2 * margin) / samples;
     bool before = rim_hit(search, piece, margin, world);
     for (int s = 0; s < samples; s++) {
@@ -172,8 +190,8 @@ static void search_rim(const struct search *search, int piece, int samples, stru
         for (int i = 1; i <= BISECTIONS; i++)
             if (rim_hit(search, piece, along + ldexp(step, -i), world) == before)
                 along += ldexp(step, -i);
-        add(patches,
-            (struct patch){{{world[0], world[1]}, {world[0], world[1]}}, .is_exact = true});
+        struct extent point = {.low = {world[0], world[1]}, .high = {world[0], world[1]}};
+        add(patches, (struct patch){.extent = point, .is_exact = true});
         before = !before;
     }
 }
@@ -189,8 +207,10 @@ static void search_boundary(struct search search, struct patches *patches)
     for (int side = 0; side < 6; side++) {
         struct search face = search;
         int d = side / 2;
-        face.extent.low[d] = face.extent.high[d] =
-            side % 2 ? search.extent.high[d] : search.extent.low[d];
+        if (side % 2)
+            face.extent.low[d] = face.extent.high[d];
+        else
+            face.extent.high[d] = face.extent.low[d];
         search_lattice(&face, PLANE_SAMPLES / 2, patches);
     }
 }
@@ -210,9 +230,13 @@ void patches_find(const struct job *job, struct patches *patches)
     patches->count = 0;
     for (const struct boundary *b = job->boundaries; b < job->boundaries + job->boundary_count; b++)
         if (b->faces.where && reaches_outline(&b->faces, outline))
-            search_boundary((struct search){outline, b->faces.where, .extent = extent}, patches);
+            search_boundary(
+                (struct search){.outline = outline, .where = b->faces.where, .extent = extent},
+                patches);
     for (const struct source *s = job->sources; s < job->sources + job->source_count; s++) {
-        struct search search = {outline, s->cells.where, s->value.formula ? &s->value : NULL,
+        struct search search = {.outline = outline,
+                                .where = s->cells.where,
+                                .value = s->value.formula ? &s->value : NULL,
                                 .extent = extent};
         if ((search.where || search.value) && patches->count < (int)COUNT_OF(patches->items))
             search_lattice(&search, shape_dimension(outline) == 2 ? PLANE_SAMPLES : SOLID_SAMPLES,

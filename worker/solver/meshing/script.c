@@ -2,6 +2,10 @@
  * where their faces meet exactly, and stretched by Gmsh afterwards. */
 #include "meshing/script.h"
 
+/* The least number of nodes on a circle. A mesh that metric.c fits starts coarse, and needs more.
+ */
+enum { CIRCLE_NODES = 7, COARSE_CIRCLE_NODES = 24 };
+
 struct script {
     FILE *stream;
     const struct frame *frame;
@@ -44,15 +48,17 @@ static void write_solid(const struct script *script, const struct shape *solid)
     const double *from = is_box ? solid->origin.at : solid->center.at;
     const double *span = is_box ? solid->size.at : solid->axis.at;
     fprintf(script->stream, "s = newv; %s(s) = {", is_box ? "Box" : "Cylinder");
-    for (int i = 0; i < 6; i++)
-        fprintf(script->stream, "%s%.17g", i ? ", " : "",
-                frame->zoom * (i < 3 ? from[i] - frame->center[i] : span[i - 3]));
+    for (int d = 0; d < 3; d++)
+        fprintf(script->stream, "%s%.17g", d ? ", " : "",
+                frame->zoom * (from[d] - frame->center[d]));
+    for (int d = 0; d < 3; d++)
+        fprintf(script->stream, ", %.17g", frame->zoom * span[d]);
     if (!is_box)
         fprintf(script->stream, ", %.17g", frame->zoom * solid->radius);
     fputs("};\n", script->stream);
 }
 
-/* Adds it to one of the script's lists. */
+/* Writes a shape, and adds it to one of the script's lists. */
 static void write_shape(const struct script *script, const struct shape *shape, const char *list)
 {
     if (shape->kind == SHAPE_POLYGON)
@@ -64,20 +70,24 @@ static void write_shape(const struct script *script, const struct shape *shape, 
     fprintf(script->stream, "%s() += s;\n", list);
 }
 
-/* As a box that stands clear of the outline where it reaches it. A flat one is given depth. */
+/* Writes a patch as a box, which stands clear of the outline wherever it reaches it. A flat patch
+ * is given depth, but less than half of the outline's, so that it misses the opposite side. */
 static void write_patch(const struct script *script, struct extent patch)
 {
     int dim = script->frame->dim;
     struct extent outline = shape_extent(&script->frame->job->mesh.outline);
     double depth = INFINITY;
-    for (int d = 0; d < dim; d++)
-        depth = min(depth, patch.high[d] > patch.low[d] ? patch.high[d] - patch.low[d]
-                                                        : 0.4 * (outline.high[d] - outline.low[d]));
+    for (int d = 0; d < dim; d++) {
+        double side = patch.high[d] - patch.low[d];
+        depth = min(depth, side > 0 ? side : 0.4 * (outline.high[d] - outline.low[d]));
+    }
     struct shape box = {.kind = SHAPE_BOX};
     for (int d = 0; d < dim; d++) {
         bool is_flat = patch.low[d] == patch.high[d];
-        patch.low[d] -= is_flat || patch.low[d] == outline.low[d] ? depth : 0;
-        patch.high[d] += is_flat || patch.high[d] == outline.high[d] ? depth : 0;
+        if (is_flat || patch.low[d] == outline.low[d])
+            patch.low[d] -= depth;
+        if (is_flat || patch.high[d] == outline.high[d])
+            patch.high[d] += depth;
         box.origin.at[d] = patch.low[d];
         box.size.at[d] = patch.high[d] - patch.low[d];
     }
@@ -89,7 +99,7 @@ static void write_patch(const struct script *script, struct extent patch)
     write_shape(script, dim == 2 ? &rectangle : &box, "parts");
 }
 
-/* `operation` takes all the rock so far, and the list `tools`, which it uses up. */
+/* A Boolean operation on all the bodies so far and the list `tools`, which it uses up. */
 static void write_cut(const struct script *script, const char *operation, const char *tools)
 {
     fprintf(script->stream,
@@ -158,5 +168,6 @@ void script_write(const struct frame *frame, const struct patches *patches, cons
             "Mesh.LcIntegrationPrecision = 1e-4;\n"
             "Mesh.MinimumCirclePoints = %d;\n"
             "Mesh.Binary = 1;\n",
-            script.body, script.body, view, frame->alignment == ALIGN_BY_METRIC ? 24 : 7);
+            script.body, script.body, view,
+            frame->alignment == ALIGN_BY_METRIC ? COARSE_CIRCLE_NODES : CIRCLE_NODES);
 }

@@ -8,8 +8,11 @@
 
 #include <stdio.h>
 
-/* Of a piece's cells, this many vote on its region. */
+/* Of a piece's cells, about this many vote on its region. */
 enum { VOTERS = 200 };
+
+/* A node is on a circle or a cylinder within this share of the radius. */
+static const double ON_ROUND = 1e-5;
 
 /* The outline, then the holes or the regions. */
 struct shape_list {
@@ -17,9 +20,9 @@ struct shape_list {
     int count; /* With the outline. */
 };
 
-static const struct shape *shape_list_at(const struct shape_list *shape_list, int index)
+static const struct shape *shape_list_at(const struct shape_list *list, int index)
 {
-    return index ? &shape_list->others[index - 1] : shape_list->outline;
+    return index == 0 ? list->outline : &list->others[index - 1];
 }
 
 /* By a vote, because a cell at a curved rim can have its centroid on the wrong side. */
@@ -29,10 +32,9 @@ static int region_of(const struct shape_list *regions, const struct mesh *mesh,
     for (int r = regions->count - 1; r > 0; r--) {
         double vote = 0;
         for (int m = 0; m < piece->count; m += 1 + piece->count / VOTERS) {
-            double centroid[3];
-            simplex_centroid(mesh, piece->members[m], centroid);
-            vote += copysign(simplex_get(mesh, piece->members[m]).volume,
-                             -shape_distance(shape_list_at(regions, r), centroid));
+            double centroid[3], volume = mesh_cell_volume(mesh, piece->members[m]);
+            mesh_cell_centroid(mesh, piece->members[m], centroid);
+            vote += shape_distance(shape_list_at(regions, r), centroid) < 0 ? volume : -volume;
         }
         if (vote > 0)
             return r;
@@ -40,20 +42,26 @@ static int region_of(const struct shape_list *regions, const struct mesh *mesh,
     return 0;
 }
 
-/* The shape on whose rim all of the face's nodes lie. */
-static int boundary_of(const struct shape_list *rims, const struct mesh *mesh, const int nodes[],
-                       int likely)
+/* Writes the `dimension` corners of a face. */
+static void face_corners(const struct mesh *mesh, int face, double corners[3][3])
 {
-    int dim = mesh->dimension, best = 0;
-    double nearest = INFINITY;
+    int nodes[3];
+    faces_side_nodes(mesh, mesh_side_of_face(mesh, mesh->faces.cells[face][0], face), nodes);
+    for (int k = 0; k < mesh->dimension; k++)
+        mesh_node_point(mesh, nodes[k], corners[k]);
+}
+
+/* The shape on whose rim all of the face's nodes lie. The search starts at a likely one. */
+static int boundary_of(const struct shape_list *rims, const struct mesh *mesh, int face, int likely)
+{
+    double corners[3][3], nearest = INFINITY;
+    face_corners(mesh, face, corners);
+    int best = 0;
     for (int i = 0; i < rims->count; i++) {
         int rim = (likely + i) % rims->count;
         double farthest = 0;
-        for (int k = 0; k < dim && farthest < nearest; k++) {
-            double point[3] = {0};
-            vector_copy(dim, point, mesh->nodes + (size_t)nodes[k] * dim);
-            farthest = max(farthest, fabs(shape_distance(shape_list_at(rims, rim), point)));
-        }
+        for (int k = 0; k < mesh->dimension && farthest < nearest; k++)
+            farthest = max(farthest, fabs(shape_distance(shape_list_at(rims, rim), corners[k])));
         if (farthest < nearest) {
             nearest = farthest;
             best = rim;
@@ -62,100 +70,179 @@ static int boundary_of(const struct shape_list *rims, const struct mesh *mesh, c
     return best;
 }
 
-/* Adds a group for each name. Item i belongs to shape owners[i], and has `width` of `members`.
- * Returns the first hole or region that owns nothing, or 0. */
-static int add_groups(struct mesh *mesh, const struct shape_list *shape_list, int dimension,
-                      int count, const int owners[], const int members[])
+/* Adds an empty group for each name in the list, and returns the group of each shape. */
+static int *add_named_groups(struct mesh *mesh, const struct shape_list *list, int dimension)
 {
-    size_t width = dimension < mesh->dimension ? mesh->dimension : 1;
-    int *owned = NEW(int, shape_list->count), *group_of = NEW(int, shape_list->count), missing = 0;
-    for (int i = 0; i < count; i++)
-        owned[owners[i]]++;
+    int *group_of = NEW(int, list->count);
     int first = mesh->group_count;
-    for (int s = 0; s < shape_list->count; s++) {
-        const char *name = shape_list_at(shape_list, s)->name;
+    for (int s = 0; s < list->count; s++) {
+        const char *name = shape_list_at(list, s)->name;
         int g = first;
         while (g < mesh->group_count && strcmp(mesh->groups[g].name, name) != 0)
             g++;
         if (g == mesh->group_count)
             mesh->groups[mesh->group_count++] =
-                (struct mesh_group){memory_copy_text(name), 0, dimension};
-        mesh->groups[group_of[s] = g].count += owned[s];
-        missing = missing || owned[s] ? missing : s;
+                (struct mesh_group){.name = memory_copy_text(name), .dimension = dimension};
+        group_of[s] = g;
     }
-    for (struct mesh_group *g = mesh->groups + first; g < mesh->groups + mesh->group_count; g++) {
-        g->members = NEW(int, width * g->count);
-        g->count = 0;
-    }
-    for (int i = 0; i < count; i++) {
-        struct mesh_group *group = &mesh->groups[group_of[owners[i]]];
-        memcpy(group->members + width * group->count++, members + width * i, width * sizeof(int));
-    }
-    free(owned);
-    free(group_of);
-    return missing;
+    return group_of;
 }
 
-static int refuse_missing(const char *list, int index, const struct shape *shape,
+/* Cell or face i belongs to the shape owners[i], or to none for -1. Returns the first hole or
+ * region that owns nothing, or 0. */
+static int add_groups(struct mesh *mesh, const struct shape_list *list, int dimension,
+                      const int owners[])
+{
+    bool are_cells = dimension == mesh->dimension;
+    int *group_of = add_named_groups(mesh, list, dimension);
+    size_t *capacities = NEW(size_t, mesh->group_count);
+    bool *owns_any = NEW(bool, list->count);
+    for (int i = 0; i < (are_cells ? mesh->cell_count : mesh->faces.count); i++) {
+        if (owners[i] < 0)
+            continue;
+        int g = group_of[owners[i]];
+        int **items = are_cells ? &mesh->groups[g].members : &mesh->groups[g].faces;
+        int *count = are_cells ? &mesh->groups[g].count : &mesh->groups[g].face_count;
+        *items = memory_reserve(*items, &capacities[g], *count + 1, sizeof(int));
+        (*items)[(*count)++] = i;
+        owns_any[owners[i]] = true;
+    }
+
+    int missing = 1;
+    while (missing < list->count && owns_any[missing])
+        missing++;
+    free(group_of);
+    free(capacities);
+    free(owns_any);
+    return missing < list->count ? missing : 0;
+}
+
+static int refuse_missing(const char *key, const struct shape_list *list, int index,
                           const char *reason, struct error *err)
 {
     char pointer[64];
-    snprintf(pointer, sizeof pointer, "/mesh/%s/%d", list, index);
-    return error_set(err, ERROR_INVALID, pointer, "The shape \"%.64s\" %s", shape->name, reason);
+    snprintf(pointer, sizeof pointer, "/mesh/%s/%d", key, index - 1);
+    return error_set(err, ERROR_INVALID, pointer, "The shape \"%.64s\" %s",
+                     shape_list_at(list, index)->name, reason);
 }
 
-static int label_regions(const struct job_mesh *shapes, struct mesh *mesh, struct error *err)
+static int name_regions(const struct job_mesh *shapes, struct mesh *mesh, struct error *err)
 {
     struct shape_list regions = {&shapes->outline, shapes->regions, shapes->region_count + 1};
-    int *owners = NEW(int, mesh->cell_count), *cells = NEW(int, mesh->cell_count);
-    for (struct mesh_group *piece = mesh->groups; piece < mesh->groups + mesh->group_count;
-         piece++) {
+    int *owners = NEW(int, mesh->cell_count);
+    for (int g = 0; g < mesh->group_count; g++) {
+        struct mesh_group *piece = &mesh->groups[g];
         int region = region_of(&regions, mesh, piece);
         for (int m = 0; m < piece->count; m++)
             owners[piece->members[m]] = region;
         free(piece->name);
         free(piece->members);
+        free(piece->faces);
     }
-    for (int c = 0; c < mesh->cell_count; c++)
-        cells[c] = c;
+
+    /* There is room for the boundaries too. */
     mesh->group_count = 0;
     mesh->groups =
         memory_resize(mesh->groups, regions.count + shapes->hole_count + 1, sizeof *mesh->groups);
-    int missing = add_groups(mesh, &regions, mesh->dimension, mesh->cell_count, owners, cells);
+    int missing = add_groups(mesh, &regions, mesh->dimension, owners);
     free(owners);
-    free(cells);
-    return missing ? refuse_missing("regions", missing - 1, shape_list_at(&regions, missing),
-                                    "holds no rock: it lies outside the outline, in a hole, or "
-                                    "under later regions. Move it, or list it after those.",
-                                    err)
-                   : 0;
+    if (missing == 0)
+        return 0;
+    return refuse_missing("regions", &regions, missing,
+                          "holds no rock: it lies outside the outline, in a hole, or under later "
+                          "regions. Move it, or list it after those.",
+                          err);
 }
 
-static int label_boundaries(const struct job_mesh *shapes, struct mesh *mesh, struct error *err)
+static int name_boundaries(const struct job_mesh *shapes, struct mesh *mesh, struct error *err)
 {
-    int *twins = faces_match(mesh, err), dim = mesh->dimension;
-    if (!twins)
-        return -1;
     struct shape_list rims = {&shapes->outline, shapes->holes, shapes->hole_count + 1};
-    struct boundary_index boundary = faces_index_boundary(mesh, twins);
-    int *owners = NEW(int, boundary.count), *faces = NEW(int, (size_t)dim *boundary.count);
-    for (int f = 0; f < boundary.count; f++) {
-        owners[f] = boundary_of(&rims, mesh, boundary.sides[f].nodes, f ? owners[f - 1] : 0);
-        memcpy(faces + (size_t)dim * f, boundary.sides[f].nodes, dim * sizeof *faces);
+    int *owners = NEW(int, mesh->faces.count);
+    int latest = 0;
+    for (int face = 0; face < mesh->faces.count; face++) {
+        owners[face] = -1;
+        if (mesh->faces.cells[face][1] < 0)
+            owners[face] = latest = boundary_of(&rims, mesh, face, latest);
     }
-    int missing = add_groups(mesh, &rims, dim - 1, boundary.count, owners, faces);
-    free(twins);
-    free(boundary.sides);
+
+    int missing = add_groups(mesh, &rims, mesh->dimension - 1, owners);
     free(owners);
-    free(faces);
-    return missing ? refuse_missing("holes", missing - 1, shape_list_at(&rims, missing),
-                                    "cuts no rock: it lies outside the outline, or within other "
-                                    "holes. Move it or remove it.",
-                                    err)
-                   : 0;
+    if (missing == 0)
+        return 0;
+    return refuse_missing("holes", &rims, missing,
+                          "cuts no rock: it lies outside the outline, or within other holes. Move "
+                          "it or remove it.",
+                          err);
 }
 
 int shape_groups_apply(const struct job_mesh *shapes, struct mesh *mesh, struct error *err)
 {
-    return label_regions(shapes, mesh, err) < 0 ? -1 : label_boundaries(shapes, mesh, err);
+    if (name_regions(shapes, mesh, err) < 0 || mesh_connect(mesh, err) < 0)
+        return -1;
+    return name_boundaries(shapes, mesh, err);
+}
+
+/* The mean depth of a face within a round shape, over the radius; or -1 if it is no facet of it.
+ * The depth is nearly quadratic over the face, so Simpson's rule gives its mean along an edge, and
+ * the rule of the edges' middles its mean over a triangle. */
+static double facet_depth(const struct shape *round, int dim, const double corners[3][3],
+                          const double normal[3])
+{
+    double along = dot(3, normal, round->axis.at);
+    bool is_on_cap =
+        2 * along * along > dot(3, normal, normal) * dot(3, round->axis.at, round->axis.at);
+    if (is_on_cap)
+        return -1;
+
+    double depth = 0;
+    for (int k = 0; k < dim; k++) {
+        if (fabs(shape_axis_distance(round, corners[k]) / round->radius - 1) > ON_ROUND)
+            return -1;
+        double middle[3];
+        for (int d = 0; d < 3; d++)
+            middle[d] = (corners[k][d] + corners[(k + 1) % dim][d]) / 2;
+        depth += (1 - shape_axis_distance(round, middle) / round->radius) / 3;
+    }
+    return max(depth, 0);
+}
+
+static double mean_facet_depth(const struct shape *round, const struct mesh *mesh,
+                               const int region_of_cell[])
+{
+    double integral = 0, total_area = 0;
+    for (int face = 0; face < mesh->faces.count; face++) {
+        const int *cells = mesh->faces.cells[face];
+        if (cells[1] >= 0 && region_of_cell[cells[0]] == region_of_cell[cells[1]])
+            continue;
+        double corners[3][3], normal[3], centroid[3];
+        face_corners(mesh, face, corners);
+        mesh_side_geometry(mesh, cells[0], mesh_side_of_face(mesh, cells[0], face), normal,
+                           centroid);
+        double depth = facet_depth(round, mesh->dimension, corners, normal);
+        if (depth >= 0) {
+            double area = sqrt(dot(3, normal, normal));
+            integral += area * depth;
+            total_area += area;
+        }
+    }
+    return total_area > 0 ? integral / total_area : 0;
+}
+
+double shape_groups_facet_error(const struct job_mesh *shapes, const struct mesh *mesh)
+{
+    int *region_of_cell = NEW(int, mesh->cell_count);
+    for (int g = 0; g < mesh->group_count; g++) {
+        const struct mesh_group *group = &mesh->groups[g];
+        for (int m = 0; m < group->count && group->dimension == mesh->dimension; m++)
+            region_of_cell[group->members[m]] = g;
+    }
+
+    double worst = 0;
+    for (int s = 0; s < shapes_count(shapes); s++) {
+        const struct shape *shape = shapes_at(shapes, s);
+        if (shape->kind == SHAPE_CIRCLE || shape->kind == SHAPE_CYLINDER)
+            worst = max(worst, mean_facet_depth(shape, mesh, region_of_cell));
+    }
+    free(region_of_cell);
+    return worst;
 }

@@ -22,6 +22,27 @@ double segment_distance(const double a[3], const double b[3], const double point
     return point_distance(nearest, point);
 }
 
+void extent_corner(const struct extent *extent, int corner, double point[3])
+{
+    for (int d = 0; d < 3; d++)
+        point[d] = corner >> d & 1 ? extent->high[d] : extent->low[d];
+}
+
+int shapes_count(const struct job_mesh *shapes)
+{
+    return 1 + shapes->hole_count + shapes->region_count;
+}
+
+const struct shape *shapes_at(const struct job_mesh *shapes, int index)
+{
+    assert(index >= 0 && index < shapes_count(shapes));
+    if (index == 0)
+        return &shapes->outline;
+    if (index <= shapes->hole_count)
+        return &shapes->holes[index - 1];
+    return &shapes->regions[index - 1 - shapes->hole_count];
+}
+
 static double axis_length(const struct shape *cylinder)
 {
     return sqrt(dot(3, cylinder->axis.at, cylinder->axis.at));
@@ -89,13 +110,14 @@ double shape_measure(const struct shape *shape)
     return shape->kind == SHAPE_CIRCLE ? disc : disc * axis_length(shape);
 }
 
+/* A point is inside if a ray from it crosses the rim an odd number of times. */
 static double polygon_distance(const struct shape *polygon, const double point[3])
 {
     double nearest = INFINITY;
     bool inside = false;
-    const double *a = polygon->points[polygon->point_count - 1].at;
-    for (int i = 0; i < polygon->point_count; a = polygon->points[i++].at) {
-        const double *b = polygon->points[i].at;
+    for (int i = 0; i < polygon->point_count; i++) {
+        const double *a = polygon->points[i].at;
+        const double *b = polygon->points[(i + 1) % polygon->point_count].at;
         nearest = min(nearest, segment_distance(a, b, point));
         if ((a[1] > point[1]) != (b[1] > point[1]))
             inside ^= point[0] < a[0] + (b[0] - a[0]) * (point[1] - a[1]) / (b[1] - a[1]);
@@ -103,7 +125,8 @@ static double polygon_distance(const struct shape *polygon, const double point[3
     return inside ? -nearest : nearest;
 }
 
-/* For the common part of slabs at right angles, from how far the point is beyond each. */
+/* The signed distance to the intersection of slabs that are at right angles, given how far the
+ * point is beyond each. */
 static double slab_distance(int count, const double beyond[])
 {
     double square = 0, most = -INFINITY;
@@ -114,27 +137,42 @@ static double slab_distance(int count, const double beyond[])
     return most > 0 ? sqrt(square) : most;
 }
 
+/* How far a point is along a cylinder's axis from its base, as a share of the axis. */
+static double axis_share(const struct shape *cylinder, const double point[3])
+{
+    double offset[3];
+    for (int d = 0; d < 3; d++)
+        offset[d] = point[d] - cylinder->center.at[d];
+    return dot(3, offset, cylinder->axis.at) / dot(3, cylinder->axis.at, cylinder->axis.at);
+}
+
+double shape_axis_distance(const struct shape *round, const double point[3])
+{
+    double foot[3];
+    vector_copy(3, foot, round->center.at);
+    if (round->kind == SHAPE_CYLINDER)
+        vector_add(3, foot, axis_share(round, point), round->axis.at);
+    return point_distance(foot, point);
+}
+
 double shape_distance(const struct shape *shape, const double point[3])
 {
     if (shape->kind == SHAPE_POLYGON)
         return polygon_distance(shape, point);
     if (shape->kind == SHAPE_CIRCLE)
-        return point_distance(shape->center.at, point) - shape->radius;
-    double offset[3];
-    if (shape->kind == SHAPE_BOX) {
-        for (int d = 0; d < 3; d++) {
-            double half = shape->size.at[d] / 2;
-            offset[d] = fabs(point[d] - shape->origin.at[d] - half) - half;
-        }
-        return slab_distance(3, offset);
+        return shape_axis_distance(shape, point) - shape->radius;
+
+    double beyond[3];
+    if (shape->kind == SHAPE_CYLINDER) {
+        beyond[0] = shape_axis_distance(shape, point) - shape->radius;
+        beyond[1] = (fabs(axis_share(shape, point) - 0.5) - 0.5) * axis_length(shape);
+        return slab_distance(2, beyond);
     }
-    for (int d = 0; d < 3; d++)
-        offset[d] = point[d] - shape->center.at[d];
-    double length = axis_length(shape), along = dot(3, offset, shape->axis.at) / length;
-    double foot[3];
-    vector_scale(3, foot, along / length, shape->axis.at);
-    return slab_distance(2, (double[]){point_distance(offset, foot) - shape->radius,
-                                       fabs(along - length / 2) - length / 2});
+    for (int d = 0; d < 3; d++) {
+        double half = shape->size.at[d] / 2;
+        beyond[d] = fabs(point[d] - shape->origin.at[d] - half) - half;
+    }
+    return slab_distance(3, beyond);
 }
 
 bool shapes_hold(const struct job_mesh *shapes, const double point[3])

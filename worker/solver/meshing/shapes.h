@@ -7,6 +7,13 @@ struct extent {
     double low[3], high[3];
 };
 
+/* Bit d of `corner` chooses the high side along axis d. */
+void extent_corner(const struct extent *extent, int corner, double point[3]);
+
+/* All the shapes of a mesh: the outline, the holes, and then the regions. */
+int shapes_count(const struct job_mesh *shapes);
+const struct shape *shapes_at(const struct job_mesh *shapes, int index);
+
 struct extent shape_extent(const struct shape *shape);
 
 /* The area or volume. */
@@ -17,6 +24,9 @@ double polygon_area(const struct shape *polygon);
 
 /* The distance to the shape's rim, negative inside. */
 double shape_distance(const struct shape *shape, const double point[3]);
+
+/* The distance from a circle's centre, or from the line of a cylinder's axis. */
+double shape_axis_distance(const struct shape *round, const double point[3]);
 
 /* Whether a point is inside the outline and in no hole. */
 bool shapes_hold(const struct job_mesh *shapes, const double point[3]);

@@ -15,9 +15,10 @@ static void warn_of_mass(const struct stage_flows *flow, int exponent, struct fi
             findings, "bounds_change_mass",
             "To keep the pressure in range, the bounds add %.3g m^%d/s and remove %.3g m^%d/s of "
             "fluid: %.0f %% of the flow through the model. That mass comes from nowhere, so the "
-            "flows may be far off. Use a \"shape\" mesh with \"align\", which follows the "
-            "permeability, or a finer one; \"accuracy\": {\"estimate\": true} shows the likely "
-            "error, and {\"target\": 0.01} remeshes to meet it.",
+            "flows may be far off. With \"rt0\" or \"vms\", \"accuracy\": {\"target\": 0.01} "
+            "aligns and refines the mesh until that mass and the error of the flows are under 1 "
+            "%%; "
+            "{\"estimate\": true} gives an interval for each true flow.",
             flow->bounds_added, exponent, flow->bounds_removed, exponent,
             100 * most / (flow->through > 0 ? flow->through : most));
 

@@ -91,7 +91,7 @@ static int find_indices(struct perforator *self, int index, struct screen *scree
                       "The cells of well \"%s\" alone resist its flow more than the rock should, "
                       "so it acts as a thinner well. Either they are under ten radii wide, and it "
                       "should be meshed as a hole; or they do not follow a strong anisotropy, and "
-                      "the mesh should be aligned.",
+                      "\"accuracy\": {\"target\": 0.01} will refine the mesh along it.",
                       name);
     return 0;
 }

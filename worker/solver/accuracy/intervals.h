@@ -1,0 +1,46 @@
+/* For each flow of a job, an interval that holds its true value, or the reason why there is none.
+ */
+#pragma once
+
+#include "accuracy/hypercircle.h"
+
+/* The outflow through a boundary or into a well. */
+struct flow_interval {
+    const char *name; /* The job's. */
+    bool is_well;
+    bool has_given_rate; /* A well whose flow no mesh can be wrong about. */
+    char *unproven;      /* The reason, or NULL. With one, the bracket is only a guide. */
+    struct flow_bracket bracket;
+};
+
+struct intervals {
+    int count;
+    struct flow_interval *flows;
+    double *indicator; /* As in struct hypercircle. */
+};
+
+/* Collective. Only rank 0 has the model, of simplices, and all its labels as RT0 needs them; only
+ * it gets the intervals, and uses the guesses. Fails on every rank if the job's values are
+ * unusable.
+ */
+int intervals_find(struct comm comm, const struct job *job, const struct model *model,
+                   const struct labels *labels, struct first_guesses *guesses,
+                   struct intervals *intervals, struct error *err);
+
+/* Every flow, as unproven. */
+struct intervals intervals_for_whole_cells(const struct job *job);
+
+/* Without the indicator. */
+struct intervals intervals_copy(const struct intervals *intervals);
+void intervals_clear(struct intervals *intervals);
+
+/* Whether any flow is unproven, other than the rates that wells are given. */
+bool intervals_leave_doubt(const struct intervals *intervals);
+
+/* The largest flow, by whichever of RT0 and P1 makes it less. */
+double intervals_largest_flow(const struct intervals *intervals);
+
+/* Each is a share of `largest_flow`, and is 0 where it is only round-off: the greatest half-width
+ * of a proved interval, and the widest gap between RT0 and P1 in all flows or in the unproven. */
+double intervals_half_width(const struct intervals *intervals, double largest_flow);
+double intervals_gap(const struct intervals *intervals, double largest_flow, bool only_unproven);
