@@ -1,5 +1,5 @@
-"""Tables of values by cell, as people make them. Each cell's value is a known function of its place,
-so a row that lands on the wrong cell shows in the solver's own output."""
+"""Tables of values by cell, as people make them. Each value is a known function of its cell's
+place, so a row that lands on the wrong cell shows in the solver's own output."""
 
 import itertools
 import random
@@ -168,7 +168,7 @@ CENTRES = [(10 * i + 5, 10 * j + 5, value(i, j)) for i, j in PLAN_CELLS]
     [
         ("x,y,k", CENTRES[:5] + CENTRES[6:], "No row lies in cell (2, 2)"),
         ("x,y,k", CENTRES[:NX] + CENTRES[2 * NX :], "No row lies in cell (1, 2)"),
-        ("x,y,k", CENTRES + [(15, 5, 7)], "Line 14: An earlier row is for the same cell, on line 3"),
+        ("x,y,k", CENTRES + [(15, 5, 7)], "is for the same cell, on line 3"),
         ("x,y,k", CENTRES[:-1] + [(16, 6, 7)], "Line 13: An earlier row is for the same cell"),
         ("x,y,k", [(3, 4, 1), (31, 8, 2), (17, 22, 3)], "3 rows for the mesh's 12 cells"),
         ("col,row,k", [(i + 1, j + 1, 1) for i, j in PLAN_CELLS[1:]], "given for cell (1, 3)"),

@@ -1,4 +1,4 @@
-"""Mistakes in a job's files and selections show when it is submitted, under the files' own names."""
+"""Mistakes in a job's files and selections show when it is submitted, under the files' names."""
 
 import io
 
@@ -25,7 +25,8 @@ def codes(answer):
 def test_an_array_says_what_it_holds(alice):
     file = alice.upload(npy(np.ones((3, 4), ">f4")), "k.npy")
     assert (file["kind"], file["shape"], file["dtype"]) == ("npy", [3, 4], ">f4")
-    assert "not a mesh" in alice.post("/v1/jobs", {**JOB, "mesh": {"file": file["id"]}}, 422)["detail"]
+    as_mesh = {**JOB, "mesh": {"file": file["id"]}}
+    assert "not a mesh" in alice.post("/v1/jobs", as_mesh, 422)["detail"]
     cut = alice.request("POST", "/v1/files?name=cut.npy", 422, data=npy(np.ones(9))[:-8])
     assert "cut.npy: The file ends after 8" in cut.json()["detail"]
 

@@ -1,4 +1,4 @@
-"""Jobs whose properties come from files, and reading back what each of the user's cells was given."""
+"""Jobs whose properties come from files, and reading back what each cell was given."""
 
 import meshio
 import numpy as np

@@ -148,24 +148,32 @@ static int copy_values(struct property_reading *reading, struct table *table,
     return 0;
 }
 
-enum placing matrix_read(struct property_reading *reading, struct table *table, struct error *err)
+/* Returns whether the table has a matrix's shape. Where layers of a grid are chosen, it may cover
+ * just those or the whole grid. */
+static bool find_shape(const struct property_reading *reading, const struct table *table,
+                       struct matrix_shape *shape)
 {
     const struct layout *layout = &reading->layout;
-    struct matrix_shape shape = {0};
-    if (table->column_count < 2)
-        return PLACING_NOT_POSSIBLE;
-
     if (table->row_count == 1 && table->column_count == layout->count) {
         /* One line of values, in the mesh's order. */
-        shape = (struct matrix_shape){
+        *shape = (struct matrix_shape){
             .columns = layout->count, .rows = 1, .first_source = layout->first};
-    } else if (layout->size[0] < 2) {
-        return PLACING_NOT_POSSIBLE;
-    } else if (fits(table, layout, layout->count, &shape)) {
-        shape.first_source = layout->first;
-    } else if (!fits(table, layout, reading->mesh->source_count, &shape)) {
-        return PLACING_NOT_POSSIBLE;
+        return true;
     }
+    if (layout->size[0] < 2)
+        return false;
+    if (fits(table, layout, layout->count, shape)) {
+        shape->first_source = layout->first;
+        return true;
+    }
+    return fits(table, layout, reading->mesh->source_count, shape);
+}
+
+enum placing matrix_read(struct property_reading *reading, struct table *table, struct error *err)
+{
+    struct matrix_shape shape;
+    if (table->column_count < 2 || !find_shape(reading, table, &shape))
+        return PLACING_NOT_POSSIBLE;
     orient(reading, table, &shape);
     return copy_values(reading, table, &shape, err) ? PLACING_FAILED : PLACING_DONE;
 }
