@@ -17,8 +17,6 @@ static const struct feature {
 
     {"Applying map coordinates", "/mesh/coordinates=map"},
 
-    {"Flow in time", "/time"},
-
     {"Reporting flow diagnostics", "/flow_diagnostics"},
 
     {"Tracing particles", "/particles"},

@@ -18,6 +18,7 @@ static const struct {
     {"assembly", "Assembling"},
     {"unconstrained", "Solving without bounds"},
     {"bounded", "Solving within the bounds"},
+    {"time", "Stepping in time"},
     {"output", "Writing the solution"},
 };
 

@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "driver/adapt.h"
 #include "driver/steady.h"
+#include "driver/transient.h"
 #include "meshing/msh_write.h"
 #include "report/document.h"
 
@@ -13,6 +14,8 @@
 
 static int solve(struct run *run, struct report *report)
 {
+    if (job_is_transient(run->job))
+        return transient_run(run, report);
     if (run->job->accuracy.estimate)
         return adapt_run(run, report);
     return steady_run(run, run->formulation, report, &run->findings);

@@ -17,13 +17,15 @@ static void emit(const struct progress *progress, json_t *event)
 
 void progress_stage(struct progress *progress, const char *stage)
 {
-    *progress = (struct progress){progress->speaks, stage};
+    *progress = (struct progress){.speaks = progress->speaks, .stage = stage};
     emit(progress, json_pack("{ssss}", "event", "stage", "stage", stage));
 }
 
 void progress_iteration(struct progress *progress, double residual, int active)
 {
     progress->residual = residual;
+    if (progress->hides_iterations)
+        return;
     emit(progress,
          json_pack("{sssssisosisi}", "event", "iteration", "stage", progress->stage, "iteration",
                    progress->newton_iterations, "residual", json_finite(residual),
@@ -38,4 +40,26 @@ void progress_log(const struct progress *progress, const char *format, ...)
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
     emit(progress, json_pack("{ssso}", "event", "log", "message", json_text(message)));
+}
+
+char *time_text(double seconds, char text[TIME_TEXT_SIZE])
+{
+    static const struct {
+        const char *name;
+        double seconds;
+    } units[] = {{"year", 365.25 * 86400}, {"day", 86400}, {"h", 3600}, {"s", 1}};
+    int u = 0;
+    while (units[u].seconds > 1 && seconds < 2 * units[u].seconds)
+        u++;
+    snprintf(text, TIME_TEXT_SIZE, "%.4g %s", seconds / units[u].seconds, units[u].name);
+    return text;
+}
+
+void progress_time(const struct progress *progress, double time, double end, int steps)
+{
+    char now[TIME_TEXT_SIZE], last[TIME_TEXT_SIZE], message[128];
+    snprintf(message, sizeof message, "Reached t = %s of %s, in %d steps.", time_text(time, now),
+             time_text(end, last), steps);
+    emit(progress,
+         json_pack("{sssssfsf}", "event", "log", "message", message, "time", time, "end", end));
 }

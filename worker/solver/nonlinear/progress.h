@@ -8,6 +8,7 @@ struct progress {
     const char *stage;
     int newton_iterations, linear_iterations; /* In this stage. */
     double residual;
+    bool hides_iterations; /* For the rest of this stage, which has too many to show. */
 };
 
 /* Starts a stage, and its counts. */
@@ -17,3 +18,10 @@ void progress_iteration(struct progress *progress, double residual, int active);
 
 void progress_log(const struct progress *progress, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
+
+/* How far a run in time has got: a line of the log, with the times in seconds beside it. */
+void progress_time(const struct progress *progress, double time, double end, int steps);
+
+/* Writes a time in seconds in the unit that suits it, such as "2.5 h", and returns text. */
+enum { TIME_TEXT_SIZE = 32 };
+char *time_text(double seconds, char text[TIME_TEXT_SIZE]);

@@ -217,6 +217,17 @@ int problem_set_time(struct problem *problem, const struct job *job, double time
     return comm_agree(problem->comm, evaluate_bounds(problem, job, err), err);
 }
 
+void problem_include_state(struct problem *problem, const double cell_potentials[])
+{
+    struct data_range *range = &problem->range;
+    for (int cell = 0; cell < problem->mesh->cell_count; cell++) {
+        range->lowest = min(range->lowest, cell_potentials[cell]);
+        range->highest = max(range->highest, cell_potentials[cell]);
+    }
+    comm_min(problem->comm, &range->lowest, 1);
+    comm_max(problem->comm, &range->highest, 1);
+}
+
 void problem_destroy(struct problem *problem)
 {
     if (!problem)

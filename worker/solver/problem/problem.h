@@ -162,6 +162,9 @@ void problem_destroy(struct problem *problem);
 int problem_set_time(struct problem *problem, const struct job *job, double time,
                      struct error *err);
 
+/* Collective. Widens the range to take in an initial state that the job does not give itself. */
+void problem_include_state(struct problem *problem, const double cell_potentials[]);
+
 /* The number of global DOFs. */
 static inline int problem_global_count(const struct problem *problem)
 {

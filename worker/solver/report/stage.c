@@ -66,8 +66,7 @@ static void count_violations(struct stage *stage, const struct problem *problem,
     stage->violations.worst = comm_max_of(problem->comm, worst);
 }
 
-struct stage *stage_create(const struct job *job, const struct discretization *discretization,
-                           const struct problem *problem, const struct solution *solution)
+struct stage *stage_new(const struct job *job)
 {
     struct stage *stage = NEW(struct stage, 1);
     *stage = (struct stage){.flow = {.boundaries = NEW(double, job->boundary_count),
@@ -75,10 +74,17 @@ struct stage *stage_create(const struct job *job, const struct discretization *d
                                      .by_source = NEW(double, job->source_count)},
                             .boundary_pressures = NEW(double, job->boundary_count),
                             .boundary_heads = NEW(double, job->boundary_count),
-                            .probes = NEW(struct probe_result, job->probe_count),
-                            .newton_iterations = solution->newton_iterations,
-                            .linear_iterations = solution->linear_iterations,
-                            .residual = solution->residual};
+                            .probes = NEW(struct probe_result, job->probe_count)};
+    return stage;
+}
+
+struct stage *stage_create(const struct job *job, const struct discretization *discretization,
+                           const struct problem *problem, const struct solution *solution)
+{
+    struct stage *stage = stage_new(job);
+    stage->newton_iterations = solution->newton_iterations;
+    stage->linear_iterations = solution->linear_iterations;
+    stage->residual = solution->residual;
 
     bool *is_ghost = find_ghosts(problem);
     double *pressures = NEW(double, problem->pressure_count);

@@ -48,7 +48,8 @@ struct stage {
 struct stage *stage_create(const struct job *job, const struct discretization *discretization,
                            const struct problem *problem, const struct solution *solution);
 
-/* Not collective. The first accepts NULL. */
+/* Not collective. A new stage is all zeros, and stage_destroy accepts NULL. */
+struct stage *stage_new(const struct job *job);
 void stage_destroy(struct stage *stage);
 struct stage *stage_copy(const struct job *job, const struct stage *stage);
 

@@ -1,9 +1,6 @@
 /* Warnings in plain words. */
 #include "report/warnings.h"
 
-/* As fractions of the flow through the model. The second is what the default tolerance promises. */
-static const double MUCH_MASS = 0.01, MUCH_IMBALANCE = 1e-6;
-
 /* A flow at given pressures is off by about as much as its energy is. */
 static const double MUCH_INCONSISTENCY = 0.05;
 
@@ -31,21 +28,20 @@ static void warn_of_mass(const struct stage_flows *flow, int exponent, struct fi
                       fabs(flow->imbalance), exponent);
 }
 
-static void warn_of_negative_pressures(const struct job *job, const struct report *report,
-                                       struct findings *findings)
+static void warn_of_negative_pressures(const struct job *job, const struct stage *final,
+                                       const struct stage *unconstrained, struct findings *findings)
 {
-    const struct stage *final = report_final_stage(report);
     if (final->pressure.min < 0)
         findings_warn(findings, "negative_pressure",
                       "The pressure is negative in places, down to %.6g Pa. If pressures are "
                       "absolute, that is impossible: lower the rates that take fluid out, or "
                       "refine the mesh.",
                       final->pressure.min);
-    else if (report->unconstrained && report->unconstrained->pressure.min < 0)
+    else if (unconstrained && unconstrained->pressure.min < 0)
         findings_warn(findings, "negative_pressure_unconstrained",
                       "Without the bounds the pressure is negative in places, down to %.6g Pa. The "
                       "bounded answer is not.",
-                      report->unconstrained->pressure.min);
+                      unconstrained->pressure.min);
 
     for (int w = 0; w < job->well_count; w++)
         if (final->flow.wells[w].pressure < 0)
@@ -70,22 +66,33 @@ static void warn_of_low_heads(const struct job *job, const struct stage *final,
                       final->pressure.min);
 }
 
+void warnings_of_low_pressures(const struct job *job, const struct stage *final,
+                               const struct stage *unconstrained, struct findings *findings)
+{
+    if (job->uses_heads)
+        warn_of_low_heads(job, final, findings);
+    else
+        warn_of_negative_pressures(job, final, unconstrained, findings);
+}
+
+void warnings_of_stopped_wells(const struct job *job, const struct stage *stage,
+                               struct findings *findings)
+{
+    for (int w = 0; w < job->well_count; w++)
+        if (stage->flow.wells[w].state == STOPPED)
+            findings_warn(findings, "well_stopped",
+                          "At its limit, well \"%s\" would flow the wrong way, so it is stopped "
+                          "and its rate is 0. Check the limit against the pressure around it.",
+                          job->wells[w].name);
+}
+
 void warnings_from_report(const struct job *job, const struct report *report,
                           struct findings *findings)
 {
     const struct stage *final = report_final_stage(report);
     warn_of_mass(&final->flow, report->mesh.is_per_metre ? 2 : 3, findings);
-    if (job->uses_heads)
-        warn_of_low_heads(job, final, findings);
-    else
-        warn_of_negative_pressures(job, report, findings);
-
-    for (int w = 0; w < job->well_count; w++)
-        if (final->flow.wells[w].state == STOPPED)
-            findings_warn(findings, "well_stopped",
-                          "At its limit, well \"%s\" would flow the wrong way, so it is stopped "
-                          "and its rate is 0. Check the limit against the pressure around it.",
-                          job->wells[w].name);
+    warnings_of_low_pressures(job, final, report->unconstrained, findings);
+    warnings_of_stopped_wells(job, final, findings);
 }
 
 void warnings_from_solution(const struct discretization *discretization,

@@ -3,6 +3,9 @@
 
 #include "report/report.h"
 
+/* As fractions of the flow through the model. The second is what the default tolerance promises. */
+static const double MUCH_MASS = 0.01, MUCH_IMBALANCE = 1e-6;
+
 /* From the report's stages. Only rank 0 need call it. */
 void warnings_from_report(const struct job *job, const struct report *report,
                           struct findings *findings);
@@ -11,3 +14,9 @@ void warnings_from_report(const struct job *job, const struct report *report,
 void warnings_from_solution(const struct discretization *discretization,
                             const struct problem *problem, const struct solution *solution,
                             struct findings *findings);
+
+/* These are steps of warnings_from_report. `unconstrained` may be NULL. */
+void warnings_of_low_pressures(const struct job *job, const struct stage *final,
+                               const struct stage *unconstrained, struct findings *findings);
+void warnings_of_stopped_wells(const struct job *job, const struct stage *stage,
+                               struct findings *findings);
