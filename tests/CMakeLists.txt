@@ -13,6 +13,10 @@ foreach(source IN LISTS unit_tests)
     set_tests_properties(unit.${layer}.${name} PROPERTIES LABELS unit)
   endif()
 endforeach()
+# Lists a reservoir grid's connections, for comparisons with other simulators.
+add_executable(list_connections models/list_connections.c)
+target_link_libraries(list_connections PRIVATE pb_model)
+
 target_compile_definitions(unit_job_schema PRIVATE POREBOUND_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 # These run on several ranks too (unit/ranks.h). Five is past the direct solver's limit.

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "formats/foreign.h"
 #include "formats/gmsh/gmsh.h"
+#include "formats/grdecl/binary.h"
 #include "formats/grdecl/deck.h"
 #include "formats/limits.h"
 #include "formats/npy/npy.h"
@@ -25,7 +26,8 @@ static enum format recognise_text(const char *text)
         return strstr(first, "<VTKFile") ? FORMAT_VTU : FORMAT_UNKNOWN;
     if (*first == '{' || strncmp(first, "# vtk DataFile", 14) == 0)
         return FORMAT_UNKNOWN;
-    return deck_recognise(first) ? FORMAT_GRDECL : FORMAT_CSV;
+    bool is_grid = deck_recognise(first) || binary_recognise(first, strlen(first));
+    return is_grid ? FORMAT_GRDECL : FORMAT_CSV;
 }
 
 /* A format that must not be decoded as text, or else FORMAT_UNKNOWN. */
@@ -35,6 +37,8 @@ static enum format recognise_binary(const char *bytes, size_t size)
         return FORMAT_NPY;
     if (gmsh_is_binary(bytes, size))
         return FORMAT_GMSH;
+    if (binary_recognise(bytes, size))
+        return FORMAT_GRDECL;
     bool is_vtk = memmem(bytes, size < 4096 ? size : 4096, "<VTKFile", 8);
     return is_vtk && strstr(bytes, "<AppendedData") ? FORMAT_VTU : FORMAT_UNKNOWN;
 }

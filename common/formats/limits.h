@@ -18,6 +18,7 @@
 enum {
     LIMIT_GRID_CELLS = 16000000 / LIMIT_SCALE,   /* In a reservoir grid; also bounds N*value. */
     LIMIT_GRID_VALUES = 500000000 / LIMIT_SCALE, /* All that a deck sets, counting each edit. */
+    LIMIT_GRID_FACES = 100000000 / LIMIT_SCALE,  /* Of its whole cells, cut up by faults. */
     LIMIT_CELLS = 100000000,         /* Elements in a file, and simplices after splitting. */
     LIMIT_ARRAY_VALUES = 1000000000, /* In a .npy file, or in an array of a legacy VTK file. */
     LIMIT_NODES = 100000000,

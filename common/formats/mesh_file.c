@@ -87,32 +87,13 @@ static struct mesh *read_elements(struct document *document, const struct file_r
     return mesh;
 }
 
-struct mesh *mesh_file_from_deck(struct deck *deck, const struct file_request *request,
-                                 struct findings *findings, struct error *err)
-{
-    if (request->unit && deck->unit && fabs(request->unit / deck->unit - 1) > 1e-4)
-        findings_warn(findings, "unit_overridden",
-                      "The grid's file gives lengths in units of %g m, but the job's unit of %g m "
-                      "is used. Leave \"unit\" out to follow the file.",
-                      deck->unit, request->unit);
-    double unit = request->unit ? request->unit : deck->unit ? deck->unit : 1;
-    struct raw_mesh raw = {0};
-    int status = grid_to_raw(deck, request->layers, &raw, findings, err);
-    deck_clear(deck);
-    struct mesh *mesh = NULL;
-    if (!status && !make_regions(&raw, request->regions, false, err))
-        mesh = raw_to_mesh(&raw, unit, findings, err);
-    raw_clear(&raw);
-    return mesh;
-}
-
 static struct mesh *read_grid(struct document *document, const struct file_request *request,
                               struct findings *findings, struct error *err)
 {
     struct deck deck = {0};
     int status = deck_read(&deck, document, request, findings, err);
     document_close(document);
-    struct mesh *mesh = status ? NULL : mesh_file_from_deck(&deck, request, findings, err);
+    struct mesh *mesh = status ? NULL : grid_to_mesh(&deck, request, NULL, findings, err);
     deck_clear(&deck);
     return mesh;
 }

@@ -23,8 +23,3 @@ int file_request_open(const struct file_request *request, struct document *docum
 /* Closes the document, as soon as it can. Adds only warnings to findings. */
 struct mesh *mesh_file_read(struct document *document, const struct file_request *request,
                             struct findings *findings, struct error *err);
-
-/* The same from a deck that has been read. It is cleared, as soon as that can be done. */
-struct deck;
-struct mesh *mesh_file_from_deck(struct deck *deck, const struct file_request *request,
-                                 struct findings *findings, struct error *err);

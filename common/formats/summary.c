@@ -4,7 +4,7 @@
 #include "base/json.h"
 #include "base/memory.h"
 #include "formats/csv/table.h"
-#include "formats/grdecl/deck.h"
+#include "formats/grdecl/grid.h"
 #include "formats/npy/npy.h"
 
 #include <math.h>
@@ -111,7 +111,7 @@ static int describe_deck(struct document *document, json_t *summary, struct find
     bool is_whole = !deck.has_gaps;
     describe_keywords(&deck, summary);
     if (!status && is_whole && deck_cells(&deck) <= LARGEST_GRID_TO_BUILD) {
-        struct mesh *mesh = mesh_file_from_deck(&deck, &request, findings, err);
+        struct mesh *mesh = grid_to_mesh(&deck, &request, NULL, findings, err);
         status = mesh ? 0 : -1;
         if (mesh)
             describe_mesh(mesh, summary);

@@ -15,8 +15,6 @@ static const struct feature {
     // clang-format off
     {"A deck", "/deck"},
 
-    {"Applying map coordinates", "/mesh/coordinates=map"},
-
     {"Reporting flow diagnostics", "/flow_diagnostics"},
 
     {"Tracing particles", "/particles"},

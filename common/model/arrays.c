@@ -147,6 +147,7 @@ static bool from_eclipse_arrays(struct property_reading *reading)
             property_of_cell(reading, source)[i] =
                 i < mesh->dimension ? permeability[mesh->axes[i]][source] : 0;
     reading->unit = MILLIDARCY;
+    reading->follows_grid = true;
     return true;
 }
 
@@ -220,6 +221,7 @@ static int from_listed_arrays(struct property_reading *reading, const char *cons
         reading->unit = meaning.unit;
     }
 
+    reading->follows_grid = count == 3 && strcasecmp(names[0], "PERMX") == 0;
     for (int source = 0; source < reading->mesh->source_count; source++) {
         double given[MAX_COMPONENTS];
         for (int i = 0; i < count; i++)

@@ -11,6 +11,10 @@ struct model_filling {
     struct findings *findings;
 };
 
+/* As model_on_mesh. Takes over the reservoir too, which may be NULL. */
+struct model *model_assemble(const struct job *job, struct mesh *mesh, struct reservoir *reservoir,
+                             const struct inputs *inputs, struct findings *findings);
+
 /* Sets the model's cell_tensor or its CELL_PERMEABILITY. A cell with none becomes inactive. */
 int fill_permeability(struct model_filling *filling, struct error *err);
 

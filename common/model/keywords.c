@@ -124,6 +124,9 @@ static int copy_values(struct property_reading *reading, struct deck *deck, cons
             value[i] = i < mesh->dimension ? found.axes[axes[i]][index] : 0;
     }
     reading->unit = unit_of(reading, deck);
+    reading->follows_grid = property_is_tensor(reading);
+    if (property_is_tensor(reading))
+        deck_warn_of_unused(deck, reading->findings);
     return 0;
 }
 

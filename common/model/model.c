@@ -4,8 +4,9 @@
 #include "base/json.h"
 #include "base/memory.h"
 #include "base/upload_names.h"
+#include "formats/grdecl/reservoir.h"
 #include "job/check.h"
-#include "model/fill.h"
+#include "model/reservoir.h"
 
 #include <string.h>
 
@@ -24,6 +25,7 @@ void model_destroy(struct model *model)
     free(model->cell_tensor);
     for (int p = 0; p < CELL_PROPERTY_COUNT; p++)
         free(model->values[p]);
+    reservoir_destroy(model->reservoir);
     job_destroy(model->job);
     free(model);
 }
@@ -47,6 +49,8 @@ struct model *model_inherit(struct model *coarse, struct mesh *mesh, const int p
     memcpy(fine->grid, coarse->grid, sizeof fine->grid);
     fine->job = coarse->job;
     coarse->job = NULL;
+    fine->reservoir = coarse->reservoir;
+    coarse->reservoir = NULL;
 
     fine->cell_tensor = gather_rows(coarse->cell_tensor, sizeof(int), parents, mesh->cell_count);
     for (int p = 0; p < CELL_PROPERTY_COUNT; p++) {
@@ -188,14 +192,17 @@ static int complete_model(const struct job *job, struct model *model, const stru
         return -1;
     if (choose_formulation(job, model, err) || fill_properties(job, model, inputs, findings, err))
         return -1;
+    if (model->reservoir)
+        reservoir_complete(job, model, findings);
     return fill_storage(job, model, err);
 }
 
-struct model *model_on_mesh(const struct job *job, struct mesh *mesh, const struct inputs *inputs,
-                            struct findings *findings)
+struct model *model_assemble(const struct job *job, struct mesh *mesh, struct reservoir *reservoir,
+                             const struct inputs *inputs, struct findings *findings)
 {
     struct model *model = NEW(struct model, 1);
     model->mesh = mesh;
+    model->reservoir = reservoir;
     set_grid(job, model);
 
     struct error err;
@@ -208,8 +215,14 @@ struct model *model_on_mesh(const struct job *job, struct mesh *mesh, const stru
     return NULL;
 }
 
-static struct mesh *read_mesh(const struct job *job, const struct inputs *inputs,
-                              struct findings *findings)
+struct model *model_on_mesh(const struct job *job, struct mesh *mesh, const struct inputs *inputs,
+                            struct findings *findings)
+{
+    return model_assemble(job, mesh, NULL, inputs, findings);
+}
+
+static struct model *load_file(const struct job *job, const struct inputs *inputs,
+                               struct findings *findings)
 {
     struct file_request request = request_for(&job->mesh.file, inputs);
     request.regions = job->mesh.region_array;
@@ -217,14 +230,25 @@ static struct mesh *read_mesh(const struct job *job, const struct inputs *inputs
 
     struct document document;
     struct error err;
-    struct mesh *mesh = NULL;
-    if (file_request_open(&request, &document, &err) == 0)
-        mesh = mesh_file_read(&document, &request, findings, &err);
-    if (!mesh) {
+    struct model *model = NULL;
+    int status = file_request_open(&request, &document, &err);
+    if (!status && document.format == FORMAT_GRDECL) {
+        struct deck deck = {0};
+        status = deck_read(&deck, &document, &request, findings, &err);
+        document_close(&document);
+        model = status ? NULL : reservoir_model(job, &deck, inputs, findings);
+        deck_clear(&deck);
+    } else if (!status) {
+        struct mesh *mesh = mesh_file_read(&document, &request, findings, &err);
+        status = mesh ? 0 : -1;
+        model = mesh ? model_on_mesh(job, mesh, inputs, findings) : NULL;
+    }
+
+    if (status) {
         document_blame(&err, "/mesh/file", request.reference);
         findings_add(findings, &err);
     }
-    return mesh;
+    return model;
 }
 
 static struct mesh *build_box(const struct job *job)
@@ -239,9 +263,9 @@ struct model *model_load(const struct job *job, const struct inputs *inputs,
                          struct findings *findings)
 {
     assert(job->mesh.kind != MESH_SHAPE);
-    struct mesh *mesh =
-        job->mesh.kind == MESH_BOX ? build_box(job) : read_mesh(job, inputs, findings);
-    struct model *model = mesh ? model_on_mesh(job, mesh, inputs, findings) : NULL;
+    struct model *model = job->mesh.kind == MESH_BOX
+                              ? model_on_mesh(job, build_box(job), inputs, findings)
+                              : load_file(job, inputs, findings);
     upload_names_recall(inputs, findings);
     return model;
 }

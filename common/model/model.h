@@ -34,6 +34,7 @@ struct model {
 
     /* The size of a box or a reservoir grid, whose source cells run i fastest; else zeros. */
     int grid[3];
+    struct reservoir *reservoir; /* Of a reservoir grid, for model/reservoir.h; else NULL. */
     struct job *job; /* For a deck, the job as completed from it, which the model owns. Or NULL. */
 };
 
@@ -50,5 +51,6 @@ struct model *model_on_mesh(const struct job *job, struct mesh *mesh, const stru
 void model_destroy(struct model *model);
 
 /* For refinement: a model on `mesh`, whose cell c lies in the cell parents[c] of `coarse` and has
- * all its properties. Takes over the mesh and coarse->job; `coarse` is otherwise unchanged. */
+ * all its properties. Takes over the mesh, coarse->job and coarse->reservoir; `coarse` is otherwise
+ * unchanged. */
 struct model *model_inherit(struct model *coarse, struct mesh *mesh, const int parents[]);

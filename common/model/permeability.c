@@ -2,7 +2,7 @@
  * hydraulic conductivity K is a permeability k = K viscosity / (density g). */
 #include "base/memory.h"
 #include "model/cells.h"
-#include "model/fill.h"
+#include "model/reservoir.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -134,7 +134,8 @@ static int fill_from_tensors(struct model_filling *filling, struct error *err)
     if (!entries)
         return -1;
 
-    if (formulation_keeps_whole_cells(model->formulation)) {
+    if (formulation_keeps_whole_cells(model->formulation) ||
+        (model->reservoir && reservoir_changes_tensors(model->reservoir))) {
         int status = evaluate_tensors(filling, entries, err);
         free(entries);
         return status;
@@ -236,6 +237,8 @@ int fill_permeability(struct model_filling *filling, struct error *err)
     struct property_reading reading =
         property_begin(key_of(filling->job), filling->job, filling->model, filling->findings);
     int status = property_read(&reading, given, filling->inputs, err);
+    if (!status && reading.follows_grid && filling->model->reservoir)
+        reservoir_orient(filling, &reading);
     if (!status && spread_values(filling, &reading, err))
         status = property_blame(given, err);
     property_clear(&reading);

@@ -52,6 +52,7 @@ struct property_reading {
     /* [source_count][kind->components], along the mesh's axes; NaN where none is given. */
     double *values;
     bool *is_inactive; /* [source_count] The source marks the cell as no part of the model. */
+    bool follows_grid; /* The values are PERMX, PERMY and PERMZ, which act along I, J and K. */
     double unit;       /* The SI size of the values' unit; 0 if their source does not say. */
 };
 

@@ -1,201 +1,122 @@
-/* The arrays of a deck: reading their values, and editing them within boxes. */
+/* The arrays of a deck: which are kept, and reading their values. */
 #include "base/memory.h"
 #include "formats/grdecl/parser.h"
+#include "formats/grdecl/pore_volume.h"
 #include "text/number.h"
 #include "text/words.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <stdio.h>
 
 /* These do not have one value for each cell. */
-static const char free_arrays[] = "COORD ZCORN DXV DYV DZV";
+static const char line_arrays[] = "COORD ZCORN DXV DYV DZV";
 /* These may stop after any layer. */
 static const char block_arrays[] = "DX DY DZ TOPS";
-static const char properties[] = "PERMX PERMY PERMZ PORO SATNUM FIPNUM EQLNUM PVTNUM ROCKNUM "
-                                 "FLUXNUM MULTNUM FACIES ACTNUM " PARSER_FACTORS;
+static const char factors[] = "ACTNUM NTG MULTPV MULTX MULTY MULTZ MULTX- MULTY- MULTZ-";
+static const char properties[] = "PERMX PERMY PERMZ PORO PORV MINPVV SATNUM FIPNUM EQLNUM PVTNUM "
+                                 "ROCKNUM FLUXNUM MULTNUM OPERNUM FACIES";
+
+/* Ends the name of a multiplier that has been set aside. */
+#define IN_GRID_SECTION " GRID"
+
+const char *const side_multiplier_names[GRID_SIDES] = {"MULTX-", "MULTX",  "MULTY-",
+                                                       "MULTY",  "MULTZ-", "MULTZ"};
 
 bool deck_is_property(const char *name)
 {
-    return !words_hold(free_arrays, name) && !words_hold(block_arrays, name);
+    return !words_hold(line_arrays, name) && !words_hold(block_arrays, name);
+}
+
+bool parser_is_cell_array(const char *name)
+{
+    return !words_hold(line_arrays, name);
+}
+
+bool parser_is_factor(const char *name)
+{
+    return words_hold(factors, name);
 }
 
 bool parser_knows_array(const char *name)
 {
-    return !deck_is_property(name) || words_hold(properties, name);
+    return !deck_is_property(name) || words_hold(properties, name) || parser_is_factor(name);
+}
+
+/* WORK1, IWORK1 and so on hold the intermediate results of OPERATE. */
+static bool is_work_array(const char *name)
+{
+    name += *name == 'I';
+    return strncmp(name, "WORK", 4) == 0 && number_is_digit(name[4]);
 }
 
 bool parser_keeps_array(const struct parser *parser, const char *name)
 {
     const char *regions = parser->lexer.request->regions;
-    return parser_knows_array(name) || (regions && strcasecmp(regions, name) == 0);
+    return parser_knows_array(name) || is_work_array(name) ||
+           (regions && strcasecmp(regions, name) == 0);
 }
 
-struct deck_array *deck_find(struct deck *deck, const char *name)
+struct deck_array *deck_find(const struct deck *deck, const char *name)
 {
     for (int a = 0; a < deck->array_count; a++)
         if (strcmp(deck->arrays[a].name, name) == 0)
-            return &deck->arrays[a];
+            return (struct deck_array *)&deck->arrays[a];
     return NULL;
 }
 
-static bool count_values(struct parser *parser, size_t values)
+const double *deck_cell_values(const struct deck *deck, const char *name)
 {
-    parser->work += values;
-    if (parser->work > LIMIT_GRID_VALUES)
-        lexer_fail(&parser->lexer, ERROR_TOO_LARGE,
-                   "The deck sets more than %d values in all, which is the limit.",
-                   LIMIT_GRID_VALUES);
-    return !parser->lexer.has_failed;
+    const struct deck_array *array = deck_find(deck, name);
+    return array && array->count == deck_cells(deck) ? array->values : NULL;
 }
 
-/* Finds or adds the array, and gives it at least count values. ACTNUM and multipliers start at 1.
- */
-static struct deck_array *find_or_add_array(struct parser *parser, const char *name, size_t count)
+void deck_remove_array(struct deck *deck, const char *name)
+{
+    struct deck_array *array = deck_find(deck, name);
+    if (!array)
+        return;
+    free(array->values);
+    deck->array_count--;
+    size_t later = (size_t)(deck->arrays + deck->array_count - array);
+    memmove(array, array + 1, later * sizeof *array);
+}
+
+struct deck_array *parser_add_array(struct parser *parser, const char *name, size_t count)
 {
     struct deck *deck = parser->deck;
     struct deck_array *array = deck_find(deck, name);
+    if (!array && deck->array_count == DECK_MAX_ARRAYS)
+        lexer_fail(&parser->lexer, ERROR_TOO_LARGE,
+                   "The deck has more than %d arrays, which is the limit.", DECK_MAX_ARRAYS);
+    if (parser->lexer.has_failed)
+        return NULL;
+
     if (!array) {
         array = &deck->arrays[deck->array_count++];
+        *array = (struct deck_array){0};
         snprintf(array->name, sizeof array->name, "%.*s", WORD_SIZE - 1, name);
     }
-    bool starts_at_1 = words_hold("ACTNUM " PARSER_FACTORS, name);
     if (array->count < count)
         array->values = memory_resize(array->values, count, sizeof(double));
-    for (; array->count < count; array->count++)
-        array->values[array->count] = starts_at_1 ? 1 : NAN;
+    double initial = parser_is_factor(name) ? 1 : NAN;
+    while (array->count < count)
+        array->values[array->count++] = initial;
     return array;
 }
 
-/* Splits "N*rest". Returns the rest, and 1 as the count where there is no star. */
-static const char *read_repeat(struct token token, int64_t *count)
-{
-    const char *star = memchr(token.text, '*', (size_t)token.length);
-    *count = 1;
-    if (!star || token.kind != TOKEN_WORD)
-        return token.text;
-    if (star > token.text && number_read_integer(token.text, count) != star)
-        *count = strspn(token.text, "0123456789") > 18 ? INT64_MAX : 0;
-    return star + 1;
-}
-
-static void set_item(struct record *record, int item, const char *text, const char *end)
-{
-    while (text < end && *text == ' ')
-        text++;
-    while (end > text && end[-1] == ' ')
-        end--;
-    snprintf(record->written[item], RECORD_ITEM_SIZE, "%.*s", (int)(end - text), text);
-
-    char *capitals = record->items[item];
-    for (const char *at = record->written[item]; *at; at++)
-        if (*at != ' ')
-            *capitals++ = (char)toupper((unsigned char)*at);
-}
-
-bool parser_read_record(struct parser *parser, struct record *record)
-{
-    memset(record, 0, sizeof *record);
-    int filled = 0;
-    for (;;) {
-        struct token token = lexer_next(&parser->lexer);
-        if (token.kind == TOKEN_END && filled)
-            lexer_fail(&parser->lexer, ERROR_INVALID, "%s lacks its closing slash.",
-                       parser->keyword);
-        if (token.kind == TOKEN_SLASH || token.kind == TOKEN_END)
-            return filled && !parser->lexer.has_failed;
-        int64_t count;
-        const char *text = read_repeat(token, &count), *end = token.text + token.length;
-        for (; count > 0 && filled < RECORD_ITEMS; count--)
-            set_item(record, filled++, text, end);
-    }
-}
-
-static double read_real(struct parser *parser, const char *item)
-{
-    double value = 0;
-    const char *end = number_read(item, &value);
-    if (!end || *end)
-        lexer_fail(&parser->lexer, ERROR_INVALID, "%s needs a number where it has \"%s\".",
-                   parser->keyword, item);
-    return value;
-}
-
-void parser_read_real(struct parser *parser, const char *item, double *value)
-{
-    if (*item)
-        *value = read_real(parser, item);
-}
-
-void parser_read_whole(struct parser *parser, const char *item, int *value)
-{
-    double real = *item ? read_real(parser, item) : *value;
-    if (real != rint(real))
-        lexer_fail(&parser->lexer, ERROR_INVALID, "%s needs a whole number where it has \"%s\".",
-                   parser->keyword, item);
-    *value = (int)fmax(-1, fmin(real, 2e9));
-}
-
-static void start_box(const struct parser *parser, int box[6])
-{
-    for (int i = 0; i < 6; i++)
-        box[i] = parser->has_box ? parser->box[i] : i % 2 ? parser->deck->size[i / 2] : 1;
-}
-
-/* Items that are left out keep their values. */
-static void read_box_items(struct parser *parser, char items[][64], int box[6])
-{
-    const int *size = parser->deck->size;
-    for (int i = 0; i < 6; i++) {
-        if (*items[i] && !size[0])
-            lexer_fail(&parser->lexer, ERROR_INVALID,
-                       "%s names a box of cells, so DIMENS or SPECGRID must come before it.",
-                       parser->keyword);
-        parser_read_whole(parser, items[i], &box[i]);
-    }
-    for (int i = 0; size[0] && i < 6; i += 2)
-        if (box[i] < 1 || box[i] > box[i + 1] || box[i + 1] > size[i / 2])
-            lexer_fail(&parser->lexer, ERROR_INVALID,
-                       "In %s, %c runs from %d to %d, but the grid has 1 to %d.", parser->keyword,
-                       "IJK"[i / 2], box[i], box[i + 1], size[i / 2]);
-}
-
-void parser_read_box(struct parser *parser)
-{
-    struct record record;
-    parser_read_record(parser, &record);
-    parser->has_box = false;
-    start_box(parser, parser->box);
-    read_box_items(parser, record.items, parser->box);
-    parser->has_box = parser->deck->size[0] != 0;
-}
-
-static size_t box_cells(const int box[6])
-{
-    return (size_t)(box[1] - box[0] + 1) * (box[3] - box[2] + 1) * (box[5] - box[4] + 1);
-}
-
-/* The place in the grid of the box's nth cell. */
-static size_t box_cell(const struct deck *deck, const int box[6], size_t n)
-{
-    if (!deck->size[0] || box_cells(box) == deck_cells(deck))
-        return n;
-    size_t width = box[1] - box[0] + 1, height = box[3] - box[2] + 1;
-    size_t i = box[0] - 1 + n % width, j = box[2] - 1 + n / width % height;
-    return i + deck->size[0] * (j + deck->size[1] * (box[4] - 1 + n / width / height));
-}
-
-/* A default, as in "3*", gives NaN. */
+/* Reads "value", "N*value", or "N*", which gives NaN. */
 static bool read_run(struct parser *parser, struct token token, int64_t *count, double *value)
 {
     const char *end = token.text + token.length;
     *count = 1;
     if (token.kind == TOKEN_WORD && number_read(token.text, value) == end)
         return true;
-    const char *text = read_repeat(token, count);
+
+    const char *text = token_repeat(token, count);
     *value = NAN;
     if (token.kind == TOKEN_WORD && *count > 0 && (text == end || number_read(text, value) == end))
         return true;
+
     if (token.kind == TOKEN_END)
         lexer_fail(&parser->lexer, ERROR_INVALID,
                    "The file ends within %s. Is it cut short, or is the closing slash missing?",
@@ -206,126 +127,173 @@ static bool read_run(struct parser *parser, struct token token, int64_t *count, 
     return false;
 }
 
-/* With `expected` known, that many values are as good as a closing slash at the end of the file. */
-static double *read_values(struct parser *parser, size_t expected, size_t *total)
-{
-    size_t most = (size_t)LIMIT_GRID_CELLS * (words_hold("ZCORN COORD", parser->keyword) ? 8 : 1);
-    double *values = NULL, value;
-    size_t capacity = 0;
-    for (int64_t count; !parser->lexer.has_failed;) {
-        struct token token = lexer_next(&parser->lexer);
-        if (token.kind == TOKEN_SLASH ||
-            (token.kind == TOKEN_END && expected && *total == expected) ||
-            !read_run(parser, token, &count, &value))
-            break;
-        if ((size_t)count > most - *total)
-            lexer_fail(&parser->lexer, ERROR_TOO_LARGE,
-                       "%s has more than %zu values, which is the limit.", parser->keyword, most);
-        else if (expected && (size_t)count > expected - *total)
-            lexer_fail(&parser->lexer, ERROR_INVALID,
-                       "%s has more than the %zu values that it needs.", parser->keyword, expected);
-        if (!count_values(parser, (size_t)count))
-            break;
-        values = memory_reserve(values, &capacity, *total + (size_t)count, sizeof *values);
-        while (count--)
-            values[(*total)++] = value;
-    }
-    return values;
-}
-
-static size_t expected_count(const struct parser *parser, const int box[6])
+/* How many values the array parser->keyword needs; 0 if the grid's size is not known. */
+static size_t expected_count(const struct parser *parser)
 {
     const int *size = parser->deck->size;
     const char *name = parser->keyword;
-    if (!size[0] || !words_hold(free_arrays, name))
-        return size[0] ? box_cells(box) : 0;
+    struct cell_box box = parser_current_box(parser);
+    if (!size[0])
+        return 0;
+    if (parser_is_cell_array(name))
+        return cell_box_count(&box);
     if (strcmp(name, "COORD") == 0)
         return 6 * ((size_t)size[0] + 1) * ((size_t)size[1] + 1);
-    return strcmp(name, "ZCORN") == 0 ? 8 * deck_cells(parser->deck) : (size_t)size[name[1] - 'X'];
+    if (strcmp(name, "ZCORN") == 0)
+        return 8 * deck_cells(parser->deck);
+    return (size_t)size[name[1] - 'X'];
+}
+
+static void refuse_excess(struct parser *parser, size_t expected)
+{
+    lexer_fail(&parser->lexer, ERROR_INVALID, "%s has more than the %zu values that it needs.",
+               parser->keyword, expected);
 }
 
 void parser_read_array(struct parser *parser)
 {
-    const char *name = parser->keyword;
-    int box[6];
-    start_box(parser, box);
-    size_t expected = expected_count(parser, box), count = 0;
-    double *values = read_values(parser, expected, &count);
-    size_t layer = (size_t)(box[1] - box[0] + 1) * (box[3] - box[2] + 1);
-    if (count < expected && !(words_hold(block_arrays, name) && count && count % layer == 0))
-        lexer_fail(&parser->lexer, ERROR_INVALID, "%s has %zu values, but needs %zu.", name, count,
-                   expected);
-    if (!parser->lexer.has_failed && (!expected || words_hold(free_arrays, name))) {
-        struct deck_array *array = find_or_add_array(parser, name, 0);
-        free(array->values);
-        array->values = values;
-        array->count = count;
-        return;
+    size_t limit = (size_t)LIMIT_GRID_CELLS * (words_hold("ZCORN COORD", parser->keyword) ? 8 : 1);
+    size_t expected = expected_count(parser), total = 0, capacity = 0;
+    double *values = NULL;
+    while (!parser->lexer.has_failed) {
+        struct token token = lexer_next(&parser->lexer);
+        bool is_complete_at_end = token.kind == TOKEN_END && expected && total == expected;
+        int64_t count;
+        double value;
+        if (token.kind == TOKEN_SLASH || is_complete_at_end ||
+            !read_run(parser, token, &count, &value))
+            break;
+
+        if ((size_t)count > limit - total)
+            lexer_fail(&parser->lexer, ERROR_TOO_LARGE,
+                       "%s has more than %zu values, which is the limit.", parser->keyword, limit);
+        else if (expected && (size_t)count > expected - total)
+            refuse_excess(parser, expected);
+        if (!parser_count_values(parser, (size_t)count))
+            break;
+
+        values = memory_reserve(values, &capacity, total + (size_t)count, sizeof *values);
+        while (count--)
+            values[total++] = value;
     }
-    if (!parser->lexer.has_failed) {
-        double *target = find_or_add_array(parser, name, deck_cells(parser->deck))->values;
-        for (size_t n = 0; n < count; n++)
-            if (!isnan(values[n]))
-                target[box_cell(parser->deck, box, n)] = values[n];
-    }
-    free(values);
+    parser_store_array(parser, values, total);
 }
 
-static double edit_value(const char *keyword, double old, double operand)
+static void check_count(struct parser *parser, size_t count, size_t expected)
 {
-    switch (keyword[1]) {
-    case 'U': /* MULTIPLY */
-        return old * operand;
-    case 'D': /* ADD */
-        return old + operand;
-    case 'I': /* MINVALUE */
-        return old < operand ? operand : old;
-    case 'A': /* MAXVALUE */
-        return old > operand ? operand : old;
-    default: /* EQUALS and COPY */
-        return operand;
-    }
+    struct cell_box top_layer = parser_current_box(parser);
+    top_layer.last[2] = top_layer.first[2];
+    bool may_stop = words_hold(block_arrays, parser->keyword) && count && expected &&
+                    count % cell_box_count(&top_layer) == 0;
+    if (expected && count > expected)
+        refuse_excess(parser, expected);
+    if (count < expected && !may_stop)
+        lexer_fail(&parser->lexer, ERROR_INVALID, "%s has %zu values, but needs %zu.",
+                   parser->keyword, count, expected);
 }
 
-static void edit(struct parser *parser, const struct record *record, const int box[6])
+/* In a simulator, rock that is given for the top layer alone holds for all those below. */
+static void copy_top_layer_down(const struct deck *deck, double values[])
+{
+    size_t layer = (size_t)deck->size[0] * (size_t)deck->size[1];
+    for (size_t cell = layer; cell < deck_cells(deck); cell++)
+        if (isnan(values[cell]))
+            values[cell] = values[cell % layer];
+}
+
+static void store_in_box(struct parser *parser, const double values[], size_t count)
 {
     struct deck *deck = parser->deck;
-    bool is_copy = strcmp(parser->keyword, "COPY") == 0;
-    const char *name = record->items[is_copy];
-    if (!parser_keeps_array(parser, name) || words_hold(free_arrays, name) ||
-        (is_copy && !parser_keeps_array(parser, record->items[0]))) {
-        parser_pass_over(parser, name);
+    struct cell_box box = parser_current_box(parser);
+    int axis = parser_transmissibility_axis(parser->keyword);
+    struct deck_array *array =
+        axis < 0 ? parser_add_array(parser, parser->keyword, deck_cells(deck)) : NULL;
+    for (size_t n = 0; n < count && !parser->lexer.has_failed; n++) {
+        size_t cell = deck_box_cell(deck, &box, n);
+        if (isnan(values[n]))
+            continue;
+        if (array)
+            array->values[cell] = values[n];
+        else
+            parser_set_transmissibility(parser, axis, cell, values[n]);
+    }
+    if (array && deck->is_simulation && words_hold("PERMX PERMY PERMZ PORO", array->name))
+        copy_top_layer_down(deck, array->values);
+}
+
+void parser_store_array(struct parser *parser, double *values, size_t count)
+{
+    size_t expected = expected_count(parser);
+    check_count(parser, count, expected);
+    if (expected && parser_is_cell_array(parser->keyword)) {
+        store_in_box(parser, values, count);
+        free(values);
         return;
     }
-    double operand = is_copy ? 0 : read_real(parser, record->items[1]);
-    const struct deck_array *source = deck_find(deck, record->items[0]);
-    if (!source && strcmp(parser->keyword, "EQUALS") != 0 && !words_hold(PARSER_FACTORS, name))
-        lexer_fail(&parser->lexer, ERROR_INVALID, "%s uses %s before it is given.", parser->keyword,
-                   record->items[0]);
-    if (!deck->size[0] && !source)
-        lexer_fail(&parser->lexer, ERROR_INVALID, "DIMENS or SPECGRID must come before %s.",
-                   parser->keyword);
-    size_t count = deck->size[0] ? box_cells(box) : source ? source->count : 0;
-    if (!count_values(parser, count))
+
+    struct deck_array *array = parser_add_array(parser, parser->keyword, 0);
+    if (!array) {
+        free(values);
         return;
-    size_t total = deck->size[0] ? deck_cells(deck) : count;
-    const double *from =
-        is_copy ? find_or_add_array(parser, record->items[0], total)->values : NULL;
-    double *values = find_or_add_array(parser, name, total)->values;
-    for (size_t n = 0; n < count; n++) {
-        size_t cell = box_cell(deck, box, n);
-        values[cell] = edit_value(parser->keyword, values[cell], from ? from[cell] : operand);
+    }
+    free(array->values);
+    array->values = values;
+    array->count = count;
+}
+
+void parser_set_multipliers_aside(struct parser *parser)
+{
+    struct deck *deck = parser->deck;
+    for (int a = 0; a < deck->array_count; a++) {
+        char *name = deck->arrays[a].name;
+        size_t length = strlen(name);
+        if (parser_is_factor(name) && strncmp(name, "MULT", 4) == 0)
+            snprintf(name + length, WORD_SIZE - length, IN_GRID_SECTION);
     }
 }
 
-/* A record with no box of its own takes that of the record before. */
-void parser_read_edits(struct parser *parser)
+static void multiply_array(struct deck_array *array, const struct deck_array *factor)
 {
-    int box[6];
-    start_box(parser, box);
-    for (struct record record; parser_read_record(parser, &record);) {
-        read_box_items(parser, record.items + 2, box);
-        if (!parser->lexer.has_failed)
-            edit(parser, &record, box);
+    for (size_t i = 0; array && factor && i < array->count && i < factor->count; i++)
+        array->values[i] *= factor->values[i];
+}
+
+void parser_combine_multipliers(struct parser *parser)
+{
+    struct deck *deck = parser->deck;
+    multiply_array(deck_find(deck, "PORV"), deck_find(deck, "MULTPV"));
+    for (int m = 0; m <= GRID_SIDES; m++) {
+        const char *name = m < GRID_SIDES ? side_multiplier_names[m] : "MULTPV";
+        char earlier_name[WORD_SIZE];
+        snprintf(earlier_name, sizeof earlier_name, "%s" IN_GRID_SECTION, name);
+        struct deck_array *earlier = deck_find(deck, earlier_name);
+        if (!earlier)
+            continue;
+        multiply_array(earlier, deck_find(deck, name));
+        deck_remove_array(deck, name);
+        snprintf(deck_find(deck, earlier_name)->name, WORD_SIZE, "%s", name);
     }
+}
+
+void parser_fill_pore_volumes(struct parser *parser)
+{
+    struct deck *deck = parser->deck;
+    const double *given = deck_cell_values(deck, "PORV");
+    if (!parser_require_size(parser) || (given && !deck_cell_values(deck, "PORO")) ||
+        parser->has_pore_volumes)
+        return;
+
+    struct error err;
+    const char *multiplier = parser->section == SECTION_EDIT ? "MULTPV" IN_GRID_SECTION : "MULTPV";
+    double *computed = pore_volumes_so_far(deck, parser->lexer.request, multiplier, &err);
+    if (!computed) {
+        lexer_fail(&parser->lexer, err.code, "%s uses PORV. %s", parser->keyword, err.message);
+        return;
+    }
+    struct deck_array *array = parser_add_array(parser, "PORV", deck_cells(deck));
+    for (size_t cell = 0; array && cell < array->count; cell++)
+        if (isnan(array->values[cell]))
+            array->values[cell] = computed[cell];
+    parser->has_pore_volumes = true;
+    free(computed);
 }

@@ -1,48 +1,122 @@
-/* From block-centred or corner-point keywords to pillars and corner depths, with the layers and
- * the blocks made to meet. */
+/* Reading a corner-point grid's geometry, putting its layers in order, and measuring its cells. */
 #include "formats/grdecl/corner_grid.h"
 
 #include "base/memory.h"
+#include "mesh/vec3.h"
 
-#include <assert.h>
-#include <math.h>
 #include <string.h>
 
-void corner_grid_clear(struct corner_grid *geometry)
+/* Exporters write numbers like this, or larger ones, where a value is undefined. */
+#define UNDEFINED 1e30
+
+const int grid_side_corners[GRID_SIDES][4] = {{0, 4, 6, 2}, {1, 3, 7, 5}, {0, 1, 5, 4},
+                                              {2, 6, 7, 3}, {0, 2, 3, 1}, {4, 5, 7, 6}};
+
+void corner_grid_clear(struct corner_grid *grid)
 {
-    free(geometry->pillars);
-    free(geometry->depths);
-    free(geometry->is_active);
+    free(grid->pillars);
+    free(grid->depths);
+    free(grid->states);
+    *grid = (struct corner_grid){0};
 }
 
-/* The largest change made to a depth, and where. */
-struct shift {
-    double distance;
-    size_t cell;
-};
-
-static void move(struct corner_grid *geometry, size_t corner, double depth, struct shift *largest)
+void corner_grid_pillar_point(const struct corner_grid *grid, size_t pillar, double depth,
+                              double point[3])
 {
-    double distance = fabs(depth - geometry->depths[corner]);
-    if (distance > largest->distance && geometry->is_active[corner / 8])
-        *largest = (struct shift){distance, corner / 8};
-    geometry->depths[corner] = depth;
+    const double *top = grid->pillars[pillar], *bottom = top + 3;
+    double true_depth = depth * grid->downward, height = bottom[2] - top[2];
+    double along = fabs(height) > grid->tolerance ? (true_depth - top[2]) / height : 0;
+    point[0] = grid->unit * (top[0] + along * (bottom[0] - top[0]));
+    point[1] = grid->unit * (top[1] + along * (bottom[1] - top[1]));
+    point[2] = grid->unit * (0 - true_depth);
 }
 
-static void warn_of_shift(const struct corner_grid *geometry, struct shift shift, const char *code,
-                          const char *what, struct findings *findings)
+void corner_grid_corners(const struct corner_grid *grid, size_t cell, double corners[8][3])
 {
-    size_t nx = (size_t)geometry->nx, ny = (size_t)geometry->ny;
-    if (shift.distance > geometry->tolerance)
-        findings_warn(findings, code,
-                      "%s. They are joined by moving their corners, at most by %g in the file's "
-                      "units, in cell (%zu, %zu, %zu).",
-                      what, shift.distance, shift.cell % nx + 1, shift.cell / nx % ny + 1,
-                      shift.cell / nx / ny + 1 + (size_t)geometry->first_layer);
+    size_t first = corner_grid_pillar_of(grid, cell, 0), row = (size_t)grid->size[0] + 1;
+    for (int c = 0; c < 8; c++) {
+        size_t pillar = first + (size_t)(c % 2) + row * (size_t)(c / 2 % 2);
+        corner_grid_pillar_point(grid, pillar, grid->depths[cell][c], corners[c]);
+    }
 }
 
-static const double *require_array(struct deck *deck, const char *name, size_t count,
-                                   struct error *err)
+static struct cell_frame frame_of(double corners[8][3])
+{
+    /* Offsets from one corner keep their precision in map coordinates. */
+    double offsets[8][3], mean[3] = {0};
+    for (int c = 0; c < 8; c++) {
+        vec3_subtract(offsets[c], corners[c], corners[0]);
+        vec3_add(mean, 0.125, offsets[c]);
+    }
+
+    struct cell_frame frame = {0};
+    vec3_copy(frame.center, corners[0]);
+    vec3_add(frame.center, 1, mean);
+    for (int side = 0; side < GRID_SIDES; side++) {
+        for (int c = 0; c < 4; c++)
+            vec3_add(frame.to_side[side], 0.25, offsets[grid_side_corners[side][c]]);
+        vec3_add(frame.to_side[side], -1, mean);
+    }
+    return frame;
+}
+
+/* Half the cross product of the diagonals. */
+static void side_area_of(double corners[8][3], enum grid_side side, double area[3])
+{
+    const int *c = grid_side_corners[side];
+    double diagonals[2][3];
+    vec3_subtract(diagonals[0], corners[c[2]], corners[c[0]]);
+    vec3_subtract(diagonals[1], corners[c[3]], corners[c[1]]);
+    vec3_cross(area, diagonals[0], diagonals[1]);
+    vec3_scale(area, 0.5);
+}
+
+struct cell_frame corner_grid_frame(const struct corner_grid *grid, size_t cell)
+{
+    double corners[8][3];
+    corner_grid_corners(grid, cell, corners);
+    return frame_of(corners);
+}
+
+void corner_grid_side_area(const struct corner_grid *grid, size_t cell, enum grid_side side,
+                           double area[3])
+{
+    double corners[8][3];
+    corner_grid_corners(grid, cell, corners);
+    side_area_of(corners, side, area);
+}
+
+/* The sum of the pyramids from the centre to the six sides, which is exact for bilinear sides. */
+double corner_grid_volume(const struct corner_grid *grid, size_t cell)
+{
+    double corners[8][3], volume = 0;
+    corner_grid_corners(grid, cell, corners);
+    struct cell_frame frame = frame_of(corners);
+    for (int side = 0; side < GRID_SIDES; side++) {
+        double area[3];
+        side_area_of(corners, side, area);
+        volume += vec3_dot(area, frame.to_side[side]) / 3;
+    }
+    return grid->handedness * volume;
+}
+
+void deck_point_to_map(const struct deck *deck, double point[2])
+{
+    const double *origin = deck->map_axes[1];
+    const double *axis_points[2] = {deck->map_axes[2], deck->map_axes[0]};
+    double map_unit = deck->map_unit ? deck->map_unit : 1;
+    double mapped[2] = {map_unit * origin[0], map_unit * origin[1]};
+    for (int axis = 0; axis < 2; axis++) {
+        double east = axis_points[axis][0] - origin[0], north = axis_points[axis][1] - origin[1];
+        double length = hypot(east, north);
+        mapped[0] += point[axis] * east / length;
+        mapped[1] += point[axis] * north / length;
+    }
+    memcpy(point, mapped, sizeof mapped);
+}
+
+const double *corner_grid_require(const struct deck *deck, const char *name, size_t count,
+                                  struct error *err)
 {
     const struct deck_array *array = deck_find(deck, name);
     if (array && array->count == count)
@@ -56,204 +130,40 @@ static const double *require_array(struct deck *deck, const char *name, size_t c
     return NULL;
 }
 
-static int check_given(const double values[], size_t count, const char *name, struct error *err)
+static int check_defined(const double values[], size_t count, const char *name, struct error *err)
 {
     for (size_t i = 0; i < count; i++)
-        if (!(fabs(values[i]) < 1e30))
+        if (!(fabs(values[i]) < UNDEFINED))
             return error_set(err, ERROR_INVALID, "",
                              "%s leaves some of the geometry undefined. Give all its values.",
                              name);
     return 0;
 }
 
-static int read_corner_points(struct corner_grid *geometry, struct deck *deck, struct error *err)
+/* ZCORN runs over the corners as over a grid of twice as many points along each axis. */
+static int read_corner_points(struct corner_grid *grid, const struct deck *deck, struct error *err)
 {
-    size_t numbers = 6 * corner_grid_pillars(geometry), nx = geometry->nx, ny = geometry->ny;
-    const double *coord = require_array(deck, "COORD", numbers, err);
-    const double *zcorn = coord ? require_array(deck, "ZCORN", 8 * deck_cells(deck), err) : NULL;
+    size_t coordinates = 6 * corner_grid_pillars(grid);
+    const double *coord = corner_grid_require(deck, "COORD", coordinates, err);
+    if (!coord || check_defined(coord, coordinates, "COORD", err))
+        return -1;
+    const double *zcorn = corner_grid_require(deck, "ZCORN", 8 * deck_cells(deck), err);
     if (!zcorn)
         return -1;
-    memcpy(geometry->pillars, coord, numbers * sizeof *coord);
-    for (size_t cell = 0; cell < corner_grid_cells(geometry); cell++) {
-        size_t i = cell % nx, j = cell / nx % ny, k = cell / nx / ny + geometry->first_layer;
+    memcpy(grid->pillars, coord, coordinates * sizeof *coord);
+
+    size_t row = 2 * (size_t)grid->size[0], surface = 4 * grid->layer_cells;
+    for (size_t cell = grid->first_cell; cell < grid->end_cell; cell++) {
+        const double *first = zcorn + 2 * (size_t)corner_grid_index(grid, cell, 0) +
+                              2 * row * (size_t)corner_grid_index(grid, cell, 1) +
+                              2 * surface * (size_t)corner_grid_index(grid, cell, 2);
         for (size_t c = 0; c < 8; c++)
-            geometry->depths[8 * cell + c] =
-                zcorn[2 * i + c % 2 + 2 * nx * (2 * j + c / 2 % 2 + 2 * ny * (2 * k + c / 4))];
+            grid->depths[cell][c] = first[c % 2 + row * (c / 2 % 2) + surface * (c / 4)];
     }
-    return check_given(coord, numbers, "COORD", err) ||
-           check_given(geometry->depths, 8 * corner_grid_cells(geometry), "ZCORN", err);
-}
-
-/* The blocks' sizes along an axis, from DX or DXV and their like, for the caller to free. A layer
- * that has none takes those of the layer above. */
-static double *read_sizes(struct deck *deck, int axis, struct error *err)
-{
-    char name[] = {'D', (char)('X' + axis), '\0'}, vector_name[] = {'D', name[1], 'V', '\0'};
-    size_t cells = deck_cells(deck), layer = (size_t)deck->size[0] * (size_t)deck->size[1];
-    assert(deck->size[0] > 0 && layer > 0);
-    size_t stride = axis == 0 ? 1 : axis == 1 ? (size_t)deck->size[0] : layer;
-    bool is_vector = !deck_find(deck, name) && deck_find(deck, vector_name);
-    const double *given = is_vector
-                              ? require_array(deck, vector_name, (size_t)deck->size[axis], err)
-                              : require_array(deck, name, cells, err);
-    double *sizes = given ? NEW(double, cells) : NULL;
-    for (size_t cell = 0; given && cell < cells; cell++) {
-        sizes[cell] = given[is_vector ? cell / stride % (size_t)deck->size[axis] : cell];
-        if (isnan(sizes[cell]) && cell >= layer)
-            sizes[cell] = sizes[cell - layer];
-        if (!(sizes[cell] >= 0 && sizes[cell] < 1e30)) {
-            error_fill(
-                err, ERROR_INVALID, "", "%s is missing or negative for cell (%zu, %zu, %zu).", name,
-                cell % deck->size[0] + 1, cell % layer / deck->size[0] + 1, cell / layer + 1);
-            free(sizes);
-            return NULL;
-        }
-    }
-    return sizes;
-}
-
-/* Sets x (axis 0) or y of the pillars. Each row of blocks gets its mean width. */
-static int place_pillars(struct corner_grid *geometry, struct deck *deck, int axis,
-                         struct findings *findings, struct error *err)
-{
-    double *sizes = read_sizes(deck, axis, err);
-    if (!sizes)
-        return -1;
-    const double *chosen = sizes + corner_grid_cell(geometry, 0, 0, geometry->first_layer);
-    size_t count = (size_t)deck->size[axis], stride = axis ? (size_t)geometry->nx : 1;
-    double *excess = NEW(double, count), *position = NEW(double, count + 1);
-    bool varies = false;
-    for (size_t cell = 0; cell < corner_grid_cells(geometry); cell++) {
-        size_t row = cell / stride % count;
-        excess[row] += chosen[cell] - chosen[row * stride];
-        varies |= fabs(chosen[cell] - chosen[row * stride]) > 1e-6 * chosen[cell];
-    }
-    for (size_t row = 0; row < count; row++)
-        position[row + 1] = position[row] + chosen[row * stride] +
-                            excess[row] * count / corner_grid_cells(geometry);
-    for (size_t p = 0; p < corner_grid_pillars(geometry); p++)
-        geometry->pillars[6 * p + axis] = position[axis ? p / (stride + 1) : p % (count + 1)];
-    if (varies)
-        findings_warn(findings, "blocks_joined",
-                      "D%c differs between blocks with the same %c, so they do not line up. They "
-                      "are joined by giving them their mean width.",
-                      'X' + axis, 'I' + axis);
-    free(sizes);
-    free(excess);
-    free(position);
     return 0;
 }
 
-/* Below the first of the chosen layers each block lies on the one above, whatever TOPS says, so
- * that it keeps its thickness. */
-static int stack_blocks(struct corner_grid *geometry, struct deck *deck, struct shift *largest,
-                        struct error *err)
-{
-    double *heights = read_sizes(deck, 2, err);
-    if (!heights)
-        return -1;
-    const struct deck_array *tops = deck_find(deck, "TOPS");
-    size_t layer = corner_grid_cell(geometry, 0, 0, 1),
-           first = layer * (size_t)geometry->first_layer;
-    for (size_t column = 0; column < layer; column++) {
-        double depth = tops ? NAN : 0;
-        for (size_t cell = column; cell < first + corner_grid_cells(geometry); cell += layer) {
-            double given = tops && cell < tops->count ? tops->values[cell] : NAN;
-            if (cell < first + layer && !isnan(given))
-                depth = given;
-            else if (fabs(given - depth) > largest->distance)
-                *largest = (struct shift){fabs(given - depth), cell - first};
-            for (size_t c = 0; cell >= first && c < 8; c++)
-                geometry->depths[8 * (cell - first) + c] = c < 4 ? depth : depth + heights[cell];
-            depth += heights[cell];
-        }
-    }
-    free(heights);
-    return check_given(geometry->depths, 8 * corner_grid_cells(geometry), "TOPS", err);
-}
-
-static void measure(struct corner_grid *geometry)
-{
-    double thickness = 0, deepest = 0, corners = 0;
-    for (size_t i = 0; i < 8 * corner_grid_cells(geometry); i++) {
-        if (i % 8 < 4 && geometry->is_active[i / 8]) {
-            thickness += geometry->depths[i + 4] - geometry->depths[i];
-            deepest = fmax(deepest, fabs(geometry->depths[i + 4]));
-            corners++;
-        }
-    }
-    geometry->downward = thickness < 0 ? -1 : 1;
-    /* Most programs keep depths in single precision. */
-    geometry->tolerance = fmin(1e-6 * deepest, 1e-3 * fabs(thickness) / fmax(corners, 1));
-    for (size_t i = 0; thickness < 0 && i < 8 * corner_grid_cells(geometry); i++)
-        geometry->depths[i] = -geometry->depths[i];
-}
-
-/* Returns which columns hold any rock, for the caller to free, and switches off the others. */
-static bool *find_solid_columns(struct corner_grid *geometry)
-{
-    size_t layer = corner_grid_cell(geometry, 0, 0, 1);
-    bool *is_solid = NEW(bool, layer);
-    for (size_t cell = 0; cell < corner_grid_cells(geometry); cell++)
-        is_solid[cell % layer] |= geometry->is_active[cell] &&
-                                  geometry->depths[8 * cell + 4] > geometry->depths[8 * cell];
-    for (size_t cell = 0; cell < corner_grid_cells(geometry); cell++)
-        geometry->is_active[cell] &= is_solid[cell % layer];
-    return is_solid;
-}
-
-/* Gives the corners that should meet at a pillar their mean depth. Whole columns take part or do
- * not, so that layers which touched before still do. */
-static void join_steps(struct corner_grid *geometry, struct findings *findings)
-{
-    struct shift largest = {0};
-    size_t layer = 8 * corner_grid_cell(geometry, 0, 0, 1);
-    bool *is_solid = find_solid_columns(geometry);
-    for (size_t pillar = 0; pillar < corner_grid_pillars(geometry); pillar++) {
-        size_t tops[4];
-        int count = 0;
-        for (int c = 0, all = corner_grid_corners_at(geometry, pillar, 0, tops); c < all; c++)
-            if (is_solid[tops[c] / 8])
-                tops[count++] = tops[c];
-        for (size_t surface = 0; count && surface < 2 * (size_t)geometry->nz; surface++) {
-            size_t below = surface / 2 * layer + surface % 2 * 4;
-            double base = geometry->depths[tops[0] + below], sum = 0;
-            for (int c = 0; c < count; c++)
-                sum += geometry->depths[tops[c] + below] - base;
-            for (int c = 0; c < count; c++)
-                move(geometry, tops[c] + below, base + sum / count, &largest);
-        }
-    }
-    free(is_solid);
-    warn_of_shift(geometry, largest, "blocks_joined", "The blocks are stair-stepped", findings);
-}
-
-/* Simulators connect a cell to the one below even across a gap, and so do we. Afterwards the depths
- * of the active cells never decrease down a column. */
-static void join_layers(struct corner_grid *geometry, struct shift largest,
-                        struct findings *findings)
-{
-    size_t layer = 8 * corner_grid_cell(geometry, 0, 0, 1), end = 8 * corner_grid_cells(geometry);
-    const double *depths = geometry->depths;
-    for (size_t start = 0; start < layer; start += start % 4 == 3 ? 5 : 1) {
-        double level = -INFINITY;
-        for (size_t top = start; top < end; top += layer) {
-            if (!geometry->is_active[top / 8])
-                continue;
-            move(geometry, top, fmax(level, depths[top]), &largest);
-            bool has_below = top + layer < end && geometry->is_active[(top + layer) / 8];
-            level = has_below ? (depths[top + 4] + depths[top + layer]) / 2 : depths[top + 4];
-            level = fmax(level, depths[top]);
-            move(geometry, top + 4, level, &largest);
-            if (has_below)
-                move(geometry, top + layer, level, &largest);
-        }
-    }
-    warn_of_shift(geometry, largest, "layers_joined",
-                  "Some layers overlap or have gaps between them", findings);
-}
-
-static int choose_cells(struct corner_grid *geometry, struct deck *deck, const int layers[2],
+static int choose_cells(struct corner_grid *grid, const struct deck *deck, const int layers[2],
                         struct error *err)
 {
     if (!deck->size[0])
@@ -264,37 +174,188 @@ static int choose_cells(struct corner_grid *geometry, struct deck *deck, const i
         return error_set(err, ERROR_INVALID, "/mesh/layers",
                          "There is no layer %d: the grid has layers 1 to %d.", layers[1],
                          deck->size[2]);
-    *geometry = (struct corner_grid){deck->size[0], deck->size[1],
-                                     layers[0] ? layers[1] - layers[0] + 1 : deck->size[2],
-                                     layers[0] ? layers[0] - 1 : 0};
-    const double *flags = NULL;
-    if (deck_find(deck, "ACTNUM") &&
-        !(flags = require_array(deck, "ACTNUM", deck_cells(deck), err)))
+
+    memcpy(grid->size, deck->size, sizeof grid->size);
+    grid->layer_cells = (size_t)deck->size[0] * (size_t)deck->size[1];
+    grid->first_layer = layers[0] ? layers[0] - 1 : 0;
+    grid->end_layer = layers[0] ? layers[1] : deck->size[2];
+    grid->first_cell = corner_grid_cell(grid, 0, 0, grid->first_layer);
+    grid->end_cell = corner_grid_cell(grid, 0, 0, grid->end_layer);
+
+    bool has_flags = deck_find(deck, "ACTNUM");
+    const double *flags =
+        has_flags ? corner_grid_require(deck, "ACTNUM", deck_cells(deck), err) : NULL;
+    if (has_flags && !flags)
         return -1;
-    geometry->is_active = NEW(bool, corner_grid_cells(geometry));
-    size_t first = corner_grid_cell(geometry, 0, 0, geometry->first_layer), active = 0;
-    for (size_t cell = 0; cell < corner_grid_cells(geometry); cell++)
-        active += geometry->is_active[cell] = !flags || flags[first + cell] != 0;
-    return active ? 0 : error_set(err, ERROR_INVALID, "", "ACTNUM leaves no cell active.");
+    grid->states = NEW(unsigned char, deck_cells(deck));
+    for (size_t cell = grid->first_cell; cell < grid->end_cell; cell++)
+        grid->states[cell] = !flags || flags[cell] != 0 ? CELL_ACTIVE : CELL_INACTIVE;
+    if (!memchr(grid->states, CELL_ACTIVE, deck_cells(deck)))
+        return error_set(err, ERROR_INVALID, "", "ACTNUM leaves no cell active.");
+    return 0;
 }
 
-int corner_grid_from_deck(struct corner_grid *geometry, struct deck *deck, const int layers[2],
-                          struct findings *findings, struct error *err)
+/* Finds which way the layers run, and the tolerance. Most programs keep depths in single precision,
+ * which has about seven digits. */
+static void measure_depths(struct corner_grid *grid)
 {
-    if (choose_cells(geometry, deck, layers, err))
+    double thickness = 0, deepest = 0, count = 0;
+    for (size_t cell = grid->first_cell; cell < grid->end_cell; cell++) {
+        if (grid->states[cell] != CELL_ACTIVE)
+            continue;
+        thickness += corner_grid_thickness(grid, cell);
+        for (int c = 4; c < 8; c++)
+            deepest = fmax(deepest, fabs(grid->depths[cell][c]));
+        count++;
+    }
+    grid->tolerance = fmin(1e-6 * deepest, 1e-3 * fabs(thickness) / count);
+
+    grid->downward = thickness < 0 ? -1 : 1;
+    for (size_t cell = grid->first_cell; thickness < 0 && cell < grid->end_cell; cell++)
+        for (int c = 0; c < 8; c++)
+            grid->depths[cell][c] = -grid->depths[cell][c];
+}
+
+void corner_grid_move(struct corner_grid *grid, size_t cell, int corner, double depth,
+                      struct depth_shift *largest)
+{
+    double distance = fabs(depth - grid->depths[cell][corner]);
+    if (distance > largest->distance && grid->states[cell] != CELL_INACTIVE)
+        *largest = (struct depth_shift){distance, cell};
+    grid->depths[cell][corner] = depth;
+}
+
+void corner_grid_warn_of_shift(const struct corner_grid *grid, struct depth_shift shift,
+                               const char *code, const char *what, struct findings *findings)
+{
+    if (shift.distance <= grid->tolerance)
+        return;
+    findings_warn(findings, code,
+                  "%s. They are joined by moving their corners, at most by %g in the file's "
+                  "units, in cell (%d, %d, %d).",
+                  what, shift.distance, corner_grid_index(grid, shift.cell, 0) + 1,
+                  corner_grid_index(grid, shift.cell, 1) + 1,
+                  corner_grid_index(grid, shift.cell, 2) + 1);
+}
+
+/* Along one pillar of a column, the bottom of each active cell and the top of an active one just
+ * below it move to their middle. */
+static void join_layers(struct corner_grid *grid, size_t top_cell, int corner,
+                        struct depth_shift *largest)
+{
+    double level = -INFINITY;
+    for (size_t cell = top_cell; cell < grid->end_cell; cell += grid->layer_cells) {
+        if (grid->states[cell] != CELL_ACTIVE)
+            continue;
+        const double *depths = grid->depths[cell];
+        corner_grid_move(grid, cell, corner, fmax(level, depths[corner]), largest);
+
+        size_t below = cell + grid->layer_cells;
+        bool has_below = below < grid->end_cell && grid->states[below] == CELL_ACTIVE;
+        level = depths[corner + 4];
+        if (has_below)
+            level = (level + grid->depths[below][corner]) / 2;
+        level = fmax(level, depths[corner]);
+
+        corner_grid_move(grid, cell, corner + 4, level, largest);
+        if (has_below)
+            corner_grid_move(grid, below, corner, level, largest);
+    }
+}
+
+/* As OPM Flow does, a corner that lies above the one before it moves down to it, and a gap stays.
+ * A gap between two layers that may be round-off is closed. */
+static void remove_overlaps(struct corner_grid *grid, size_t top_cell, int corner,
+                            struct depth_shift *largest)
+{
+    double level = -INFINITY;
+    for (size_t cell = top_cell; cell < grid->end_cell; cell += grid->layer_cells) {
+        if (grid->states[cell] != CELL_ACTIVE)
+            continue;
+        const double *depths = grid->depths[cell];
+        bool has_above = cell > top_cell && grid->states[cell - grid->layer_cells] == CELL_ACTIVE;
+        if (depths[corner] <= level + (has_above ? grid->tolerance : 0)) {
+            bool is_pinched = depths[corner + 4] == depths[corner];
+            corner_grid_move(grid, cell, corner, level, largest);
+            if (is_pinched)
+                corner_grid_move(grid, cell, corner + 4, level, largest);
+        }
+        level = fmax(depths[corner], depths[corner + 4]);
+        corner_grid_move(grid, cell, corner + 4, level, largest);
+    }
+}
+
+static void order_layers(struct corner_grid *grid, bool is_simulation, struct depth_shift largest,
+                         struct findings *findings)
+{
+    for (size_t column = 0; column < grid->layer_cells; column++) {
+        for (int corner = 0; corner < 4; corner++) {
+            if (is_simulation)
+                remove_overlaps(grid, grid->first_cell + column, corner, &largest);
+            else
+                join_layers(grid, grid->first_cell + column, corner, &largest);
+        }
+    }
+    corner_grid_warn_of_shift(grid, largest, "layers_joined",
+                              "Some layers overlap or have gaps between them", findings);
+}
+
+static int move_to_map(struct corner_grid *grid, const struct deck *deck, struct error *err)
+{
+    for (size_t pillar = 0; pillar < corner_grid_pillars(grid); pillar++) {
+        for (int end = 0; end < 6; end += 3) {
+            double *at = grid->pillars[pillar] + end;
+            double point[2] = {grid->unit * at[0], grid->unit * at[1]};
+            deck_point_to_map(deck, point);
+            if (!(fabs(point[0]) + fabs(point[1]) < UNDEFINED))
+                return error_set(err, ERROR_INVALID, "",
+                                 "MAPAXES needs three different points: one on the y axis, the "
+                                 "origin, and one on the x axis.");
+            at[0] = point[0] / grid->unit;
+            at[1] = point[1] / grid->unit;
+        }
+    }
+    return 0;
+}
+
+/* By a sample of the cells, so that a few which are turned inside out do not decide. */
+static void find_handedness(struct corner_grid *grid)
+{
+    enum { SAMPLE_SIZE = 1000 };
+    int count = 0, votes = 0;
+    grid->handedness = 1;
+    for (size_t cell = grid->first_cell; cell < grid->end_cell && count < SAMPLE_SIZE; cell++) {
+        if (grid->states[cell] != CELL_ACTIVE || corner_grid_thickness(grid, cell) <= 0)
+            continue;
+        double volume = corner_grid_volume(grid, cell);
+        votes += (volume > 0) - (volume < 0);
+        count += volume != 0;
+    }
+    grid->handedness = votes < 0 ? -1 : 1;
+}
+
+int corner_grid_read(struct corner_grid *grid, const struct deck *deck, const int layers[2],
+                     double unit, struct findings *findings, struct error *err)
+{
+    *grid = (struct corner_grid){.unit = unit};
+    if (choose_cells(grid, deck, layers, err))
         return -1;
-    geometry->pillars = NEW(double, 6 * corner_grid_pillars(geometry));
-    geometry->depths = NEW(double, 8 * corner_grid_cells(geometry));
-    struct shift largest = {0};
-    bool is_blocks = !deck_find(deck, "ZCORN") && !deck_find(deck, "COORD");
-    if (is_blocks ? place_pillars(geometry, deck, 0, findings, err) ||
-                        place_pillars(geometry, deck, 1, findings, err) ||
-                        stack_blocks(geometry, deck, &largest, err)
-                  : read_corner_points(geometry, deck, err))
+    grid->pillars = memory_new(corner_grid_pillars(grid), sizeof *grid->pillars);
+    grid->depths = memory_new(grid->end_cell, sizeof *grid->depths);
+
+    struct depth_shift largest = {0};
+    grid->is_blocks = !deck_find(deck, "ZCORN") && !deck_find(deck, "COORD");
+    int status = grid->is_blocks ? corner_grid_from_blocks(grid, deck, &largest, findings, err)
+                                 : read_corner_points(grid, deck, err);
+    size_t depth_count = 8 * (grid->end_cell - grid->first_cell);
+    if (status || check_defined((double *)(grid->depths + grid->first_cell), depth_count,
+                                grid->is_blocks ? "TOPS" : "ZCORN", err))
         return -1;
-    measure(geometry);
-    if (is_blocks)
-        join_steps(geometry, findings);
-    join_layers(geometry, largest, findings);
+    if (deck->wants_map && deck->has_map_axes && !deck->is_on_map && move_to_map(grid, deck, err))
+        return -1;
+
+    measure_depths(grid);
+    order_layers(grid, deck->is_simulation, largest, findings);
+    find_handedness(grid);
     return 0;
 }

@@ -1,6 +1,7 @@
 /* The walk through a deck's keywords, and what is said about those that are not applied. */
 #include "base/json.h"
 #include "base/memory.h"
+#include "formats/grdecl/binary.h"
 #include "formats/grdecl/parser.h"
 #include "text/words.h"
 
@@ -9,108 +10,113 @@
 
 enum { MAX_WARNINGS = 50 };
 
-/* They have no bearing on steady flow of one phase. */
+/* These have no bearing on the flow of one phase: they steer the output, or concern saturations,
+ * capillarity, heat or diffusion. */
 static const char harmless[] =
-    "ECHO NOECHO INIT GRIDFILE NOGGF MESSAGES NEWTRAN OLDTRAN OLDTRANR "
-    "COORDSYS MAPUNITS FAULTS NONNC GDORIENT NOWARN WARN EXTRAPMS DEBUG MULTPV THCONR THCROCK "
-    "HEATCR SWATINIT SWL SWCR SWU SGL SGCR SGU SOWCR SOGCR IMBNUM OPERNUM SWAT SGAS PRESSURE JFUNC "
-    "THPRESFT DEPTH ENDFIN";
-
-/* Their records may start with the name of a keyword. An empty record ends them. */
-static const char record_lists[] = "FAULTS MULTFLT MULTREGT MULTREGP MULTIREG EQUALREG ADDREG "
-                                   "COPYREG COPYBOX OPERATE OPERATER NNC "
-                                   "EDITNNC EDITNNCR AQUNUM AQUCON AQUANCON THPRESFT";
+    "ECHO NOECHO INIT GRIDFILE NOGGF MESSAGES NEWTRAN COORDSYS GDORIENT NOWARN WARN EXTRAPMS DEBUG "
+    "COLUMNS FORMFEED ENDSKIP ENDFIN ENDINC EOS IMBNUM ENDNUM MISCNUM PLMIXNUM TNUM ISOLNUM "
+    "SWATINIT SWAT SGAS PRESSURE SWL SWCR SWU SGL SGCR SGU SOWCR SOGCR JFUNC JFUNCR THPRESFT "
+    "THCONR THCONSF THCROCK THCOIL THCGAS THCWATER HEATCR HEATCRT DIFFMX DIFFMY DIFFMZ DISPERC";
 
 void parser_pass_over(struct parser *parser, const char *keyword)
 {
-    if (parser->section == SECTION_GRID && !words_hold(harmless, keyword) &&
-        parser->warning_count++ < MAX_WARNINGS)
-        findings_warn(parser->findings, "keyword_not_applied",
-                      "The keyword %s is not applied, so the flow may differ from that of a "
-                      "simulator that applies it.",
-                      keyword);
+    bool is_harmless = words_hold(harmless, keyword) || strncmp(keyword, "FIP", 3) == 0;
+    if (!parser_is_in_grid(parser) || is_harmless || parser->warning_count++ >= MAX_WARNINGS)
+        return;
+    findings_warn(parser->findings, "keyword_not_applied",
+                  "The keyword %s is not applied, so the flow may differ from that of a "
+                  "simulator that applies it.",
+                  keyword);
 }
 
-static void read_size(struct parser *parser)
+/* Whether anything has been read that depends on the grid's size. */
+static bool has_used_size(const struct parser *parser)
 {
-    struct record record;
-    int size[3] = {1, 1, 1}, *known = parser->deck->size;
-    parser_read_record(parser, &record);
-    for (int d = 0; d < 3; d++)
-        parser_read_whole(parser, record.items[d], &size[d]);
+    const struct deck *deck = parser->deck;
+    bool has_edits = deck->edits[0] || deck->edits[1] || deck->edits[2];
+    return deck->size[0] && (deck->array_count || parser->has_box || deck->patch_count ||
+                             deck->connection_count || has_edits);
+}
+
+void parser_set_size(struct parser *parser, const int size[3])
+{
+    int *known = parser->deck->size;
     if (size[0] < 1 || size[1] < 1 || size[2] < 1)
         lexer_fail(&parser->lexer, ERROR_INVALID, "%s needs three positive numbers.",
                    parser->keyword);
     if ((double)size[0] * size[1] * size[2] > LIMIT_GRID_CELLS)
         lexer_fail(&parser->lexer, ERROR_TOO_LARGE,
                    "The grid has more than %d cells, which is the limit.", LIMIT_GRID_CELLS);
-    if (*record.items[4] == 'T')
-        lexer_fail(&parser->lexer, ERROR_INVALID, "Radial grids are not supported.");
-    if (known[0] && (parser->deck->array_count || parser->has_box) &&
-        memcmp(size, known, sizeof size) != 0)
+    if (has_used_size(parser) && memcmp(size, known, 3 * sizeof *size) != 0)
         lexer_fail(&parser->lexer, ERROR_INVALID,
                    "%s gives %d x %d x %d cells, but the grid so far has %d x %d x %d.",
                    parser->keyword, size[0], size[1], size[2], known[0], known[1], known[2]);
     if (!parser->lexer.has_failed)
-        memcpy(known, size, sizeof size);
+        memcpy(known, size, 3 * sizeof *size);
 }
 
-static double length_unit(struct parser *parser, const char *name)
-{
-    if (words_hold("METRIC METRES METERS METRE METER M PVT-M", name) || !*name)
-        return 1;
-    if (words_hold("FIELD FEET FT", name))
-        return 0.3048;
-    if (words_hold("LAB CM", name))
-        return 0.01;
-    lexer_fail(&parser->lexer, ERROR_INVALID,
-               "%s has the unknown unit \"%s\". Use METRES, FEET or CM.", parser->keyword, name);
-    return 0;
-}
-
-const struct deck_units *deck_units(const struct deck *deck)
-{
-    static const struct deck_units systems[] = {
-        [UNITS_METRIC] = {1, 1, 1e-3 / (86400 * 1e5)},
-        [UNITS_FIELD] = {0.3048, 0.158987294928, 1e-3 * 0.158987294928 / (86400 * 6894.757293168)},
-        [UNITS_LAB] = {0.01, 1e-6, 1e-3 * 1e-6 / (3600 * 101325.0)},
-        [UNITS_PVT_M] = {1, 1, 1e-3 / (86400 * 101325.0)},
-    };
-    return &systems[deck->unit_system];
-}
-
-static void read_unit_system(struct parser *parser)
-{
-    static const char *const names[] = {"METRIC", "FIELD", "LAB", "PVT-M"};
-    for (size_t s = 0; s < COUNT_OF(names); s++)
-        if (strcmp(parser->keyword, names[s]) == 0)
-            parser->deck->unit_system = s;
-    if (!parser->has_grid_unit)
-        parser->deck->unit = length_unit(parser, parser->keyword);
-}
-
-static void read_unit(struct parser *parser)
+static void read_size(struct parser *parser)
 {
     struct record record;
     parser_read_record(parser, &record);
-    bool is_grid_unit = strcmp(parser->keyword, "GRIDUNIT") == 0;
-    if (is_grid_unit || !parser->has_grid_unit)
-        parser->deck->unit = length_unit(parser, record.items[0]);
-    parser->has_grid_unit |= is_grid_unit;
+    int size[3] = {1, 1, 1};
+    for (int d = 0; d < 3; d++)
+        parser_read_whole(parser, record.items[d], &size[d]);
+    if (*record.items[4] == 'T')
+        lexer_fail(&parser->lexer, ERROR_INVALID,
+                   "%s makes the grid RADIAL, which is not supported. Give it in x and y, with "
+                   "COORD and ZCORN.",
+                   parser->keyword);
+    parser_set_size(parser, size);
 }
 
-static void skip_record(struct parser *parser)
+static void read_box(struct parser *parser)
 {
     struct record record;
     parser_read_record(parser, &record);
+    parser->has_box = false;
+    parser->box = parser_current_box(parser);
+    parser_read_box_items(parser, &record, 0, &parser->box);
+    parser->has_box = parser->deck->size[0] != 0;
 }
 
-static void read_map_axes(struct parser *parser)
+static void end_box(struct parser *parser)
 {
-    skip_record(parser);
-    findings_warn(parser->findings, "keyword_not_applied",
-                  "The keyword MAPAXES is not applied: positions in the job and in the results "
-                  "are the grid's own, not the map's.");
+    parser->has_box = false;
+}
+
+/* Edits by region go by MULTNUM if GRIDOPTS makes room for such regions, and else by FLUXNUM. */
+static void read_grid_options(struct parser *parser)
+{
+    struct record record;
+    parser_read_record(parser, &record);
+    int region_count = 0;
+    parser_read_whole(parser, record.items[1], &region_count);
+    parser->default_regions = region_count > 0 ? REGIONS_MULTNUM : REGIONS_FLUXNUM;
+}
+
+static void read_min_pore_volume(struct parser *parser)
+{
+    struct record record;
+    parser_read_record(parser, &record);
+    parser->deck->min_pore_volume = 1e-6;
+    parser_read_real(parser, record.items[0], &parser->deck->min_pore_volume);
+}
+
+static void read_transmissibilities(struct parser *parser)
+{
+    if (parser_require_size(parser))
+        parser_read_array(parser);
+}
+
+static void forbid_non_neighbors(struct parser *parser)
+{
+    parser->deck->forbids_non_neighbors = true;
+}
+
+static void note_block_formula(struct parser *parser)
+{
+    parser->deck->wants_block_formula = true;
 }
 
 static void read_paths(struct parser *parser)
@@ -132,46 +138,40 @@ static void read_title(struct parser *parser)
     lexer_skip_line(&parser->lexer);
 }
 
-static void read_pinch(struct parser *parser)
+static void change_section(struct parser *parser, enum section section)
 {
-    skip_record(parser);
-    parser->has_pinch = true;
-}
-
-static void end_box(struct parser *parser)
-{
+    if (parser->section == SECTION_EDIT && section != SECTION_EDIT)
+        parser_combine_multipliers(parser);
+    if (parser->section != SECTION_EDIT && section == SECTION_EDIT)
+        parser_set_multipliers_aside(parser);
+    parser->section = section;
     parser->has_box = false;
 }
 
 static void enter_section(struct parser *parser)
 {
-    const char *name = parser->keyword;
-    parser->has_box = false;
-    static const char *const names[] = {"GRID",    "RUNSPEC",  "",        "PROPS",
-                                        "REGIONS", "SOLUTION", "SUMMARY", "SCHEDULE"};
+    static const char *const names[] = {"GRID",     "RUNSPEC", "EDIT",     "PROPS", "REGIONS",
+                                        "SOLUTION", "SUMMARY", "SCHEDULE", "END",   NULL};
+    enum section section = parser_read_choice(parser, parser->keyword, names);
     bool reads_all = parser->deck->hook != NULL;
-    parser->section = strcmp(name, "EDIT") == 0 ? SECTION_GRID : SECTION_END;
-    for (int s = 0; s < (reads_all ? SECTION_END : SECTION_SOLUTION); s++)
-        if (strcmp(name, names[s]) == 0)
-            parser->section = s;
+    if (!reads_all && section > SECTION_REGIONS)
+        section = SECTION_END;
+    change_section(parser, section);
+
     parser->lexer.include_rule = INCLUDES_NEEDED;
-    if (!reads_all && parser->section == SECTION_PROPS)
+    if (!reads_all && section == SECTION_PROPS)
         parser->lexer.include_rule = INCLUDES_IGNORED;
-    if (!reads_all && parser->section == SECTION_REGIONS)
+    if (!reads_all && section == SECTION_REGIONS)
         parser->lexer.include_rule = INCLUDES_OPTIONAL;
     lexer_skip_line(&parser->lexer);
 }
 
-/* SKIP hides what follows. The arrays of a local refinement are not the grid's. */
-static void skip_block(struct parser *parser)
+static void skip_until(struct parser *parser, const char *last_word)
 {
-    bool is_refinement = strncmp(parser->keyword, "SKIP", 4) != 0;
-    if (is_refinement)
-        parser_pass_over(parser, parser->keyword);
     enum include_rule rule = parser->lexer.include_rule;
     parser->lexer.include_rule = INCLUDES_IGNORED;
     char word[WORD_SIZE] = "";
-    while (strcmp(word, is_refinement ? "ENDFIN" : "ENDSKIP") != 0) {
+    while (strcmp(word, last_word) != 0) {
         struct token token = lexer_next(&parser->lexer);
         if (token.kind == TOKEN_END)
             break;
@@ -180,11 +180,22 @@ static void skip_block(struct parser *parser)
     parser->lexer.include_rule = rule;
 }
 
-static void refuse_geometry(struct parser *parser)
+static void skip_hidden(struct parser *parser)
 {
-    lexer_fail(&parser->lexer, ERROR_INVALID,
-               "%s is not supported. Export the grid as text, with COORD and ZCORN.",
-               parser->keyword);
+    skip_until(parser, "ENDSKIP");
+}
+
+/* The arrays of a local refinement are not the grid's. */
+static void skip_refinement(struct parser *parser)
+{
+    parser_pass_over(parser, parser->keyword);
+    skip_until(parser, "ENDFIN");
+}
+
+static void skip_record(struct parser *parser)
+{
+    struct record record;
+    parser_read_record(parser, &record);
 }
 
 static void skip_records(struct parser *parser)
@@ -194,113 +205,138 @@ static void skip_records(struct parser *parser)
         continue;
 }
 
+static void refuse_geometry(struct parser *parser)
+{
+    lexer_fail(&parser->lexer, ERROR_INVALID,
+               "%s is not supported. Export the grid in x and y, with COORD and ZCORN.",
+               parser->keyword);
+}
+
+static void refuse_dual_porosity(struct parser *parser)
+{
+    lexer_fail(&parser->lexer, ERROR_INVALID,
+               "%s is not supported: half of this grid's layers are the fractures of the other "
+               "half, not more rock. Give a grid of one porosity, such as the fractures alone.",
+               parser->keyword);
+}
+
 typedef void keyword_reader(struct parser *);
 
 static const struct keyword {
     const char *names;
     keyword_reader *read;
+    bool is_global; /* It may stand in any section, not only in those that describe the grid. */
 } keywords[] = {
-    {"RUNSPEC GRID EDIT PROPS REGIONS SOLUTION SUMMARY SCHEDULE END", enter_section},
-    {"DIMENS SPECGRID", read_size},
-    {"METRIC FIELD LAB PVT-M", read_unit_system},
-    {"GRIDUNIT FILEUNIT", read_unit},
-    {"MAPAXES", read_map_axes},
-    {"RPTGRID RPTGRIDL RPTINIT RPTREGS", skip_record}, /* These list arrays. */
-    {"PINCH", read_pinch},
+    {"RUNSPEC GRID EDIT PROPS REGIONS SOLUTION SUMMARY SCHEDULE END", enter_section, true},
+    {"SKIP SKIP100", skip_hidden, true},
+    {"TITLE", read_title, true},
     {"PATHS", read_paths},
-    {"TITLE", read_title},
-    {"BOX", parser_read_box},
+    {"DIMENS SPECGRID", read_size},
+    {"GRIDOPTS", read_grid_options},
+    {"METRIC FIELD LAB PVT-M", parser_read_unit_system},
+    {"GRIDUNIT FILEUNIT MAPUNITS", parser_read_length_unit},
+    {"MAPAXES", parser_read_map_axes},
+    {"IMPORT", parser_read_import},
+    {"GDFILE", parser_read_grid_file},
+
+    {"BOX", read_box},
     {"ENDBOX", end_box},
-    {"EQUALS COPY MULTIPLY ADD MINVALUE MAXVALUE", parser_read_edits},
-    {"SKIP SKIP100 CARFIN RADFIN RADFIN4 REFINE", skip_block},
-    {"RADIAL SPIDER GDFILE DEPTHZ", refuse_geometry},
-    {record_lists, skip_records},
+    {"EQUALS COPY MULTIPLY ADD MINVALUE MAXVALUE", parser_read_box_edits},
+    {"EQUALREG COPYREG MULTIREG ADDREG", parser_read_region_edits},
+    {"OPERATE", parser_read_operate},
+    {"OPERATER", parser_read_operate_by_region},
+    {"COPYBOX", parser_read_box_copies},
+
+    {"MINPV MINPORV", read_min_pore_volume},
+    {"MULTREGP", parser_read_volume_multipliers},
+    {"PINCH PINCHOUT", parser_read_pinch},
+    {"FAULTS", parser_read_faults},
+    {"MULTFLT", parser_read_fault_multipliers},
+    {"MULTREGT", parser_read_flow_multipliers},
+    {"NNC EDITNNC EDITNNCR", parser_read_connections},
+    {"TRANX TRANY TRANZ", read_transmissibilities},
+    {"NONNC", forbid_non_neighbors},
+    {"OLDTRAN OLDTRANR", note_block_formula},
+
+    /* The records of these may start with the name of a keyword. */
+    {"RPTGRID RPTGRIDL RPTINIT RPTREGS", skip_record},
+    {"AQUNUM AQUCON AQUANCON THPRESFT", skip_records},
+    {"CARFIN RADFIN RADFIN4 REFINE", skip_refinement},
+
+    {"RADIAL SPIDER PEBI DEPTHZ", refuse_geometry},
+    {"DUALPORO DUALPERM", refuse_dual_porosity},
 };
 
-static keyword_reader *find_reader(const char *name)
+/* NULL for a keyword that is not the grid's. */
+static keyword_reader *find_reader(const struct parser *parser, const char *name)
 {
+    bool is_foreign = parser->section >= SECTION_PROPS && parser->section != SECTION_REGIONS;
+    if (!is_foreign && parser_keeps_array(parser, name))
+        return parser_read_array;
     for (size_t k = 0; k < COUNT_OF(keywords); k++)
         if (words_hold(keywords[k].names, name))
-            return keywords[k].read;
+            return is_foreign && !keywords[k].is_global ? NULL : keywords[k].read;
     return NULL;
+}
+
+/* Returns false if neither the grid's readers nor the hook know the keyword. */
+static bool read_keyword(struct parser *parser, struct token token, bool is_alone)
+{
+    struct deck *deck = parser->deck;
+    keyword_reader *read = find_reader(parser, parser->keyword);
+
+    /* A sentence above the data may well start with "Grid" or "Field". */
+    bool is_in_capitals = strncmp(token.text, parser->keyword, (size_t)token.length) == 0;
+    if (read && (is_alone || is_in_capitals || read == parser_read_array || read == read_size)) {
+        read(parser);
+        return true;
+    }
+    return deck->hook && !parser_is_in_grid(parser) && deck->hook(parser, deck->hook_context);
 }
 
 /* The data of an unknown keyword has no known end, so its lines are passed over one by one. Returns
  * whether that is now going on. */
 static bool read_line(struct parser *parser, struct token token, bool is_passing_over)
 {
-    const char *name = token_word(token, parser->keyword);
-    bool is_name = token.kind == TOKEN_WORD && isalpha((unsigned char)*name);
+    const char *word = token_word(token, parser->keyword);
+    bool is_name = token.kind == TOKEN_WORD && isalpha((unsigned char)*word);
+    bool is_number = token.kind == TOKEN_WORD && isdigit((unsigned char)*word);
     bool is_alone = lexer_line_is_done(&parser->lexer);
-    keyword_reader *read = !is_name                           ? NULL
-                           : parser_keeps_array(parser, name) ? parser_read_array
-                                                              : find_reader(name);
-    bool is_foreign = parser->section >= SECTION_PROPS && parser->section != SECTION_REGIONS;
-    if (is_foreign && read != enter_section && read != skip_block && read != read_title)
-        read = NULL;
-    /* A sentence above the data may well start with "Grid" or "Field". */
-    if (read && !is_alone && strncmp(token.text, name, (size_t)token.length) != 0 &&
-        read != parser_read_array && read != read_size)
-        read = NULL;
-    if (read) {
-        read(parser);
+    if (is_name && read_keyword(parser, token, is_alone))
         return false;
-    }
-    struct deck *deck = parser->deck;
-    if (is_name && deck->hook && parser->section != SECTION_GRID &&
-        deck->hook(parser, deck->hook_context))
-        return false;
+
     if (is_name && (is_alone || !is_passing_over))
-        parser_pass_over(parser, name);
-    else if (!is_passing_over && token.kind == TOKEN_WORD && isdigit((unsigned char)*name) &&
-             parser->section == SECTION_GRID)
+        parser_pass_over(parser, word);
+    if (is_number && !is_passing_over && parser_is_in_grid(parser))
         lexer_fail(&parser->lexer, ERROR_INVALID,
                    "The value %s belongs to no keyword. Is there a slash too many before it?",
-                   name);
+                   word);
     lexer_skip_line(&parser->lexer);
     return is_passing_over || is_name;
 }
 
-static bool is_zero(const struct deck_array *array, size_t cell)
+static void read_text(struct parser *parser)
 {
-    return array && cell < array->count && array->values[cell] == 0;
-}
-
-/* Some keywords matter only with certain values. */
-static void warn_of_arrays(struct parser *parser)
-{
-    struct deck *deck = parser->deck;
-    const struct deck_array *active = deck_find(deck, "ACTNUM"), *rock = deck_find(deck, "PERMX");
-    parser->section = SECTION_GRID;
-    for (const struct deck_array *a = deck->arrays; a < deck->arrays + deck->array_count; a++) {
-        bool is_factor = words_hold(PARSER_FACTORS, a->name), matters = false;
-        bool is_porosity = strcmp(a->name, "PORO") == 0,
-             is_pinched = a == active && parser->has_pinch;
-        for (size_t i = 0; (is_factor || is_porosity || is_pinched) && i < a->count && !matters;
-             i++)
-            matters = (is_pinched || !(is_zero(active, i) || is_zero(rock, i))) &&
-                      (is_factor ? fabs(a->values[i] - 1) > 0 : a->values[i] == 0);
-        if (matters && is_porosity)
-            findings_warn(parser->findings, "keyword_not_applied",
-                          "The keyword PORO is not applied: cells with no porosity still carry "
-                          "flow, unless they have no permeability or ACTNUM is 0.");
-        else if (matters)
-            parser_pass_over(parser, is_pinched ? "PINCH" : a->name);
+    bool is_passing_over = false;
+    while (parser->section != SECTION_END) {
+        struct token token = lexer_next(&parser->lexer);
+        if (token.kind == TOKEN_END)
+            break;
+        is_passing_over = read_line(parser, token, is_passing_over);
     }
+    change_section(parser, SECTION_END);
 }
 
 int deck_read(struct deck *deck, const struct document *document,
               const struct file_request *request, struct findings *findings, struct error *err)
 {
-    struct parser parser = {.deck = deck, .findings = findings};
+    struct parser parser = {.deck = deck, .findings = findings, .default_regions = REGIONS_FLUXNUM};
     lexer_open(&parser.lexer, document, request, err);
-    for (bool is_passing_over = false; parser.section != SECTION_END;) {
-        struct token token = lexer_next(&parser.lexer);
-        if (token.kind == TOKEN_END)
-            break;
-        is_passing_over = read_line(&parser, token, is_passing_over);
-    }
-    warn_of_arrays(&parser);
+    if (binary_recognise(document->bytes, document->size))
+        parser_read_binary(&parser, document);
+    else
+        read_text(&parser);
+
     deck->includes = json_incref(parser.lexer.includes);
     deck->has_gaps = parser.lexer.has_gaps;
     lexer_close(&parser.lexer);
@@ -311,23 +347,68 @@ void deck_clear(struct deck *deck)
 {
     for (int a = 0; a < deck->array_count; a++)
         free(deck->arrays[a].values);
+    for (int d = 0; d < 3; d++)
+        free(deck->edits[d]);
+    free(deck->faults);
+    free(deck->patches);
+    free(deck->flow_multipliers);
+    free(deck->volume_multipliers);
+    free(deck->connections);
     json_decref(deck->includes);
     *deck = (struct deck){0};
+}
+
+static bool has_other_than_one(const struct deck_array *array)
+{
+    for (size_t i = 0; i < array->count; i++)
+        if (fabs(array->values[i] - 1) > 0)
+            return true;
+    return false;
+}
+
+static void warn_if_unused(bool is_given, const char *keyword, struct findings *findings)
+{
+    if (is_given)
+        findings_warn(findings, "keyword_not_applied",
+                      "The keyword %s in the permeability's file is not applied. It would be, in "
+                      "the file of the grid itself.",
+                      keyword);
+}
+
+void deck_warn_of_unused(struct deck *deck, struct findings *findings)
+{
+    for (const struct deck_array *a = deck->arrays; a < deck->arrays + deck->array_count; a++)
+        if (parser_is_factor(a->name) && !words_hold("ACTNUM MULTPV", a->name))
+            warn_if_unused(has_other_than_one(a), a->name, findings);
+    for (size_t f = 0; f < deck->fault_count; f++) {
+        const struct fault *fault = &deck->faults[f];
+        warn_if_unused(fault->grid_multiplier * fault->edit_multiplier != 1, "MULTFLT", findings);
+    }
+    for (int d = 0; d < 3; d++)
+        warn_if_unused(deck->edits[d], (const char *[]){"TRANX", "TRANY", "TRANZ"}[d], findings);
+    warn_if_unused(deck->flow_multiplier_count, "MULTREGT", findings);
+    warn_if_unused(deck->connection_count, "NNC", findings);
+    warn_if_unused(deck->min_pore_volume > 0, "MINPV", findings);
+}
+
+static bool starts_a_grid(const char *word)
+{
+    return parser_knows_array(word) ||
+           words_hold("RUNSPEC DIMENS SPECGRID INCLUDE IMPORT GDFILE EQUALS COPY MULTIPLY", word);
 }
 
 bool deck_recognise(const char *text)
 {
     for (const char *at = text; *at; at = strchrnul(at, '\n')) {
         at += strspn(at, " \t\n");
-        char word[WORD_SIZE];
         size_t length = isalpha((unsigned char)*at) ? strcspn(at, " \t\n") : 0;
         const char *rest = at + length + strspn(at + length, " \t");
+        char word[WORD_SIZE];
         token_word((struct token){TOKEN_WORD, at, length < WORD_SIZE ? (int)length : 0}, word);
         word[strcspn(word, "-")] = '\0';
+
         /* In a table, other names follow such a name, and no slash. */
-        if (*word && !isalpha((unsigned char)*rest) &&
-            (parser_knows_array(word) ||
-             words_hold("RUNSPEC DIMENS SPECGRID INCLUDE EQUALS COPY MULTIPLY", word)))
+        if (*word && !isalpha((unsigned char)*rest) && starts_a_grid(word))
             return strchr(rest, '/') != NULL;
     }
     return false;

@@ -1,148 +1,183 @@
-/* The cells, sides and properties of a reservoir grid. */
+/* The choice between simplices and whole cells for a reservoir grid, and its regions and arrays. */
 #include "formats/grdecl/grid.h"
 
 #include "base/memory.h"
-#include "formats/grdecl/corner_grid.h"
+#include "formats/grdecl/reservoir.h"
+#include "text/name_list.h"
+#include "text/words.h"
 
+#include <limits.h>
 #include <math.h>
-#include <string.h>
 
-struct grid {
-    struct corner_grid geometry;
-    int *points;
-    int low[3], high[3]; /* The least and greatest i, j and k of an active cell. */
-};
-
-static void find_indices(const struct corner_grid *geometry, size_t cell, int index[3])
+static void warn_of_unit(const struct deck *deck, double unit, struct findings *findings)
 {
-    index[0] = (int)(cell % geometry->nx);
-    index[1] = (int)(cell / geometry->nx % geometry->ny);
-    index[2] = (int)(cell / geometry->nx / geometry->ny);
+    if (unit && deck->unit && fabs(unit / deck->unit - 1) > 1e-4)
+        findings_warn(findings, "unit_overridden",
+                      "The grid's file gives lengths in units of %g m, but the job's unit of %g m "
+                      "is used. Leave \"unit\" out to follow the file.",
+                      deck->unit, unit);
 }
 
-static int add_cells(struct grid *grid, struct raw_mesh *raw, struct error *err)
+static struct mesh *build_mesh(struct reservoir *reservoir, bool whole_cells,
+                               struct findings *findings, struct error *err)
 {
-    static const int order[8] = {0, 1, 3, 2, 4, 5, 7, 6};
-    const struct corner_grid *geometry = &grid->geometry;
-    size_t count = corner_grid_cells(geometry),
-           first = corner_grid_cell(geometry, 0, 0, geometry->first_layer);
-    if (raw_reserve_elements(raw, count, 8 * count, err))
-        return -1;
-    for (size_t cell = 0; cell < count; cell++) {
-        if (!geometry->is_active[cell])
+    if (whole_cells)
+        return reservoir_to_whole_cells(reservoir, findings, err);
+
+    if (reservoir->grid.is_blocks && !reservoir->deck.is_simulation)
+        corner_grid_join_steps(&reservoir->grid, findings);
+    struct mesh *mesh;
+    if (reservoir_to_simplices(reservoir, &mesh, findings, err))
+        return NULL;
+    if (mesh)
+        return mesh;
+
+    mesh = reservoir_to_whole_cells(reservoir, findings, err);
+    if (mesh)
+        mesh->is_nonconforming = true;
+    return mesh;
+}
+
+/* Copies the properties, with NaN for the cells that ACTNUM or the choice of layers leaves out. */
+static void add_arrays(const struct reservoir *reservoir, struct mesh *mesh)
+{
+    const struct deck *deck = &reservoir->deck;
+    const struct corner_grid *grid = &reservoir->grid;
+    const double *flags = deck_cell_values(deck, "ACTNUM");
+    mesh->arrays = memory_resize(mesh->arrays, (size_t)deck->array_count + 1, sizeof *mesh->arrays);
+    for (const struct deck_array *a = deck->arrays; a < deck->arrays + deck->array_count; a++) {
+        if (words_hold("ACTNUM TRANX TRANY TRANZ", a->name))
             continue;
-        int index[3], *corners = raw_add_element(raw, ELEMENT_HEXAHEDRON, (int64_t)(first + cell));
-        for (int c = 0; c < 8; c++)
-            corners[c] = grid->points[8 * cell + order[c]];
-        find_indices(geometry, cell, index);
-        for (int d = 0; d < 3; d++) {
-            grid->low[d] = index[d] < grid->low[d] ? index[d] : grid->low[d];
-            grid->high[d] = index[d] > grid->high[d] ? index[d] : grid->high[d];
+        double *values = NEW(double, a->count);
+        for (size_t cell = 0; cell < a->count; cell++) {
+            bool is_chosen = cell >= grid->first_cell && cell < grid->end_cell;
+            values[cell] = is_chosen && (!flags || flags[cell] != 0) ? a->values[cell] : NAN;
         }
-    }
-    return 0;
-}
-
-/* For xmin to zmax, the side of the grid that faces that way: 2 * axis, plus 1 for the upper. */
-static void match_sides(const struct corner_grid *geometry, int sides[6])
-{
-    const double *origin = geometry->pillars, *i_end = origin + 6 * (size_t)geometry->nx;
-    const double *j_end = origin + 6 * ((size_t)geometry->nx + 1) * (size_t)geometry->ny;
-    double run[2][2] = {{i_end[0] - origin[0], i_end[1] - origin[1]},
-                        {j_end[0] - origin[0], j_end[1] - origin[1]}};
-    int is_turned = fabs(run[0][1] * run[1][0]) > fabs(run[0][0] * run[1][1]);
-    for (int world = 0; world < 3; world++) {
-        int axis = world == 2 ? 2 : world ^ is_turned;
-        int is_reversed = world == 2 ? geometry->downward > 0 : run[axis][world] < 0;
-        sides[2 * world] = 2 * axis + is_reversed;
-        sides[2 * world + 1] = 2 * axis + 1 - is_reversed;
+        mesh->arrays[mesh->array_count++] = (struct mesh_array){
+            .name = memory_copy_text(a->name), .components = 1, .values = values};
     }
 }
 
-/* A cell is also at the top, or the bottom, if the cells beyond it have pinched out. */
-static bool is_on_side(const struct grid *grid, size_t cell, int axis, int end)
+static const struct mesh_array *find_array(const struct mesh *mesh, const char *name)
 {
-    const struct corner_grid *geometry = &grid->geometry;
-    int index[3], last = end ? grid->high[axis] : grid->low[axis];
-    find_indices(geometry, cell, index);
-    if (index[axis] == last || axis < 2)
-        return index[axis] == last;
-    const double *own = geometry->depths + 8 * cell + 4 * (size_t)end;
-    const double *outermost = geometry->depths +
-                              8 * corner_grid_cell(geometry, index[0], index[1], last) +
-                              4 * (size_t)end;
-    for (int c = 0; c < 4; c++)
-        if (fabs(own[c] - outermost[c]) > geometry->tolerance)
-            return false;
-    return true;
+    for (int a = 0; a < mesh->array_count; a++)
+        if (strcasecmp(mesh->arrays[a].name, name) == 0)
+            return &mesh->arrays[a];
+    return NULL;
 }
 
-static int add_side(const struct grid *grid, const char *name, int side, struct raw_mesh *raw,
-                    struct error *err)
+/* Numbers the array's values in the order in which they appear. Returns how many there are, or -1
+ * if they cannot be the tags of regions. */
+static int index_tags(const struct mesh *mesh, const double values[], struct index *regions,
+                      int tags[LIMIT_GROUPS])
 {
-    static const int faces[6][4] = {{0, 2, 6, 4}, {1, 3, 7, 5}, {0, 1, 5, 4},
-                                    {2, 3, 7, 6}, {0, 1, 3, 2}, {4, 5, 7, 6}};
-    struct raw_group *group = raw_add_group(raw, 2, 0, err);
-    if (!group)
-        return -1;
-    group->name = memory_copy_text(name);
-    for (size_t cell = 0; cell < corner_grid_cells(&grid->geometry); cell++) {
-        if (!grid->geometry.is_active[cell] || !is_on_side(grid, cell, side / 2, side % 2))
+    int count = 0;
+    for (int source = 0; source < mesh->source_count; source++) {
+        double value = values[source];
+        if (isnan(value))
             continue;
-        if (raw_reserve_elements(raw, 1, 4, err))
+        if (fabs(value) >= INT_MAX || value != rint(value))
             return -1;
-        raw_group_add(group, raw->element_count, 1);
-        int *corners = raw_add_element(raw, ELEMENT_QUADRILATERAL, -1);
-        for (int c = 0; c < 4; c++)
-            corners[c] = grid->points[8 * cell + faces[side][c]];
-    }
-    return 0;
-}
-
-static int add_sides(const struct grid *grid, struct raw_mesh *raw, struct error *err)
-{
-    static const char *const names[6] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
-    int sides[6];
-    match_sides(&grid->geometry, sides);
-    for (int s = 0; s < 6; s++)
-        if (add_side(grid, names[s], sides[s], raw, err))
-            return -1;
-    return 0;
-}
-
-/* The cells are the first elements, so each array is packed in place to match them. */
-static int move_properties(struct deck *deck, size_t cell_count, struct raw_mesh *raw,
-                           struct error *err)
-{
-    for (struct deck_array *a = deck->arrays; a < deck->arrays + deck->array_count; a++) {
-        if (!deck_is_property(a->name) || strcmp(a->name, "ACTNUM") == 0)
+        if (index_add(regions, (int)value, count) < count)
             continue;
-        if (a->count != deck_cells(deck))
-            return error_set(err, ERROR_INVALID, "", "%s has %zu values, but needs %zu.", a->name,
-                             a->count, deck_cells(deck));
-        struct raw_array *array = raw_claim_array(raw, a->name, 1, err);
-        if (!array)
+        if (count == LIMIT_GROUPS - GRID_SIDES)
             return -1;
-        for (size_t e = 0; e < cell_count; e++)
-            a->values[e] = a->values[raw->elements[e].id];
-        array->count = cell_count;
-        array->values = a->values;
-        a->values = NULL;
+        tags[count++] = (int)value;
     }
-    return 0;
+    return count;
 }
 
-int grid_to_raw(struct deck *deck, const int layers[2], struct raw_mesh *raw,
-                struct findings *findings, struct error *err)
+static void fill_regions(struct mesh *mesh, const double values[], const struct index *regions,
+                         const int tags[], int count)
 {
-    struct grid grid = {.low = {deck->size[0], deck->size[1], deck->size[2]}};
-    memcpy(raw->grid, deck->size, sizeof raw->grid);
-    bool has_failed = corner_grid_from_deck(&grid.geometry, deck, layers, findings, err) ||
-                      !(grid.points = corner_grid_make_points(&grid.geometry, raw, err)) ||
-                      add_cells(&grid, raw, err) ||
-                      move_properties(deck, raw->element_count, raw, err) ||
-                      add_sides(&grid, raw, err);
-    corner_grid_clear(&grid.geometry);
-    free(grid.points);
-    return has_failed ? -1 : 0;
+    mesh->groups = memory_resize(mesh->groups, (size_t)mesh->group_count + (size_t)count + 1,
+                                 sizeof *mesh->groups);
+    struct mesh_group *groups = mesh->groups + mesh->group_count;
+    mesh->group_count += count;
+    for (int r = 0; r < count; r++) {
+        groups[r] = (struct mesh_group){.tag = tags[r], .dimension = 3};
+        if (tags[r] <= 0) /* Such a tag stands for none. */
+            groups[r].name = memory_format("%d", tags[r]);
+    }
+
+    size_t *capacities = NEW(size_t, count);
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        double value = values[mesh_source_cell(mesh, cell)];
+        if (isnan(value))
+            continue;
+        int r = index_find(regions, (int)value);
+        groups[r].members = memory_reserve(groups[r].members, &capacities[r],
+                                           (size_t)groups[r].count + 1, sizeof(int));
+        groups[r].members[groups[r].count++] = cell;
+    }
+    free(capacities);
+}
+
+static int refuse_missing_array(const struct mesh *mesh, const char *name, struct error *err)
+{
+    struct name_list known = {0};
+    for (int a = 0; a < mesh->array_count; a++)
+        name_list_add(&known, mesh->arrays[a].name);
+    return error_set(err, ERROR_INVALID, "/mesh/regions",
+                     "The grid has no cell array \"%.100s\" to take regions from. It has: %s.",
+                     name, name_list_text(&known));
+}
+
+/* Without a name, SATNUM gives the regions if it can. */
+static int add_regions(struct mesh *mesh, const char *name, struct error *err)
+{
+    const struct mesh_array *array = find_array(mesh, name ? name : "SATNUM");
+    if (!array)
+        return name ? refuse_missing_array(mesh, name, err) : 0;
+
+    struct index regions = {0};
+    int *tags = NEW(int, LIMIT_GROUPS);
+    int count = index_tags(mesh, array->values, &regions, tags);
+    if (count >= 0)
+        fill_regions(mesh, array->values, &regions, tags, count);
+    free(tags);
+    index_clear(&regions);
+    if (count >= 0 || !name)
+        return 0;
+    return error_set(err, ERROR_INVALID, "/mesh/regions",
+                     "The array \"%s\" cannot give regions: it needs one whole number a cell, and "
+                     "fewer than %d different ones.",
+                     array->name, LIMIT_GROUPS - GRID_SIDES);
+}
+
+/* These keywords matter only where cells do not line up. */
+static void warn_of_connection_rules(const struct deck *deck, const struct mesh *mesh,
+                                     struct findings *findings)
+{
+    if (deck->forbids_non_neighbors && (mesh->is_nonconforming || deck->connection_count))
+        findings_warn(findings, "keyword_not_applied",
+                      "The keyword NONNC is not applied: as in OPM Flow, cells of different layers "
+                      "are connected where they touch.");
+    if (deck->wants_block_formula && mesh->is_nonconforming)
+        findings_warn(findings, "keyword_not_applied",
+                      "The keyword OLDTRAN is not applied: as in OPM Flow, cells are connected by "
+                      "the overlap of their sides, which is NEWTRAN's rule.");
+}
+
+struct mesh *grid_to_mesh(struct deck *deck, const struct file_request *request,
+                          struct reservoir **reservoir, struct findings *findings,
+                          struct error *err)
+{
+    warn_of_unit(deck, request->unit, findings);
+    struct reservoir *built = reservoir_create(deck, request, findings, err);
+    struct mesh *mesh = built ? build_mesh(built, request->whole_cells, findings, err) : NULL;
+    if (mesh) {
+        add_arrays(built, mesh);
+        warn_of_connection_rules(&built->deck, mesh, findings);
+    }
+    if (mesh && add_regions(mesh, request->regions, err)) {
+        mesh_destroy(mesh);
+        mesh = NULL;
+    }
+
+    if (mesh && reservoir)
+        *reservoir = built;
+    else
+        reservoir_destroy(built);
+    return mesh;
 }

@@ -1,10 +1,13 @@
-/* A reservoir grid as a mesh of hexahedra. */
+/* A reservoir grid as a mesh. Safe from any thread. */
 #pragma once
 
 #include "formats/grdecl/deck.h"
-#include "formats/raw.h"
 
-/* Points have z = -depth, in the deck's unit of length. The sides are named xmin to zmax after the
- * way that they face. The deck's properties move into raw. layers is as in a file_request. */
-int grid_to_raw(struct deck *deck, const int layers[2], struct raw_mesh *raw,
-                struct findings *findings, struct error *err);
+struct reservoir;
+
+/* The mesh has z = -depth, the groups xmin to zmax, regions, and the deck's properties as arrays.
+ * Its faces have no values yet: those need the permeability, and *reservoir, which the caller then
+ * owns. That may be NULL if it is not wanted. Clears the deck. */
+struct mesh *grid_to_mesh(struct deck *deck, const struct file_request *request,
+                          struct reservoir **reservoir, struct findings *findings,
+                          struct error *err);

@@ -25,7 +25,9 @@ static const char *find_listed(const json_t *includes, const char *name)
 static char *expand(const json_t *aliases, const char *name)
 {
     size_t length = *name == '$' ? strcspn(name + 1, "/\\") : 0;
-    const char *folder = json_string_value(json_object_getn(aliases, name + 1, length));
+    char *alias = memory_format("%.*s", (int)length, name + 1);
+    const char *folder = json_get_text(aliases, alias, NULL);
+    free(alias);
     char *path = length && folder ? memory_format("%s%s", folder, name + 1 + length)
                                   : memory_copy_text(name);
     for (char *slash = strchr(path, '\\'); slash; slash = strchr(slash, '\\'))
@@ -33,24 +35,30 @@ static char *expand(const json_t *aliases, const char *name)
     return path;
 }
 
+/* Replaces the last part of a path by the entry of its folder that differs from it only in case. */
+static void mend_last_part(char *path, char *part)
+{
+    char *folder_path = memory_format("%.*s", (int)(part - path), path);
+    DIR *folder = opendir(folder_path);
+    free(folder_path);
+    if (!folder)
+        return;
+    for (struct dirent *entry; (entry = readdir(folder));)
+        if (strcasecmp(entry->d_name, part) == 0)
+            memcpy(part, entry->d_name, strlen(part) + 1);
+    closedir(folder);
+}
+
 /* Decks that come from Windows often get the case of a name wrong. Mends it in place. */
 static void mend_case(char *path)
 {
     for (char *slash = strchr(path, '/'); slash; slash = strchr(slash + 1, '/')) {
-        char *part = slash + 1, after = part[0];
-        size_t length = strcspn(part, "/");
-        char end = part[length];
-        part[length] = '\0';
-        bool exists = access(path, F_OK) == 0;
-        part[0] = '\0';
-        DIR *folder = exists ? NULL : opendir(path);
-        part[0] = after;
-        for (struct dirent *entry; folder && (entry = readdir(folder));)
-            if (strcasecmp(entry->d_name, part) == 0)
-                memcpy(part, entry->d_name, length);
-        if (folder)
-            closedir(folder);
-        part[length] = end;
+        char *end = strchrnul(slash + 1, '/');
+        char saved = *end;
+        *end = '\0';
+        if (access(path, F_OK) != 0)
+            mend_last_part(path, slash + 1);
+        *end = saved;
     }
 }
 
@@ -73,7 +81,7 @@ char *includes_find(const struct file_request *request, const json_t *aliases, c
         return inputs_path(request->inputs, listed, err);
     if (request->inputs->uploads_only) {
         error_fill(err, ERROR_INVALID, "",
-                   "INCLUDE '%.200s' is not among the job's files. Upload it, and give its id "
+                   "'%.200s' is not among the job's files. Upload it, and give its id "
                    "under that name in \"includes\"; `porebound submit` does that for you.",
                    name);
         return NULL;
@@ -84,10 +92,43 @@ char *includes_find(const struct file_request *request, const json_t *aliases, c
         path = find_beside(parent_path, relative);
     if (!path)
         error_fill(err, ERROR_INVALID, "",
-                   "INCLUDE '%.200s' cannot be found. Put it beside the deck, or give its path "
+                   "'%.200s' cannot be found. Put it beside the deck, or give its path "
                    "under that name in \"includes\".",
                    name);
     free(deck);
     free(relative);
     return path;
+}
+
+static bool is_init_name(const char *name)
+{
+    return strcasestr(last_part(name), "INIT") != NULL;
+}
+
+char *includes_find_init(const struct file_request *request)
+{
+    const char *name;
+    json_t *reference;
+    json_object_foreach ((json_t *)request->includes, name, reference)
+        if (is_init_name(name))
+            return memory_copy_text(name);
+    if (!request->inputs || request->inputs->uploads_only)
+        return NULL;
+
+    /* CASE.EGRID goes with CASE.INIT, and CASE.FEGRID.gz with CASE.FINIT.gz. */
+    const char *grid_name = last_part(request->reference);
+    const char *ending = NULL;
+    for (const char *at = grid_name; (at = strcasestr(at, "EGRID")); at++)
+        ending = at;
+    if (!ending)
+        return NULL;
+    char *init_name =
+        memory_format("%.*sINIT%s", (int)(ending - grid_name), grid_name, ending + strlen("EGRID"));
+    char *path = includes_find(request, NULL, init_name, NULL, &(struct error){0});
+    if (!path) {
+        free(init_name);
+        return NULL;
+    }
+    free(path);
+    return init_name;
 }

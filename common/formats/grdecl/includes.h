@@ -9,3 +9,7 @@
  * {name: folder} from PATHS. */
 char *includes_find(const struct file_request *request, const json_t *aliases, const char *name,
                     const char *parent_path, struct error *err);
+
+/* The name of the INIT file that goes with an EGRID, for the caller to free: one that the job's
+ * "includes" list, or on the command line one beside it. NULL if there is none. */
+char *includes_find_init(const struct file_request *request);

@@ -3,6 +3,7 @@
 
 #include "base/json.h"
 #include "base/memory.h"
+#include "formats/grdecl/binary.h"
 #include "formats/grdecl/includes.h"
 #include "text/decode.h"
 
@@ -10,6 +11,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+
+enum { MAX_TOKEN_BYTES = 4096 };
 
 void lexer_open(struct lexer *lexer, const struct document *document,
                 const struct file_request *request, struct error *err)
@@ -48,10 +51,15 @@ void lexer_fail(struct lexer *lexer, enum error_code code, const char *format, .
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
+
     const struct lexer_file *file = &lexer->files[lexer->depth];
-    error_fill(lexer->err, code, "", "Line %ld%s%.200s: %s",
-               text_line_of(file->document.bytes, file->at), file->name ? " of " : "",
-               file->name ? file->name : "", message);
+    if (lexer->binary_name)
+        error_fill(lexer->err, code, "", "%.200s%s%s", lexer->binary_name,
+                   *lexer->binary_name ? ": " : "", message);
+    else
+        error_fill(lexer->err, code, "", "Line %ld%s%.200s: %s",
+                   text_line_of(file->document.bytes, file->at), file->name ? " of " : "",
+                   file->name ? file->name : "", message);
     lexer->has_failed = true;
 }
 
@@ -101,102 +109,165 @@ static const char *skip_to_token(struct lexer *lexer)
     }
 }
 
-/* A slash ends a word, except within a path. */
+/* A slash or a comment ends a word, except within a path. */
+static const char *find_word_end(const char *start, bool is_path)
+{
+    const char *at = start;
+    while (*at && *at != '\n' && !blank_length(at) && at - start < MAX_TOKEN_BYTES) {
+        if (!is_path && (*at == '/' || is_comment(at)))
+            break;
+        at++;
+    }
+    if (is_path && at[-1] == '/')
+        at--;
+    return at;
+}
+
 static struct token read_token(struct lexer *lexer, bool is_path)
 {
-    const char *start = skip_to_token(lexer), *at = start;
-    struct token token = {TOKEN_WORD, start, 0, lexer->is_at_line_start};
+    const char *start = skip_to_token(lexer), *end = start;
+    struct token token = {
+        .kind = TOKEN_WORD, .text = start, .starts_line = lexer->is_at_line_start};
     lexer->is_at_line_start = false;
-    if (!*at || lexer->has_failed) {
+    if (!*start || lexer->has_failed) {
         token.kind = TOKEN_END;
-    } else if (*at == '\'' || *at == '"') {
-        size_t length = strcspn(start + 1, *at == '"' ? "\"\n" : "'\n");
-        token = (struct token){TOKEN_QUOTED, start + 1, length < 4096 ? (int)length : 4096};
-        at += 1 + length + (start[1 + length] == *start);
-    } else if (*at == '/' && !is_path) {
+    } else if (*start == '\'' || *start == '"') {
+        size_t length = strcspn(start + 1, *start == '"' ? "\"\n" : "'\n");
+        bool is_closed = start[1 + length] == *start;
+        token = (struct token){TOKEN_QUOTED, start + 1,
+                               length < MAX_TOKEN_BYTES ? (int)length : MAX_TOKEN_BYTES};
+        end = start + 1 + length + is_closed;
+    } else if (*start == '/' && !is_path) {
         token = (struct token){TOKEN_SLASH, start, 1};
-        at = strchrnul(at, '\n'); /* What follows a slash is a comment. */
+        end = strchrnul(start, '\n'); /* What follows a slash is a comment. */
     } else {
-        while (*at && *at != '\n' && !blank_length(at) &&
-               (is_path || (*at != '/' && !is_comment(at))) && at - start < 4096)
-            at++;
-        at -= is_path && at[-1] == '/';
-        token.length = (int)(at - start);
+        end = find_word_end(start, is_path);
+        token.length = (int)(end - start);
     }
-    lexer->files[lexer->depth].at = at;
+    lexer->files[lexer->depth].at = end;
     return token;
 }
 
-static void enter_file(struct lexer *lexer, const char *name, const char *path)
+char *lexer_read_path(struct lexer *lexer)
 {
-    struct error err;
-    struct document document;
-    if (lexer->depth == LIMIT_INCLUDE_DEPTH) {
-        lexer_fail(lexer, ERROR_TOO_LARGE,
-                   "INCLUDE is nested more than %d deep, which is the limit. Does '%.200s' include "
-                   "itself?",
-                   LIMIT_INCLUDE_DEPTH, name);
-    } else if (document_open(&document, path, &err)) {
-        lexer_fail(lexer, err.code, "INCLUDE '%.200s': %s", name, err.message);
-    } else {
-        lexer->files[++lexer->depth] = (struct lexer_file){
-            document, document.bytes, memory_copy_text(name), memory_copy_text(path)};
-        lexer->is_at_line_start = true;
-        lexer->bytes += document.size;
-        if (lexer->bytes > LIMIT_FILE_BYTES)
-            lexer_fail(lexer, ERROR_TOO_LARGE,
-                       "The deck and its includes pass %zu GiB, which is the limit.",
-                       LIMIT_FILE_BYTES >> 30);
-    }
+    struct token token = read_token(lexer, true);
+    while (token.length && token.text[token.length - 1] == ' ')
+        token.length--;
+    return memory_format("%.*s", token.length, token.text);
 }
 
-static void include(struct lexer *lexer, const char *name)
+/* Returns the path for a name, for the caller to free; NULL if the file is not to be opened. */
+static char *find_file(struct lexer *lexer, const char *keyword, const char *name,
+                       const char *ending)
 {
+    if (!*name)
+        lexer_fail(lexer, ERROR_INVALID, "%s needs the name of a file, and then a slash.", keyword);
+    if (++lexer->include_count > LIMIT_INCLUDES)
+        lexer_fail(lexer, ERROR_TOO_LARGE,
+                   "The deck has more than %d includes, which is the limit.", LIMIT_INCLUDES);
+    if (lexer->has_failed)
+        return NULL;
+
     bool is_needed = lexer->include_rule == INCLUDES_NEEDED;
     if (!lexer->request->inputs) {
         if (is_needed)
             json_object_set_new(lexer->includes, name, json_null());
         lexer->has_gaps = true;
+        return NULL;
+    }
+
+    struct error err;
+    const char *parent = lexer->files[lexer->depth].path;
+    char *path = includes_find(lexer->request, lexer->aliases, name, parent, &err);
+    if (!path && ending) {
+        char *full_name = memory_format("%s%s", name, ending);
+        path = includes_find(lexer->request, lexer->aliases, full_name, parent, &(struct error){0});
+        free(full_name);
+    }
+    if (path)
+        json_object_set_new(lexer->includes, name, json_text(path));
+    else if (is_needed)
+        lexer_fail(lexer, err.code, "%s %s", keyword, err.message);
+    return path;
+}
+
+static bool open_file(struct lexer *lexer, const char *keyword, const char *name, const char *path,
+                      struct document *document)
+{
+    struct error err;
+    if (document_open(document, path, &err)) {
+        lexer_fail(lexer, err.code, "%s '%.200s': %s", keyword, name, err.message);
+        return false;
+    }
+    lexer->bytes += document->size;
+    if (lexer->bytes > LIMIT_FILE_BYTES)
+        lexer_fail(lexer, ERROR_TOO_LARGE,
+                   "The deck and its includes pass %zu GiB, which is the limit.",
+                   LIMIT_FILE_BYTES >> 30);
+    return true;
+}
+
+bool lexer_open_named(struct lexer *lexer, const char *keyword, const char *name,
+                      const char *ending, struct document *document)
+{
+    char *path = find_file(lexer, keyword, name, ending);
+    bool is_open = path && open_file(lexer, keyword, name, path, document);
+    free(path);
+    return is_open;
+}
+
+static void enter_file(struct lexer *lexer, const char *name, const char *path)
+{
+    if (lexer->depth == LIMIT_INCLUDE_DEPTH) {
+        lexer_fail(lexer, ERROR_TOO_LARGE,
+                   "INCLUDE is nested more than %d deep, which is the limit. Does '%.200s' include "
+                   "itself?",
+                   LIMIT_INCLUDE_DEPTH, name);
         return;
     }
-    struct error err;
-    char *path =
-        includes_find(lexer->request, lexer->aliases, name, lexer->files[lexer->depth].path, &err);
-    if (path) {
-        json_object_set_new(lexer->includes, name, json_text(path));
-        enter_file(lexer, name, path);
-    } else if (is_needed) {
-        lexer_fail(lexer, err.code, "%s", err.message);
-    }
-    free(path);
+    struct document document;
+    if (!open_file(lexer, "INCLUDE", name, path, &document))
+        return;
+    if (binary_recognise(document.bytes, document.size))
+        lexer_fail(lexer, ERROR_INVALID,
+                   "INCLUDE '%.200s' is a binary file. Name it in IMPORT or GDFILE.", name);
+
+    lexer->depth++;
+    lexer->files[lexer->depth] = (struct lexer_file){.document = document,
+                                                     .at = document.bytes,
+                                                     .name = memory_copy_text(name),
+                                                     .path = memory_copy_text(path)};
+    lexer->is_at_line_start = true;
 }
 
 static void read_include(struct lexer *lexer)
 {
-    struct token token = read_token(lexer, true);
-    while (token.length && token.text[token.length - 1] == ' ')
-        token.length--;
-    char *name = memory_format("%.*s", token.length, token.text);
-    const char *after_name = lexer->files[lexer->depth].at;
+    char *name = lexer_read_path(lexer);
+
+    /* The closing slash may be missing. */
     int depth = lexer->depth;
+    const char *after_name = lexer->files[depth].at;
     if (read_token(lexer, false).kind != TOKEN_SLASH && depth == lexer->depth)
         lexer->files[depth].at = after_name;
-    if (!*name)
-        lexer_fail(lexer, ERROR_INVALID, "INCLUDE needs the name of a file, and then a slash.");
-    else if (++lexer->include_count > LIMIT_INCLUDES)
-        lexer_fail(lexer, ERROR_TOO_LARGE,
-                   "The deck has more than %d includes, which is the limit.", LIMIT_INCLUDES);
-    else
-        include(lexer, name);
+
+    char *path = find_file(lexer, "INCLUDE", name, NULL);
+    if (path)
+        enter_file(lexer, name, path);
+    free(path);
     free(name);
+}
+
+static bool is_include(struct token token)
+{
+    return token.starts_line && token.kind == TOKEN_WORD && token.length == 7 &&
+           strncasecmp(token.text, "INCLUDE", 7) == 0;
 }
 
 struct token lexer_next(struct lexer *lexer)
 {
     for (;;) {
         struct token token = read_token(lexer, false);
-        if (token.kind != TOKEN_WORD || token.length != 7 || !token.starts_line ||
-            lexer->include_rule == INCLUDES_IGNORED || strncasecmp(token.text, "INCLUDE", 7) != 0)
+        if (!is_include(token) || lexer->include_rule == INCLUDES_IGNORED)
             return token;
         read_include(lexer);
     }

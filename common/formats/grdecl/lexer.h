@@ -31,7 +31,8 @@ struct lexer {
     json_t *includes; /* {name as written: path, or null if no file may be opened} */
     json_t *aliases;  /* From PATHS. */
     bool is_at_line_start, has_failed;
-    bool has_gaps; /* A needed include was not opened, so errors may be due to that. */
+    bool has_gaps;           /* A needed include was not opened, so errors may be due to that. */
+    const char *binary_name; /* While a binary file is read, its name; "" for the deck itself. */
     struct error *err;
 };
 
@@ -41,6 +42,14 @@ void lexer_close(struct lexer *lexer);
 
 struct token lexer_next(struct lexer *lexer);
 void lexer_skip_line(struct lexer *lexer);
+
+/* Reads a file's name, quoted or not, for the caller to free. */
+char *lexer_read_path(struct lexer *lexer);
+
+/* Opens a file that a keyword other than INCLUDE names, by the same rules. `ending`, if not NULL,
+ * may be missing from the name. Returns false if there is no document to close. */
+bool lexer_open_named(struct lexer *lexer, const char *keyword, const char *name,
+                      const char *ending, struct document *document);
 
 /* Whether only a comment, or a rule of "=" signs, follows on this line. */
 bool lexer_line_is_done(const struct lexer *lexer);

@@ -109,31 +109,86 @@ static void steps_and_gaps_are_joined_with_a_warning(void **state)
     release(grid);
 }
 
-static void faults_are_never_sealed(void **state)
+/* The area that the cells of a mesh of whole cells share. */
+static double inner_area_of(const char *text)
+{
+    struct reading grid = read_good(text, whole);
+    assert_true(grid.mesh->is_nonconforming);
+    double area = 0;
+    for (int f = 0; f < grid.mesh->faces.count; f++)
+        if (grid.mesh->faces.cells[f][1] >= 0)
+            area += fabs(grid.mesh->faces.normal[f][0]);
+    release(grid);
+    return area;
+}
+
+static void cells_meet_by_their_overlap_at_a_fault(void **state)
 {
     (void)state;
-    expect_refusal(CORNERS("1", "0 0 .5 .5 0 0 .5 .5  1 1 1.5 1.5 1 1 1.5 1.5"), ERROR_INVALID,
-                   "fault with throw between cells (1, 1, 1) and (2, 1, 1)");
-    expect_refusal(CORNERS("1", "0 0 5 5 0 0 5 5  1 1 6 6 1 1 6 6"), ERROR_INVALID, "fault");
+    assert_near(inner_area_of(CORNERS("1", "0 0 .5 .5 0 0 .5 .5  1 1 1.5 1.5 1 1 1.5 1.5")), 0.5,
+                1e-14);
+    assert_near(inner_area_of(CORNERS("1", "0 0 5 5 0 0 5 5  1 1 6 6 1 1 6 6")), 0, 0);
+    /* Scissors: the throw runs from -0.5 to 0.5, and from -2 to 2. */
+    assert_near(inner_area_of(CORNERS("1", "2 2 1.5 1.5 2 2 2.5 2.5  3 3 2.5 2.5 3 3 3.5 3.5")),
+                0.75, 1e-14);
+    assert_near(inner_area_of(CORNERS("1", "2 2 0 0 2 2 4 4  3 3 1 1 3 3 5 5")), 0.25, 1e-14);
 #define THROWN                                                                                     \
     CORNERS("2", "0 0 .5 .5 0 0 .5 .5  1 1 1.5 1.5 1 1 1.5 1.5  1 1 1.5 1.5 1 1 1.5 1.5  2 2 2.5 " \
                  "2.5 2 2 2.5 2.5")
-    expect_refusal(THROWN "ACTNUM\n0 1 1 0/", ERROR_INVALID, "cells (1, 1, 2) and (2, 1, 1)");
-    release(read_good(THROWN "ACTNUM\n1 0 1 0/", whole));
+    assert_near(inner_area_of(THROWN "ACTNUM\n0 1 1 0/"), 0.5, 1e-14);
+
+    struct reading grid = read_good(THROWN "ACTNUM\n1 0 1 0/", whole);
+    assert_true(mesh_is_simplicial(grid.mesh));
+    release(grid);
 }
 
-static void keywords_that_matter_are_named(void **state)
+static void the_exposed_part_of_a_fault_is_in_no_side(void **state)
+{
+    (void)state;
+    struct reading grid = read_good(THROWN, whole);
+    const char *sides[] = {"xmin", "xmax"};
+    for (int s = 0; s < 2; s++) {
+        const struct mesh_group *group = mesh_find_group(grid.mesh, 2, sides[s]);
+        assert_int_equal(group->face_count, 2);
+        for (int f = 0; f < group->face_count; f++)
+            assert_near(grid.mesh->faces.centroid[group->faces[f]][0], 2 * s, 1e-14);
+    }
+    release(grid);
+}
+
+static void only_keywords_that_matter_and_are_not_applied_are_named(void **state)
 {
     (void)state;
     struct reading grid =
         read_good(BLOCKS "RPTGRID\nDX PERMX /\nNOECHO\nMULTX\n4*1/\nMULTZ\n4*0.5/\nMINPV\n 10 /\n"
-                         "MULTIREG\nPERMX 2 1 /\n/\nEQUALS\nTRANX 0/\n/\n"
-                         "PROPS\nSWOF\n 1 /\nINCLUDE\n 'absent' /\n",
+                         "AQUNUM\n1 1 1 1 /\n/\nEQUALS\nTRANX 0/\nPERMXY 1/\nSWL 0.1/\n/\n"
+                         "CARFIN\n'A' 1 1 1 1 1 1 2 2 2/\nDX\n8*1/\nENDFIN\nCOPY\nTRANX TRANY/\n/\n"
+                         "MULTFLT\nNONE 0.1/\n/\nPROPS\nSWOF\n 1 /\nINCLUDE\n 'absent' /\n",
                   (struct file_request){&(struct inputs){"/", true}});
-    const char *named[] = {"MULTZ", "MINPV", "MULTIREG", "TRANX"};
+    const char *named[] = {"MINPV", "AQUNUM", "PERMXY", "CARFIN", "TRANY", "'NONE'"};
     for (size_t i = 0; i < COUNT_OF(named); i++)
         assert_true(warns_of(&grid, named[i]));
     assert_int_equal(json_array_size(grid.findings.warnings), COUNT_OF(named));
+    release(grid);
+
+    expect_refusal("RUNSPEC\nDUALPORO\nGRID\n" BLOCKS, ERROR_INVALID, "DUALPORO");
+    expect_refusal("RUNSPEC\nRADIAL\nGRID\n" BLOCKS, ERROR_INVALID, "RADIAL");
+}
+
+static void edits_by_region_and_operate(void **state)
+{
+    (void)state;
+    struct reading grid = read_good(
+        BLOCKS
+        "PERMX\n1 2 3 4/\nMULTNUM\n1 2 1 2/\nOPERNUM\n1 1 2 2/\nMULTIREG\nPERMX 10 2 M/\n/\n"
+        "ADDREG\nPERMX 1 1 M/\n/\nEQUALREG\nPERMY 7 1 O/\n/\nCOPYREG\nPERMX PERMY 2 O/\n/\n"
+        "OPERATE\nPERMZ 6* MULTA PERMX 2 1/\nPERMZ 1 1 4* POLY PERMX 3 2/\n/\n"
+        "OPERATER\nPERMZ 2 MAXLIM PERMZ 60/\n/\nCOPYBOX\nPERMY 1 1 1 1 2 2 2 2 1 1 1 1/\n/\n",
+        whole);
+    const int arrays[3] = {0, 3, 4};
+    const double expected[3][4] = {{2, 20, 4, 40}, {7, 4, 4, 40}, {17, 41, 57, 60}};
+    for (int i = 0; i < 12; i++)
+        assert_near(grid.mesh->arrays[arrays[i / 4]].values[i % 4], expected[i / 4][i % 4], 0);
     release(grid);
 }
 
@@ -147,6 +202,11 @@ static void mistakes_name_their_line(void **state)
                    "Line 11: PERMX has \"PERMY\"");
     expect_refusal(BLOCKS "COPY\nPERMX PERMY /\n/", ERROR_INVALID, "PERMX before it is given");
     expect_refusal(BLOCKS "BOX\n1 3 1 1 1 1 /", ERROR_INVALID, "I runs from 1 to 3");
+    expect_refusal(BLOCKS "NNC\n1 1 1 3 1 1 5/\n/", ERROR_INVALID,
+                   "Line 10: NNC names the cell (3, 1, 1)");
+    expect_refusal(BLOCKS "FAULTS\nF 1 1 1 1 1 1 Q/\n/", ERROR_INVALID, "needs a face");
+    expect_refusal(BLOCKS "PINCH\n1 GAPS/", ERROR_INVALID, "one of \"GAP\", \"NOGAP\"");
+    expect_refusal(BLOCKS "MULTX\n1 1 -1 1/", ERROR_INVALID, "MULTX is -1 in cell (1, 1, 2)");
     expect_refusal("DX\n4*1 /", ERROR_INVALID, "DIMENS or SPECGRID");
 }
 
@@ -174,8 +234,10 @@ int main(void)
         cmocka_unit_test(edits_apply_within_their_boxes),
         cmocka_unit_test(pinched_cells_leave_no_crack),
         cmocka_unit_test(steps_and_gaps_are_joined_with_a_warning),
-        cmocka_unit_test(faults_are_never_sealed),
-        cmocka_unit_test(keywords_that_matter_are_named),
+        cmocka_unit_test(cells_meet_by_their_overlap_at_a_fault),
+        cmocka_unit_test(the_exposed_part_of_a_fault_is_in_no_side),
+        cmocka_unit_test(only_keywords_that_matter_and_are_not_applied_are_named),
+        cmocka_unit_test(edits_by_region_and_operate),
         cmocka_unit_test(mistakes_name_their_line),
         cmocka_unit_test(limits_hold_and_uploads_reach_nothing_else),
     };
