@@ -185,6 +185,12 @@ static void check_method(const struct job *job, struct node root)
 
     refuse_extensions(root, &paper);
     refuse_in_entries(node_member(root, "wells"), WORDS("pressure_limit", "head_limit"), &paper);
+    for (size_t w = 0; w < (size_t)job->well_count; w++) {
+        struct node crossflow = node_member(node_item(node_member(root, "wells"), w), "crossflow");
+        if (json_is_false(crossflow.value))
+            node_refuse(crossflow, "%s does not support a well without crossflow. %s",
+                        paper.subject, paper.remedy);
+    }
     if (formulation_keeps_whole_cells(job->formulation))
         node_refuse(node_member(node_member(root, "solver"), "method"),
                     "The solver method \"paper\" is for \"rt0\" and \"vms\". Use the method "
