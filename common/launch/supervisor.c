@@ -127,14 +127,19 @@ int supervisor_start(struct supervisor *supervisor, const struct command *comman
     if (id < 0)
         error_fill_system(err, "Cannot start the solver");
     pthread_sigmask(SIG_SETMASK, &before, NULL);
-    for (int end = id < 0 ? 0 : 1; end < 2; end++) {
-        close(control[end]);
-        close(output[end]);
-        close(errors[end]);
+
+    close(control[1]);
+    close(output[1]);
+    close(errors[1]);
+    if (id < 0) {
+        close(control[0]);
+        close(output[0]);
+        close(errors[0]);
+        return -1;
     }
     *supervisor = (struct supervisor){
         .id = id, .control = control[0], .output = output[0], .errors = errors[0]};
-    return id < 0 ? -1 : 0;
+    return 0;
 }
 
 void supervisor_stop(const struct supervisor *supervisor)

@@ -1,4 +1,4 @@
-/* The course of one request through libmicrohttpd's callbacks. Private to this layer. */
+/* The handling of one request across libmicrohttpd's callbacks. Private to this layer. */
 #pragma once
 
 #include "http/connections.h"

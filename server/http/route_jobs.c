@@ -112,9 +112,11 @@ int list_artifacts(struct request *request, struct error *err)
 {
     /* In this order, a job that succeeds in between cannot be listed with its result alone. */
     char *result = result_text(request, err), hash[HASH_SIZE];
-    json_t *artifacts = result ? jobs_artifacts(&request->call, request->arguments[0], err)
-                        : err->code == ERROR_CONFLICT ? json_array()
-                                                      : NULL;
+    json_t *artifacts = NULL;
+    if (result)
+        artifacts = jobs_artifacts(&request->call, request->arguments[0], err);
+    else if (err->code == ERROR_CONFLICT)
+        artifacts = json_array();
     for (size_t i = 0; i < json_array_size(artifacts); i++)
         json_object_del(json_array_get(artifacts, i), "blob");
     if (artifacts && result)

@@ -1,4 +1,4 @@
-/* What jobs and studies share on their way in: the checks against uploads, and request keys.
+/* What the submission of jobs and of studies shares: the checks against uploads, and request keys.
  * Private to this layer. */
 #pragma once
 

@@ -284,7 +284,9 @@ int attempts_finish(const struct call *call, struct attempt attempt, const json_
     json_t *record = find_own(call, tx, attempt, err);
     bool is_malformed = record && check_report(report, err) < 0;
     bool is_repeat = record && outcome_of(record) == outcome_of(report);
-    int status = is_malformed ? -1 : is_repeat ? 0 : check_running(record, err);
+    int status = is_malformed ? -1 : 0;
+    if (status == 0 && !is_repeat)
+        status = check_running(record, err);
     if (status == 0 && !is_repeat)
         apply_report(call->queue, tx, attempt, record, report, changes);
     /* Even a refused report says that the ranks have stopped, so their share is free. */

@@ -16,8 +16,9 @@ static int retry(const struct call *call, struct transaction *tx, const json_t *
                           "The upload %s has been deleted. Upload it again, then retry.",
                           json_string_value(missing));
     json_decref(missing);
-    return count > 0 && queue_check_limits(call, tx, text_of(target, "owner"), err) < 0 ? -1
-                                                                                        : count;
+    if (count > 0 && queue_check_limits(call, tx, text_of(target, "owner"), err) < 0)
+        return -1;
+    return count;
 }
 
 /* Returns how many jobs changed. */

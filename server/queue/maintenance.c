@@ -36,7 +36,7 @@ static void expire_leases(struct maintenance *maintenance, double elapsed)
 {
     struct queue *queue = maintenance->queue;
     double lease = queue->settings.lease;
-    /* Time in which this process stood still is not the pools' silence. */
+    /* Time in which this process was stalled does not count against the leases. */
     heartbeats_advance(queue->heartbeats, fmin(elapsed, 3 * lease / CHECKS_PER_LEASE),
                        LEASES_REMEMBERED * lease);
     struct error ignored; /* A full disk shows in the requests that it fails. */

@@ -51,13 +51,20 @@ static struct channel *channel_of(struct notifier *notifier, const char *topic)
     return &notifier->channels[hash];
 }
 
+static void wake_channel(struct channel *channel)
+{
+    channel->count++;
+    pthread_cond_broadcast(&channel->changed);
+}
+
 void notify_topic(struct notifier *notifier, const char *topic)
 {
-    struct channel *first = topic ? channel_of(notifier, topic) : notifier->channels;
     pthread_mutex_lock(&notifier->lock);
-    for (int i = 0; i < (topic ? 1 : CHANNEL_COUNT); i++) {
-        first[i].count++;
-        pthread_cond_broadcast(&first[i].changed);
+    if (topic) {
+        wake_channel(channel_of(notifier, topic));
+    } else {
+        for (int i = 0; i < CHANNEL_COUNT; i++)
+            wake_channel(&notifier->channels[i]);
     }
     pthread_mutex_unlock(&notifier->lock);
 }

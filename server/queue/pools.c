@@ -1,4 +1,4 @@
-/* What a pool asks of the server, and what becomes of one that falls silent. */
+/* The server's side of the worker protocol, and the removal of pools whose leases expire. */
 #include "queue/pools.h"
 
 #include "queue/internal.h"
@@ -72,7 +72,11 @@ static json_t *try_claim(const struct call *call, const char *id, bool *draining
     struct placement placement = {0};
     if (pool && !*draining)
         placement = schedule_next(tx, pool);
-    json_t *answer = placement.job ? assign(tx, id, &placement) : pool ? json_null() : NULL;
+    json_t *answer = NULL;
+    if (placement.job)
+        answer = assign(tx, id, &placement);
+    else if (pool)
+        answer = json_null();
     answer = store_end_with(tx, answer, err);
     if (json_is_object(answer)) {
         queue->starts++;

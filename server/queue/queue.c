@@ -1,4 +1,4 @@
-/* The queue's life, its callers, and their limits. */
+/* Creating and destroying the queue; authenticating its callers, and checking their limits. */
 #include "queue/internal.h"
 
 #include "base/clock.h"

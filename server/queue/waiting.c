@@ -80,10 +80,13 @@ static json_t *explain_allocation(struct queue *queue)
     for (size_t i = 0; i < json_array_size(allocations); i++)
         if (text_equals(json_array_get(allocations, i), "state", "pending"))
             reason = text_of(json_array_get(allocations, i), "reason");
-    json_t *detail =
-        problem ? json_sprintf("It waits for a Slurm allocation. The last one failed: %s", problem)
-        : *reason ? json_sprintf("It waits for a Slurm allocation, which is pending: %s.", reason)
-                  : json_string("It waits for a Slurm allocation.");
+    json_t *detail;
+    if (problem)
+        detail = json_sprintf("It waits for a Slurm allocation. The last one failed: %s", problem);
+    else if (*reason)
+        detail = json_sprintf("It waits for a Slurm allocation, which is pending: %s.", reason);
+    else
+        detail = json_string("It waits for a Slurm allocation.");
     json_decref(slurm);
     return detail;
 }

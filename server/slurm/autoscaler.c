@@ -157,21 +157,22 @@ static void review_live(struct autoscaler *autoscaler, struct allocation *alloca
     }
 }
 
-/* A pool that leaves early while jobs have waited all along could not take them. */
+/* Counts an end that calls for a pause. A pool that left early, while jobs waited all along, could
+ * not take them. */
 static void check_end(struct autoscaler *autoscaler, const struct allocation *allocation)
 {
     const struct batch_status *status = &allocation->status;
     bool early = allocation->started == 0 ||
                  clock_seconds() - allocation->started < autoscaler->capacity.seconds;
-    bool futile = status->state == BATCH_COMPLETED && !allocation->was_useful && early &&
-                  isfinite(autoscaler->wanted_since);
-    if (!allocation->has_failed && (futile || status->state == BATCH_FAILED)) {
+    bool was_futile = status->state == BATCH_COMPLETED && !allocation->was_useful && early &&
+                      isfinite(autoscaler->wanted_since);
+    if (!allocation->has_failed && (was_futile || status->state == BATCH_FAILED)) {
         struct error err;
-        char *words = batch_log_tail(&autoscaler->batch, allocation->name);
+        char *log_tail = batch_log_tail(&autoscaler->batch, allocation->name);
         error_fill(&err, ERROR_UNAVAILABLE, "", "The pool of Slurm job %s %s. %s", status->job,
-                   futile ? "could not take the waiting jobs; check --slurm-memory" : "failed",
-                   words);
-        free(words);
+                   was_futile ? "could not take the waiting jobs; check --slurm-memory" : "failed",
+                   log_tail);
+        free(log_tail);
         note_failure(autoscaler, "slurm.failed", &err);
     } else if (status->state == BATCH_COMPLETED) {
         autoscaler->failures = 0;

@@ -48,10 +48,6 @@ static const struct argp_option option_table[] = {
 static void read_value(struct slurm_options *options, int key, const char *text,
                        const struct argp_state *state)
 {
-    const char **texts[] = {
-        [PARTITION - ENABLE] = &options->partition, [ACCOUNT - ENABLE] = &options->account,
-        [URL - ENABLE] = &options->server_url,      [CA_FILE - ENABLE] = &options->ca_file,
-        [FOLDER - ENABLE] = &options->folder,       [LAUNCHER - ENABLE] = &options->launcher};
     if (key == NODES)
         options->nodes = option_count(text, 1, 10000, state);
     else if (key == RANKS)
@@ -68,8 +64,18 @@ static void read_value(struct slurm_options *options, int key, const char *text,
         options->interval = option_seconds(text, 0.1, state);
     else if (key == ARGUMENT)
         options->sbatch_arguments[options->sbatch_argument_count++] = text;
-    else if (key != ENABLE)
-        *texts[key - ENABLE] = text;
+    else if (key == PARTITION)
+        options->partition = text;
+    else if (key == ACCOUNT)
+        options->account = text;
+    else if (key == URL)
+        options->server_url = text;
+    else if (key == CA_FILE)
+        options->ca_file = text;
+    else if (key == FOLDER)
+        options->folder = text;
+    else if (key == LAUNCHER)
+        options->launcher = text;
 }
 
 /* The server could not follow the job that sbatch makes with one of these. */

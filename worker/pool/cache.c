@@ -61,6 +61,17 @@ static bool link_file(const char *cached, const char *path)
     return true;
 }
 
+static int add_to_cache(struct cache *cache, const char *id, const char *path, const char *cached,
+                        struct error *err)
+{
+    if (check_hash(path, id, err) < 0)
+        return -1;
+    mkdir(cache->folder, 0700);
+    link_file(path, cached);
+    cache_trim(cache, cache->limit);
+    return 0;
+}
+
 int cache_provide(struct cache *cache, const char *id, const char *folder, cache_download *download,
                   void *context, struct error *err)
 {
@@ -71,11 +82,10 @@ int cache_provide(struct cache *cache, const char *id, const char *folder, cache
     int status = 0;
     if (!link_file(cached, path)) {
         pthread_mutex_lock(&cache->fetching);
-        if (!link_file(cached, path) && (status = download(context, id, path, err)) == 0 &&
-            (status = check_hash(path, id, err)) == 0) {
-            mkdir(cache->folder, 0700);
-            link_file(path, cached);
-            cache_trim(cache, cache->limit);
+        if (!link_file(cached, path)) { /* Another attempt may just have fetched it. */
+            status = download(context, id, path, err);
+            if (status == 0)
+                status = add_to_cache(cache, id, path, cached, err);
         }
         pthread_mutex_unlock(&cache->fetching);
     }

@@ -130,6 +130,7 @@ int main(int count, char **arguments)
     if (pool_run(&options, &err) == 0)
         return 0;
     fprintf(stderr, "%s: %s\n", program, err.message);
-    return err.code == ERROR_INVALID || err.code == ERROR_DENIED || err.code == ERROR_NOT_FOUND ? 2
-                                                                                                : 1;
+    bool is_users_mistake =
+        err.code == ERROR_INVALID || err.code == ERROR_DENIED || err.code == ERROR_NOT_FOUND;
+    return is_users_mistake ? 2 : 1;
 }

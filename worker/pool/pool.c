@@ -1,4 +1,4 @@
-/* A pool's life outside its sessions: it waits for its disk and for the server, then joins. */
+/* A pool's main loop: it waits for its disk and for the server, joins, and runs a session. */
 #include "pool/pool.h"
 
 #include "base/clock.h"

@@ -42,7 +42,8 @@ static void note_answer(struct session *session, const struct client_reply *repl
 {
     bool away = err && (!reply->is_refusal || client_may_retry(reply, err));
     pthread_mutex_lock(&session->lock);
-    if (away == !isfinite(session->unreachable_since)) {
+    bool was_away = isfinite(session->unreachable_since);
+    if (away != was_away) {
         session->unreachable_since = away ? clock_seconds() : INFINITY;
         log_event(away ? "server.away" : "server.back", NULL, "%s",
                   away ? err->message : client_url(session->pool->client));
@@ -245,9 +246,9 @@ static enum session_end leave(struct session *session, struct error *err)
 {
     if (session->refusal) {
         *err = session->refusal_reason;
-        return session->end == SESSION_LEFT ? SESSION_LEFT
-               : session->refusal == 404    ? SESSION_FORGOTTEN
-                                            : SESSION_REFUSED;
+        if (session->end == SESSION_LEFT)
+            return SESSION_LEFT;
+        return session->refusal == 404 ? SESSION_FORGOTTEN : SESSION_REFUSED;
     }
     /* If this fails, the lease runs out to the same effect. */
     struct client_request request = {.method = "DELETE", .path = session->path, .stall_timeout = 2};

@@ -67,7 +67,9 @@ json_t *download_results(struct remote *remote, const struct item *item, const c
 {
     if (file_make_folder(folder, err) < 0)
         return NULL;
-    return (item->is_study ? download_study : download_job)(remote, item, folder, err);
+    if (item->is_study)
+        return download_study(remote, item, folder, err);
+    return download_job(remote, item, folder, err);
 }
 
 static int check_has_results(const struct item *item, struct error *err)
