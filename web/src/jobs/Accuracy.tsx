@@ -9,6 +9,7 @@ import { rateIn, useUnit } from "../ui/units";
 const ENDINGS = {
   target: "Remeshing stopped because the target was met.",
   max_cells: "Remeshing stopped because the budget of cells was spent.",
+  min_size: "Remeshing stopped because the cells cannot be made smaller.",
 };
 
 export function Accuracy({ accuracy, mesh }: Result) {
