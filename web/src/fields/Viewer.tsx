@@ -30,9 +30,10 @@ interface PaneProps {
   wheel: boolean;
   reading: Reading;
   onRead: (reading: Reading) => void;
+  onPick?: (point: number[]) => void;
 }
 
-function Pane({ index, scene, rig, moves, wheel, reading, onRead }: PaneProps) {
+function Pane({ index, scene, rig, moves, wheel, reading, onRead, onPick }: PaneProps) {
   const canvas = useRef<HTMLCanvasElement>(null);
   const title = scene.picture.layers[index]?.title;
   useEffect(() => (canvas.current ? rig.attach(canvas.current, wheel) : undefined), [rig, wheel]);
@@ -77,7 +78,10 @@ function Pane({ index, scene, rig, moves, wheel, reading, onRead }: PaneProps) {
         tabIndex={0}
         aria-label={`${title}. Arrow keys move the view, plus and minus zoom, 0 resets.`}
         onPointerMove={read}
-        onClick={read}
+        onClick={(event) => {
+          read(event);
+          if (reading) onPick?.(reading.point);
+        }}
         onMouseLeave={() => onRead(undefined)}
       />
     </figure>
@@ -171,10 +175,11 @@ interface ViewerProps {
   inline: boolean;
   /** How it first looks. */
   start: { edges: boolean; sliced: boolean };
+  onPick?: (point: number[]) => void;
   children?: ComponentChildren;
 }
 
-export function Viewer({ model, picture, name, inline, start, children }: ViewerProps) {
+export function Viewer({ model, picture, name, inline, start, onPick, children }: ViewerProps) {
   const solid = model.dimension === 3;
   const [edges, setEdges] = useState(start.edges);
   const [times, setTimes] = useState(readableStretch(model));
@@ -229,6 +234,7 @@ export function Viewer({ model, picture, name, inline, start, children }: Viewer
             {...{ index, scene, rig, moves, reading }}
             wheel={!inline}
             onRead={setReading}
+            onPick={onPick}
           />
         ))}
         <div class="pane-tools">

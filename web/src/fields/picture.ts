@@ -25,6 +25,7 @@ export interface Layer {
 export interface Marker {
   name: string;
   path: number[][];
+  kind?: "well" | "probe" | "injector" | "producer";
 }
 
 export interface Legend {

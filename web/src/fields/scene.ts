@@ -95,7 +95,14 @@ export class Scene {
         return `${AXIS_NAMES[at(axes, d)]} ${number(metres, digits)}`;
       });
     const values = this.picture.layers.map((l) => l.describe(this.surface, { triangle, weights }));
-    return { place: `${place.join(", ")} m`, values };
+    return {
+      place: `${place.join(", ")} m`,
+      values,
+      point: point
+        .toArray()
+        .slice(0, dimension)
+        .map((value, d) => at(centre, d) + size * value),
+    };
   }
 
   dispose() {
