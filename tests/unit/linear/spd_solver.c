@@ -1,8 +1,9 @@
 /* Every SPD solver, on both forms of matrix, must recover a known solution in few iterations.
  *
  * The matrix is that of a grid whose conductances span a factor of 400. Each rank has a strip of it
- * and a row of ghosts. A well, unknown 0, is connected twice to each cell of the first column. One
- * cell has only a diagonal entry, and one has an empty row. */
+ * and a row of ghosts. A well, unknown 0, is connected twice to each cell of the first column, but
+ * on several ranks to none of rank 0, which owns it. One cell has only a diagonal entry, and one
+ * has an empty row. */
 #include "ranks.h"
 
 #include "base/memory.h"
@@ -76,10 +77,12 @@ static struct system *make_system(void)
                                                   .conductance = system->conductance,
                                                   .diagonal = system->diagonal,
                                                   .is_fixed = system->is_fixed};
+    bool has_well = ranks.size == 1 || ranks.rank > 0;
     for (int u = 1; u <= CELLS; u++) {
         bool starts_row = u % WIDTH == 1;
-        add_pair(system, u, starts_row ? 0 : u - 1);
-        if (starts_row)
+        if (!starts_row)
+            add_pair(system, u, u - 1);
+        for (int k = 0; k < 2 && starts_row && has_well; k++)
             add_pair(system, u, 0);
         if (u + WIDTH < system->halo->size)
             add_pair(system, u, u + WIDTH);

@@ -28,6 +28,9 @@ struct cholesky {
     double *ordered; /* A vector in the elimination order. */
     int *row_of;     /* By position: its row in the leaf being assembled. */
     bool *stale;     /* By front. */
+    /* By unknown: this is the first rank that has it in an element, and so brings in its right-hand
+     * side and hands out its solution. The owner may not: a well can lie in another's cells. */
+    bool *carries;
     struct element_buffer buffer;
     struct {
         int size;
@@ -59,6 +62,21 @@ static void number_interface(struct cholesky *cholesky, const bool shared[])
     free(numbering.of);
 }
 
+static bool *find_carriers(const struct halo *halo, const int permutation[])
+{
+    double own_claim = halo->comm.size - halo->comm.rank;
+    double *claim = NEW(double, halo->size);
+    for (int u = 0; u < halo->size; u++)
+        claim[u] = permutation[u] >= 0 ? own_claim : 0;
+    halo_max(halo, claim);
+
+    bool *carries = NEW(bool, halo->size);
+    for (int u = 0; u < halo->size; u++)
+        carries[u] = claim[u] == own_claim;
+    free(claim);
+    return carries;
+}
+
 /* The rows of the largest dense matrix. */
 static size_t work_size(const struct cholesky *cholesky)
 {
@@ -83,6 +101,7 @@ struct cholesky *cholesky_create(const struct elements *elements, struct cholesk
     bool *shared = halo_shared(elements->halo);
     cholesky->elements = elements;
     cholesky->plan = dissection_create(elements, shared);
+    cholesky->carries = find_carriers(elements->halo, cholesky->plan->permutation);
     if (elements->halo->comm.size > 1)
         number_interface(cholesky, shared);
     free(shared);
@@ -101,6 +120,7 @@ void cholesky_destroy(struct cholesky *cholesky)
     free(cholesky->ordered);
     free(cholesky->row_of);
     free(cholesky->stale);
+    free(cholesky->carries);
     element_buffer_clear(&cholesky->buffer);
     free(cholesky->interface.row);
     free(cholesky->interface.factor);
@@ -298,12 +318,9 @@ void cholesky_solve(struct cholesky *cholesky, const double rhs[], double soluti
     assert(cholesky->factor);
     const struct halo *halo = cholesky->elements->halo;
     const struct dissection *plan = cholesky->plan;
-    if (solution != rhs)
-        vector_copy(halo->size, solution, rhs);
-    halo_disown(halo, solution);
     for (int u = 0; u < halo->size; u++)
         if (plan->permutation[u] >= 0)
-            cholesky->ordered[plan->permutation[u]] = solution[u];
+            cholesky->ordered[plan->permutation[u]] = cholesky->carries[u] ? rhs[u] : 0;
 
     for (int f = 0; f < plan->front_count; f++)
         substitute_forward(cholesky, &plan->fronts[f]);
@@ -316,6 +333,6 @@ void cholesky_solve(struct cholesky *cholesky, const double rhs[], double soluti
     }
 
     for (int u = 0; u < halo->size; u++)
-        solution[u] = plan->permutation[u] >= 0 ? cholesky->ordered[plan->permutation[u]] : 0;
-    halo_copy(halo, solution);
+        solution[u] = cholesky->carries[u] ? cholesky->ordered[plan->permutation[u]] : 0;
+    halo_add(halo, solution);
 }
