@@ -259,6 +259,25 @@ struct job_resources {
     double time_limit, memory; /* Seconds and bytes; 0 for no limit. */
 };
 
+enum display_measure {
+    DISPLAY_PRESSURE,
+    DISPLAY_HEAD,
+    DISPLAY_RATE,
+    DISPLAY_TIME,
+    DISPLAY_LENGTH,
+    DISPLAY_PERMEABILITY,
+    DISPLAY_CONDUCTIVITY,
+    DISPLAY_COUNT
+};
+
+/* The units in which results are shown to people. Each is set, to SI if to nothing else. */
+struct job_display_units {
+    struct display_unit {
+        char *name;
+        double size; /* In SI. */
+    } of[DISPLAY_COUNT];
+};
+
 struct job {
     char *name, *description; /* Empty if it has none. */
     char *schema;             /* What editors are pointed to, or NULL. */
@@ -296,6 +315,7 @@ struct job {
     struct job_accuracy accuracy;
     struct job_solver solver;
     struct job_resources resources;
+    struct job_display_units display_units;
 
     char *planar_rate;      /* The pointer of a rate in m^2/s, which only suits 2D; or NULL. */
     const json_t *document; /* A copy of what it was read from. */
@@ -313,6 +333,9 @@ struct job {
 /* Checks all that can be checked without the job's files. Returns NULL if it found mistakes, and
  * adds each of them to findings. The caller owns the job. */
 struct job *job_read(const json_t *document, struct findings *findings);
+
+/* The result's display_units: {measure: {"name", "size"}}. The caller owns it. */
+json_t *job_display_units(const struct job *job);
 
 /* Accepts NULL. */
 void job_destroy(struct job *job);

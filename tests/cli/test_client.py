@@ -31,7 +31,7 @@ def test_submit_uploads_the_mesh_waits_and_downloads(server, tmp_path):
     name = "circular-rt0-beta1e-8.json"
     done = server.command("submit", CASES / name, "-o", tmp_path / "out")
     flow = outflow(json.loads((CASES / "expected" / name).read_text()), "outer")
-    assert report_row(done.stdout, "out through outer")[1] == pytest.approx(flow, rel=1e-3)
+    assert report_row(done.stdout, "boundary outer")[1] == pytest.approx(-flow, rel=1e-3)
     assert outflow(json.loads((tmp_path / "out/result.json").read_text()), "outer") == pytest.approx(
         flow, rel=1e-3
     )

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 import signal
 
@@ -26,11 +27,11 @@ def test_the_report_gives_the_reference_figures_before_and_after_the_bounds(tmp_
     stages = expected["unconstrained"], expected["bounded"]
     done = porebound("run", CASES / name, "-o", "new/folder", cwd=tmp_path)
 
-    flows = [stage["flow"]["boundaries"]["borehole"] for stage in stages]
+    flows = [-stage["flow"]["boundaries"]["borehole"] for stage in stages]
     shares = [stage["violations"]["significant_percent"] for stage in stages]
-    assert report_row(done.stdout, "out through borehole") == pytest.approx(flows, rel=1e-3)
+    assert report_row(done.stdout, "boundary borehole") == pytest.approx(flows, rel=1e-3)
     assert report_row(done.stdout, "share beyond round-off") == pytest.approx(shares, abs=1)
-    assert min(report_row(done.stdout, "Newton iterations")) > 0
+    assert re.search(r"Iterations: [1-9]\d* Newton", done.stdout)
     assert "Timings" in done.stdout and "Warning" in done.stdout
     assert "Solving within the bounds" in done.stderr and "\r" not in done.stderr
     assert {path.name for path in (tmp_path / "new/folder").iterdir()} == {"result.json", "solution.vtu"}
@@ -52,9 +53,37 @@ def test_the_report_has_probes_wells_and_errors_and_one_column_without_bounds(tm
         exact={"pressure": {"formula": "2e5 - 5e4 * x"}},
     )
     report = porebound("run", save(tmp_path, job), "-o", tmp_path).stdout
-    assert report_row(report, "in from well w") == [pytest.approx(1e-9)]
-    assert "too long for its column: pressure" in report
-    assert "L2 error" in report and "Violations" not in report
+    assert report_row(report, "well w") == [pytest.approx(1e-9)]
+    assert "too long for its column\n" in report
+    assert "L2 error" in report and "unconstrained  " not in report
+
+
+@pytest.mark.parametrize("formulation", ["rt0", "tpfa"])
+def test_the_budget_adds_up_in_the_units_of_the_job(tmp_path, formulation):
+    job = {
+        "formulation": formulation,
+        "mesh": {"type": "box", "size": ["3000 ft", "1000 ft"], "cells": [30, 10]},
+        "conductivity": "20 ft/day",
+        "thickness": "50 ft",
+        "boundaries": [{"name": "lake", "on": "xmin", "head": "100 ft"}],
+        "sources": [{"name": "rain", "recharge": "0.001 ft/day"}, {"recharge": "0.0005 ft/day"}],
+        "wells": [{"name": "town", "at": [610, 140], "radius": 0.1, "rate": "-10 gpm"}],
+    }
+    report = porebound("run", save(tmp_path, job), "-o", tmp_path).stdout
+    assert "Flow into the model (gpm)" in report and "Head (ft)" in report
+
+    gpm = 1728 / 231 / 1440  # In a cubic foot a day.
+    budget = {"well town": -10, "source rain": 3000 * gpm, "other sources": 1500 * gpm}
+    budget["boundary lake"] = -sum(budget.values())
+    for label, flow in budget.items():
+        assert report_row(report, label) == [pytest.approx(flow, rel=1e-5)]
+
+    del job["wells"]
+    assert "(ft3/day)" in porebound("run", save(tmp_path, job), "-o", tmp_path).stdout
+    job["display_units"] = {"rate": "L/s"}
+    assert "(L/s)" in porebound("run", save(tmp_path, job), "-o", tmp_path).stdout
+    job["display_units"] = {"rate": "bar"}
+    assert "/display_units/rate" in porebound("validate", save(tmp_path, job), status=2).stderr
 
 
 def test_paths_with_spaces_dashes_and_accents(tmp_path):

@@ -172,5 +172,8 @@ extern const struct section fluid_section, exact_section;
 extern const struct section accuracy_section, solver_section, resources_section;
 extern const struct key_type key_bounds, key_probes;
 
+/* display_units.c */
+extern const struct section display_units_section;
+
 /* top_level.c */
 extern const struct section job_section;

@@ -92,6 +92,7 @@ static const struct key job_keys[] = {
     {"solver", &key_object, JOB(solver), .flags = KEY_DEFAULTED, .section = &solver_section},
     {"resources", &key_object, JOB(resources), .flags = KEY_DEFAULTED,
      .section = &resources_section},
+    {"display_units", &key_object, JOB(display_units), .section = &display_units_section},
     {"$schema", &key_text, JOB(schema), .flags = KEY_NOT_WRITTEN},
     {0},
 };

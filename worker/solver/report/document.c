@@ -170,6 +170,7 @@ json_t *report_to_json(const struct job *job, const struct report *report,
     json_t *result = json_object();
     json_object_set_new(result, "name", json_text(job->name));
     json_object_set_new(result, "formulation", json_string(formulation_name(report->formulation)));
+    json_object_set_new(result, "display_units", job_display_units(job));
     add_mesh(result, &report->mesh);
 
     json_t *bounds = json_object();
