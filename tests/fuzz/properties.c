@@ -36,15 +36,13 @@ bool fuzz_document(const uint8_t *data, size_t size, enum format format, struct 
     return false;
 }
 
-static void check_cell(const struct mesh *mesh, int cell, bool is_used[])
+static void check_simplex(const struct mesh *mesh, int cell)
 {
     int dimension = mesh->dimension;
     const int *nodes = mesh->cells + (size_t)cell * (dimension + 1);
     long double e[3][3] = {[2][2] = 1};
-    for (int i = 0; i <= dimension; i++) {
-        assert(nodes[i] >= 0 && nodes[i] < mesh->node_count);
-        is_used[nodes[i]] = true;
-        for (int d = 0; i > 0 && d < dimension; d++)
+    for (int i = 1; i <= dimension; i++) {
+        for (int d = 0; d < dimension; d++)
             e[i - 1][d] = (long double)mesh->nodes[nodes[i] * dimension + d] -
                           mesh->nodes[nodes[0] * dimension + d];
     }
@@ -56,6 +54,36 @@ static void check_cell(const struct mesh *mesh, int cell, bool is_used[])
         size += fabsl(plus) + fabsl(minus);
     }
     assert(volume > 1e-16 * size);
+}
+
+/* A whole cell has a volume, and lists only faces that list it. */
+static void check_whole_cell(const struct mesh *mesh, int cell)
+{
+    assert(mesh->volumes[cell] > 0 && isfinite(mesh->volumes[cell]));
+    for (int d = 0; d < 3; d++)
+        assert(isfinite(mesh->centroids[cell][d]));
+
+    for (int side = mesh_first_side(mesh, cell); side < mesh_first_side(mesh, cell + 1); side++) {
+        int face = mesh->faces.of_cell[side];
+        assert(face >= 0 && face < mesh->faces.count);
+        const int *cells = mesh->faces.cells[face];
+        assert((cells[0] == cell) != (cells[1] == cell));
+        for (int d = 0; d < 3; d++)
+            assert(isfinite(mesh->faces.normal[face][d] + mesh->faces.centroid[face][d]));
+    }
+}
+
+static void check_cell(const struct mesh *mesh, int cell, bool is_used[])
+{
+    for (int i = mesh_first_corner(mesh, cell); i < mesh_first_corner(mesh, cell + 1); i++) {
+        assert(mesh->cells[i] >= 0 && mesh->cells[i] < mesh->node_count);
+        is_used[mesh->cells[i]] = true;
+    }
+    if (mesh_is_simplicial(mesh))
+        check_simplex(mesh, cell);
+    else
+        check_whole_cell(mesh, cell);
+
     int source = mesh->source_cell ? mesh->source_cell[cell] : cell;
     assert(source >= 0 && source < mesh->source_count);
 }
@@ -68,6 +96,8 @@ static void check_group(const struct mesh *mesh, const struct mesh_group *group)
     for (int i = 0; i < group->count * (is_region ? 1 : mesh->dimension); i++)
         assert(group->members[i] >= 0 &&
                group->members[i] < (is_region ? mesh->cell_count : mesh->node_count));
+    for (int i = 0; i < group->face_count; i++)
+        assert(group->faces[i] >= 0 && group->faces[i] < mesh->faces.count);
 }
 
 static void check_promises(const struct mesh *mesh)
@@ -86,12 +116,14 @@ static void check_promises(const struct mesh *mesh)
 void fuzz_check_mesh(const uint8_t *data, size_t size, enum format format,
                      const struct file_request *request)
 {
+    struct file_request either_form = *request;
+    either_form.whole_cells = size % 5 < 2;
     struct document document;
     if (!fuzz_document(data, size, format, &document))
         return;
     struct findings findings = {0};
     struct error err = {0};
-    struct mesh *mesh = mesh_file_read(&document, request, &findings, &err);
+    struct mesh *mesh = mesh_file_read(&document, &either_form, &findings, &err);
     if (mesh)
         check_promises(mesh);
     else
