@@ -2,6 +2,7 @@
 #include "formats/grdecl/binary.h"
 
 #include "base/memory.h"
+#include "formats/binary.h"
 #include "formats/limits.h"
 #include "text/number.h"
 
@@ -16,12 +17,10 @@ struct header {
     size_t value_bytes;
 };
 
-static uint64_t read_big_endian(const char *at, size_t bytes)
+/* A record's marker, or an array's length. */
+static size_t read_count(const char *at)
 {
-    uint64_t value = 0;
-    for (size_t i = 0; i < bytes; i++)
-        value = value << 8 | (unsigned char)at[i];
-    return value;
+    return (size_t)binary_number(at, (struct binary_type){BINARY_UNSIGNED, MARKER_BYTES, true});
 }
 
 static struct header read_type(const char *code)
@@ -59,8 +58,8 @@ static const char *next_record(struct binary_file *file, size_t *length)
     if (left < markers)
         return NULL;
     const char *contents = file->at + MARKER_BYTES;
-    *length = read_big_endian(file->at, MARKER_BYTES);
-    if (*length > left - markers || read_big_endian(contents + *length, MARKER_BYTES) != *length)
+    *length = read_count(file->at);
+    if (*length > left - markers || read_count(contents + *length) != *length)
         return NULL;
     file->at = contents + *length + MARKER_BYTES;
     return contents;
@@ -91,7 +90,7 @@ static struct header read_unformatted_header(struct binary_file *file, struct bi
     if (!record || length != HEADER_BYTES)
         return (struct header){TYPE_UNKNOWN};
     copy_word(array->name, record, NAME_BYTES);
-    array->count = read_big_endian(record + NAME_BYTES, 4);
+    array->count = read_count(record + NAME_BYTES);
     return read_type(record + HEADER_BYTES - TYPE_BYTES);
 }
 
@@ -121,16 +120,10 @@ static struct header read_header(struct binary_file *file, struct binary_array *
 /* An infinite value becomes NaN, which stands for none. */
 static double decode_number(const char *at, struct header header)
 {
-    uint64_t bits = read_big_endian(at, header.value_bytes);
-    uint32_t low_bits = (uint32_t)bits;
-    double value = (int32_t)low_bits;
-    if (header.type == TYPE_FLOAT) {
-        float single;
-        memcpy(&single, &low_bits, sizeof single);
-        value = single;
-    }
-    if (header.type == TYPE_DOUBLE)
-        memcpy(&value, &bits, sizeof value);
+    struct binary_type type = {.kind = header.type == TYPE_INTEGER ? BINARY_SIGNED : BINARY_FLOAT,
+                               .width = (int)header.value_bytes,
+                               .is_big_endian = true};
+    double value = binary_number(at, type);
     return isfinite(value) ? value : NAN;
 }
 

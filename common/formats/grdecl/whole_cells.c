@@ -35,7 +35,6 @@ static void drop_folded_cells(struct reservoir *reservoir, struct findings *find
     struct corner_grid *grid = &reservoir->grid;
     size_t count = 0, example = 0;
     for (size_t cell = grid->first_cell; cell < grid->end_cell; cell++) {
-
         if (grid->states[cell] != CELL_ACTIVE || reservoir->bulk_volumes[cell] > 0)
             continue;
         bool is_thick = corner_grid_thickness(grid, cell) > MERGING_SHARE * grid->tolerance;
