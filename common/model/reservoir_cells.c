@@ -5,6 +5,7 @@
 #include "model/reservoir.h"
 
 #include "base/memory.h"
+#include "formats/grdecl/pore_volume.h"
 #include "formats/grdecl/reservoir.h"
 #include "mesh/vec3.h"
 
@@ -273,15 +274,21 @@ static void adjust_tensors(struct model *model)
     }
 }
 
-/* The job's porosity takes the place of PORO. */
+/* The job's porosity takes the place of PORO. All else that the deck does to a cell's pore volume
+ * stays as a factor: NTG, the multipliers, and the edits of PORV. */
 static void scale_porosity(struct model *model)
 {
     const struct reservoir *reservoir = model->reservoir;
-    const double *factors[2] = {reservoir->net_to_gross,
-                                deck_cell_values(&reservoir->deck, "MULTPV")};
-    for (int f = 0; f < 2; f++)
-        for (int cell = 0; factors[f] && cell < model->mesh->cell_count; cell++)
-            model->values[CELL_POROSITY][cell] *= factors[f][mesh_source_cell(model->mesh, cell)];
+    const double *replaced = deck_cell_values(&reservoir->deck, "PORO");
+    double *factors = pore_factors(&reservoir->deck, "MULTPV");
+    for (int cell = 0; cell < model->mesh->cell_count; cell++) {
+        int source = mesh_source_cell(model->mesh, cell);
+        double factor = factors[source];
+        if (reservoir->porosities && replaced && replaced[source] > 0)
+            factor = reservoir->porosities[source] / replaced[source];
+        model->values[CELL_POROSITY][cell] *= factor;
+    }
+    free(factors);
 }
 
 /* Each of the user's cells keeps its pore volume, whatever was done to its shape. */

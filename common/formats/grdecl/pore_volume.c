@@ -8,7 +8,7 @@
 #include <math.h>
 
 /* Applies MULTREGP for one array of regions. A region's last record counts. */
-static void multiply_regions(const struct deck *deck, enum region_set set, double fractions[])
+static void multiply_regions(const struct deck *deck, enum region_set set, double factors[])
 {
     struct index records = {0};
     bool has_any = false;
@@ -23,27 +23,33 @@ static void multiply_regions(const struct deck *deck, enum region_set set, doubl
     for (size_t cell = 0; has_any && cell < deck_cells(deck); cell++) {
         int record = index_find(&records, deck_region_of(regions, cell));
         if (record >= 0)
-            fractions[cell] *= deck->volume_multipliers[record].factor;
+            factors[cell] *= deck->volume_multipliers[record].factor;
     }
     index_clear(&records);
+}
+
+double *pore_factors(const struct deck *deck, const char *multiplier)
+{
+    const double *arrays[2] = {deck_cell_values(deck, "NTG"), deck_cell_values(deck, multiplier)};
+    double *factors = NEW(double, deck_cells(deck));
+    for (size_t cell = 0; cell < deck_cells(deck); cell++) {
+        factors[cell] = 1;
+        for (int a = 0; a < 2; a++)
+            if (arrays[a] && !isnan(arrays[a][cell]))
+                factors[cell] *= arrays[a][cell];
+    }
+    for (int set = 0; set < REGION_SETS; set++)
+        multiply_regions(deck, set, factors);
+    return factors;
 }
 
 double *pore_fractions(const struct deck *deck, const char *multiplier)
 {
     const double *porosity = deck_cell_values(deck, "PORO");
-    const double *factors[2] = {deck_cell_values(deck, "NTG"), deck_cell_values(deck, multiplier)};
-    double *fractions = NEW(double, deck_cells(deck));
-    for (size_t cell = 0; cell < deck_cells(deck); cell++) {
-        fractions[cell] = porosity ? porosity[cell] : NAN;
-        for (int f = 0; f < 2; f++) {
-            if (factors[f] && factors[f][cell] == 0)
-                fractions[cell] = 0; /* Whatever the porosity is. */
-            else if (factors[f] && !isnan(factors[f][cell]))
-                fractions[cell] *= factors[f][cell];
-        }
-    }
-    for (int set = 0; set < REGION_SETS; set++)
-        multiply_regions(deck, set, fractions);
+    double *fractions = pore_factors(deck, multiplier);
+    for (size_t cell = 0; cell < deck_cells(deck); cell++)
+        if (fractions[cell] != 0) /* A factor of 0 leaves no pores, even if PORO is missing. */
+            fractions[cell] *= porosity ? porosity[cell] : NAN;
     return fractions;
 }
 

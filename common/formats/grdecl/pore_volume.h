@@ -4,8 +4,11 @@
 
 #include "formats/grdecl/deck.h"
 
-/* Returns the share of each cell's bulk volume that is pores, for the caller to free. It is NaN
- * where PORO is not given. `multiplier` names the array that stands for MULTPV. */
+/* Returns all that multiplies each cell's PORO, for the caller to free. `multiplier` names the
+ * array that stands for MULTPV. */
+double *pore_factors(const struct deck *deck, const char *multiplier);
+
+/* The same times PORO: the share of the bulk volume that is pores. NaN where PORO is not given. */
 double *pore_fractions(const struct deck *deck, const char *multiplier);
 
 /* For an edit of PORV in a deck that is still being read: the pore volumes in its own unit. */
