@@ -6,6 +6,17 @@
 #include "model/reservoir.h"
 #include "text/name_list.h"
 
+/* A multiplier that is over 1 by less than this is round-off, as in an INIT file. */
+#define NEGLIGIBLE_EXCESS 1e-3
+
+/* The faces whose transmissibility is more than that of the rock beside them. */
+struct raised_faces {
+    bool *is_raised; /* [source cell][axis] for its plus side. */
+    size_t count;
+    double greatest; /* The largest such multiplier, and the cell before it. */
+    int cell;
+};
+
 /* The array is made only once some face has a resistance. */
 static void set_resistance(struct mesh *mesh, int face, double resistance)
 {
@@ -119,9 +130,25 @@ static double boundary_resistance(const struct model *model, int face)
     return resistance;
 }
 
-/* `side_area` is that of all the triangles between the two cells, which conduct in parallel. */
+static void note_multiplier(struct raised_faces *raised, const struct interface *interface,
+                            double multiplier)
+{
+    bool *is_raised = &raised->is_raised[3 * (size_t)interface->sources[0] + interface->axis];
+    if (*is_raised || multiplier < 1 + NEGLIGIBLE_EXCESS)
+        return;
+    *is_raised = true;
+    raised->count++;
+    if (multiplier > raised->greatest) {
+        raised->greatest = multiplier;
+        raised->cell = interface->sources[0];
+    }
+}
+
+/* `side_area` is that of all the triangles between the two cells, which conduct in parallel. A
+ * multiplier over 1 would need a negative resistance, which simplices cannot take. */
 static double interface_resistance(const struct reservoir *reservoir,
-                                   const struct interface *interface, double side_area)
+                                   const struct interface *interface, double side_area,
+                                   struct raised_faces *raised)
 {
     int cell = interface->sources[0], other = interface->sources[1];
     struct cell_pair *pair = reservoir_find_pair(reservoir, cell, other);
@@ -132,10 +159,13 @@ static double interface_resistance(const struct reservoir *reservoir,
     double area[3];
     corner_grid_side_area(&reservoir->grid, (size_t)cell, side, area);
     struct connection whole = reservoir_face_connection(reservoir, cell, other, side, area);
-    return whole.resistance * side_area / interface->area;
+    if (whole.resistance >= 0)
+        return whole.resistance * side_area / interface->area;
+    note_multiplier(raised, interface, 1 - whole.resistance * whole.transmissibility);
+    return 0;
 }
 
-static void fill_simplex_faces(struct model *model)
+static void fill_simplex_faces(struct model *model, struct raised_faces *raised)
 {
     struct mesh *mesh = model->mesh;
     struct interface interface;
@@ -151,8 +181,9 @@ static void fill_simplex_faces(struct model *model)
         else if (mesh->faces.cells[face][1] < 0)
             resistance = boundary_resistance(model, face);
         else if (find_interface(model, face, &interface))
-            resistance = interface_resistance(model->reservoir, &interface,
-                                              side_areas[interface.sources[0]][interface.axis]);
+            resistance =
+                interface_resistance(model->reservoir, &interface,
+                                     side_areas[interface.sources[0]][interface.axis], raised);
         set_resistance(mesh, face, resistance);
     }
     free(side_areas);
@@ -219,26 +250,53 @@ static void warn_of_connections(const struct model *model, struct findings *find
                       count, count == 1 ? " is" : "s are");
 }
 
-void reservoir_fill_faces(struct model *model, struct findings *findings)
+static void warn_of_raised_faces(const struct corner_grid *grid, const struct raised_faces *raised,
+                                 struct findings *findings)
 {
-    struct mesh *mesh = model->mesh;
-    if (!mesh_is_simplicial(mesh)) {
-        fill_whole_faces(model);
+    if (raised->count == 0)
         return;
-    }
+    size_t cell = (size_t)raised->cell;
+    findings_warn(findings, "keyword_not_applied",
+                  "Multipliers over 1, and edits that raise a transmissibility, are not applied on "
+                  "tetrahedra, so the flow may be too low. That concerns %zu face%s; the largest "
+                  "factor is %.3g, after cell (%d, %d, %d). Use \"formulation\": \"mimetic\" or "
+                  "\"tpfa\", which apply them.",
+                  raised->count, raised->count == 1 ? "" : "s", raised->greatest,
+                  corner_grid_index(grid, cell, 0) + 1, corner_grid_index(grid, cell, 1) + 1,
+                  corner_grid_index(grid, cell, 2) + 1);
+}
 
-    struct name_list causes = list_causes(model->reservoir);
-    if (causes.length)
-        fill_simplex_faces(model);
-    warn_of_connections(model, findings);
-    if (model->formulation != FORMULATION_VMS || !mesh->faces.values[FACE_RESISTANCE])
+/* The pressure of VMS is continuous, so it cannot drop across a face. */
+static void drop_resistances(struct mesh *mesh, const struct name_list *causes,
+                             struct findings *findings)
+{
+    if (!mesh->faces.values[FACE_RESISTANCE])
         return;
-
     free(mesh->faces.values[FACE_RESISTANCE]);
     mesh->faces.values[FACE_RESISTANCE] = NULL;
     findings_warn(findings, "keyword_not_applied",
                   "\"vms\" cannot put a barrier or a multiplier on a face, so the effect of these "
                   "on the faces is not applied: %s. Use \"rt0\", \"mimetic\" or \"tpfa\", which "
                   "apply them.",
-                  causes.text);
+                  causes->text);
+}
+
+void reservoir_fill_faces(struct model *model, struct findings *findings)
+{
+    if (!mesh_is_simplicial(model->mesh)) {
+        fill_whole_faces(model);
+        return;
+    }
+
+    struct name_list causes = list_causes(model->reservoir);
+    if (causes.length) {
+        struct raised_faces raised = {.is_raised =
+                                          NEW(bool, 3 * (size_t)model->mesh->source_count)};
+        fill_simplex_faces(model, &raised);
+        warn_of_raised_faces(&model->reservoir->grid, &raised, findings);
+        free(raised.is_raised);
+    }
+    warn_of_connections(model, findings);
+    if (model->formulation == FORMULATION_VMS)
+        drop_resistances(model->mesh, &causes, findings);
 }
