@@ -13,6 +13,10 @@ static const double NARROW_SLIT = 0.02;
 /* A gap that was closed is worth a word if it is more than this fraction of a side's diameter. */
 static const double NOTABLE_GAP = 1e-6;
 
+/* A step between two columns is worth a word if it is more than this fraction of their cells'
+ * height, since it takes as much from the area between them. */
+static const double NOTABLE_STEP = 0.02;
+
 /* For each cell, the least cell that faces connect it with. */
 static int *find_parts(const struct mesh *mesh, int *part_count)
 {
@@ -167,6 +171,43 @@ static void warn_of_gaps(const struct surface *surface, const struct contact_lis
     }
 }
 
+/* For two upright sides over one stretch of the plan: the share of the lower height that they do
+ * not have in common. It is 0 for any other two sides. */
+static double step_between(const struct surface_side *a, const struct surface_side *b)
+{
+    double width = hypot(a->box.high[0] - a->box.low[0], a->box.high[1] - a->box.low[1]);
+    double mismatch = 0;
+    for (int d = 0; d < 2; d++)
+        mismatch += fabs(a->box.low[d] - b->box.low[d]) + fabs(a->box.high[d] - b->box.high[d]);
+    if (fabs(a->unit_normal[2]) > NOTABLE_STEP || mismatch > NOTABLE_STEP * width)
+        return 0;
+
+    double height = fmin(a->box.high[2] - a->box.low[2], b->box.high[2] - b->box.low[2]);
+    double shared = fmin(a->box.high[2], b->box.high[2]) - fmax(a->box.low[2], b->box.low[2]);
+    return 1 - shared / height;
+}
+
+/* MODFLOW draws a dipping layer as a stair of flat cells, but connects them as if it had none. */
+static void warn_of_steps(const struct surface *surface, const struct contact_list *contacts,
+                          struct findings *findings)
+{
+    for (size_t c = 0; c < contacts->count && surface->mesh->dimension == 3; c++) {
+        const struct contact *contact = &contacts->items[c];
+        const struct surface_side *a = &surface->sides[contact->sides[0]];
+        const struct surface_side *b = &surface->sides[contact->sides[1]];
+        if (!contact_joins(contact) || !(step_between(a, b) > NOTABLE_STEP))
+            continue;
+        const double *at = contact->centroid;
+        findings_warn(findings, "stepped_layers",
+                      "Neighbouring columns of cells are at different heights, as at (%.9g, %.9g, "
+                      "%.9g), and are connected only where they overlap. That is right for a "
+                      "fault. If the steps stand for dipping layers, as in MODFLOW, the flow along "
+                      "them comes out too low: export the grid from FloPy with smooth=True.",
+                      at[0], at[1], at[2]);
+        return;
+    }
+}
+
 static void warn_of_fold(const struct mesh *mesh, int cell, struct findings *findings)
 {
     double centroid[3], at[3];
@@ -191,8 +232,10 @@ int defects_check(struct surface *surface, const struct contact_list *contacts,
     int part_count, *part = find_parts(mesh, &part_count), folded = find_fold(mesh);
     bool may_overlap = part_count > 1 || folded >= 0 || contacts->count > 0;
     int status = may_overlap ? check_overlap(surface, err) : 0;
-    if (!status)
+    if (!status) {
         warn_of_gaps(surface, contacts, part, findings);
+        warn_of_steps(surface, contacts, findings);
+    }
     if (!status && folded >= 0)
         warn_of_fold(mesh, folded, findings);
     free(part);

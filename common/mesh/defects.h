@@ -4,7 +4,7 @@
 #include "mesh/contacts.h"
 
 /* Refuses a mesh whose cells overlap. Warns of parts that nearly touch, of cells that are folded
- * over their neighbours, and of gaps that were closed as round-off. The contacts that join must
- * have been joined. */
+ * over their neighbours, of gaps that were closed as round-off, and of stepped layers. The contacts
+ * that join must have been joined. */
 int defects_check(struct surface *surface, const struct contact_list *contacts,
                   struct findings *findings, struct error *err);
