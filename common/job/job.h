@@ -325,6 +325,10 @@ struct job {
 #define JOB_DEFAULT_TOLERANCE 1e-8
 #define JOB_DEFAULT_TIME_TOLERANCE 1e-3
 
+/* In m^3/s: more than any well passes. A well with such a rate holds its limit, like a well on a
+ * pressure, but stops where that would flow the wrong way. */
+#define JOB_UNLIMITED_RATE 1e3
+
 /* What heads and conductivities assume where the job does not say. */
 #define STANDARD_GRAVITY 9.80665 /* m/s^2 */
 #define WATER_DENSITY 1000.0     /* kg/m^3 */

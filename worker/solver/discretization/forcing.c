@@ -57,6 +57,9 @@ struct forcing forcing_create(const struct problem *problem, struct dof_map *map
                               .cell_changed = NEW(bool, problem->mesh->cell_count)};
     for (int p = 0; p < map->perforation_count; p++)
         forcing.open_index[p] = map->perforations[p].index;
+    for (int c = 0; c < problem->control_count; c++)
+        if (fabs(problem->controls[c].rate) >= JOB_UNLIMITED_RATE)
+            forcing.control_states[c] = ON_PRESSURE;
     allocate_terms(&forcing, problem);
     forcing_update(&forcing, problem);
     return forcing;

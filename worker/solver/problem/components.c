@@ -14,11 +14,11 @@ static const double FORMULA_BALANCE = 1e-3, EXACT_BALANCE = 1e-7;
 /* Sums over one component. All are doubles, so that one reduction serves. */
 struct totals {
     double weight, moment[3];
-    double inflow;           /* Of the given flows with no limit. */
-    double injection;        /* The rates of the injectors with limits. */
-    double production;       /* The same for producers; negative. */
-    double turnover;         /* All of those without their signs. */
-    double drains, controls; /* How many it has. */
+    double inflow;     /* Of the given flows with no limit. */
+    double injection;  /* The rates of the injectors with limits. */
+    double production; /* The same for producers; negative. */
+    double turnover;   /* All of those without their signs, but for unlimited wells. */
+    double drains, controls, unlimited_wells; /* How many it has. */
 };
 
 enum component_kind { COMPONENT_FLOATING, COMPONENT_STAGNANT, COMPONENT_NEUMANN };
@@ -104,7 +104,10 @@ static void sum_controls(const struct problem *problem, struct census *census)
             continue;
         struct totals *totals = &census->totals[census->of_control[c]];
         totals->controls++;
-        totals->turnover += fabs(control->rate);
+        if (control->has_limit && fabs(control->rate) >= JOB_UNLIMITED_RATE)
+            totals->unlimited_wells++;
+        else
+            totals->turnover += fabs(control->rate);
         if (!control->has_limit)
             totals->inflow += control->rate;
         else if (control->rate > 0)
@@ -158,6 +161,7 @@ static enum component_kind classify(const struct problem *problem, const struct 
     double net = totals->inflow + totals->injection + totals->production;
     bool has_limits = totals->injection > 0 || totals->production < 0;
     bool keeps_mean = job->has_mean_pressure && (problem->is_pseudo_steady || fabs(net) <= slack);
+    keeps_mean &= totals->unlimited_wells == 0;
     *excess = 0;
 
     if (totals->drains > 0 || (has_limits && !keeps_mean)) {
@@ -197,7 +201,8 @@ static int classify_all(struct problem *problem, const struct job *job, struct c
             census->number[c] = problem->floating_count++;
             problem->floating_inflow[census->number[c]] = totals->inflow;
             double net = totals->inflow + totals->injection + totals->production;
-            problem->has_arbitrary_level |= fabs(net) <= EXACT_BALANCE * totals->turnover;
+            problem->has_arbitrary_level |=
+                totals->unlimited_wells == 0 && fabs(net) <= EXACT_BALANCE * totals->turnover;
         } else if (census->kinds[c] == COMPONENT_NEUMANN) {
             census->number[c] = problem->component_count++;
             problem->components[census->number[c]] = (struct neumann_component){
