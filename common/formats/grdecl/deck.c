@@ -161,7 +161,7 @@ static void enter_section(struct parser *parser)
     parser->lexer.include_rule = INCLUDES_NEEDED;
     if (!reads_all && section == SECTION_PROPS)
         parser->lexer.include_rule = INCLUDES_IGNORED;
-    if (!reads_all && section == SECTION_REGIONS)
+    if (section == (reads_all ? SECTION_SUMMARY : SECTION_REGIONS))
         parser->lexer.include_rule = INCLUDES_OPTIONAL;
     lexer_skip_line(&parser->lexer);
 }
