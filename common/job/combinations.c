@@ -210,6 +210,9 @@ static void check_target(const struct job *job, struct node root)
 void check_combinations(const struct job *job, struct node root)
 {
     check_fluid(job, root);
+    if (job_has_deck(job) && job->mesh.kind == MESH_SHAPE)
+        node_refuse(node_member(root, "mesh"),
+                    "A deck cannot be solved on a shape. Leave \"mesh\" out to use its grid.");
     if (job->mesh.kind != MESH_FILE && !job->conductivity.is_given)
         node_required(root, "permeability", "one, such as \"250 mD\", or a \"conductivity\"");
     check_level(job, root);

@@ -53,6 +53,7 @@ json_t *job_merge_deck(const struct job *job, const json_t *from_deck)
     json_object_foreach ((json_t *)from_deck, key, value)
         if (!is_overridden(job, key) && suits_job(job, key))
             json_object_set_new(merged, key, json_deep_copy(value));
+    json_object_update_missing(json_object_get(merged, "deck"), json_object_get(from_deck, "deck"));
     json_object_set_new(merged, "fluid", merge_fluid(job, json_object_get(from_deck, "fluid")));
     return merged;
 }

@@ -13,8 +13,6 @@ static const struct feature {
     const char *places;
 } features[] = {
     // clang-format off
-    {"A deck", "/deck"},
-
     {"Reporting flow diagnostics", "/flow_diagnostics"},
 
     {"Tracing particles", "/particles"},

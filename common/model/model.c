@@ -6,6 +6,7 @@
 #include "base/upload_names.h"
 #include "formats/grdecl/reservoir.h"
 #include "job/check.h"
+#include "model/deck.h"
 #include "model/reservoir.h"
 
 #include <string.h>
@@ -259,13 +260,20 @@ static struct mesh *build_box(const struct job *job)
     return mesh_box(box->size.count, box->origin.at, box->size.at, box->cells, box->right_diagonal);
 }
 
+struct model *model_from_mesh(const struct job *job, const struct inputs *inputs,
+                              struct findings *findings)
+{
+    assert(job->mesh.kind != MESH_SHAPE);
+    if (job->mesh.kind == MESH_BOX)
+        return model_on_mesh(job, build_box(job), inputs, findings);
+    return load_file(job, inputs, findings);
+}
+
 struct model *model_load(const struct job *job, const struct inputs *inputs,
                          struct findings *findings)
 {
-    assert(job->mesh.kind != MESH_SHAPE);
-    struct model *model = job->mesh.kind == MESH_BOX
-                              ? model_on_mesh(job, build_box(job), inputs, findings)
-                              : load_file(job, inputs, findings);
+    struct model *model = job_has_deck(job) ? model_from_deck(job, inputs, findings)
+                                            : model_from_mesh(job, inputs, findings);
     upload_names_recall(inputs, findings);
     return model;
 }

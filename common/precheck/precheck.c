@@ -8,9 +8,12 @@
 
 bool precheck_reads_files(const struct job *job)
 {
-    return job->mesh.kind == MESH_FILE || job->permeability.kind == PERMEABILITY_FILE ||
-           job->porosity.kind == PERMEABILITY_FILE || job->thickness.kind == PERMEABILITY_FILE ||
-           job->specific_storage.kind == PERMEABILITY_FILE;
+    const struct permeability *properties[] = {&job->permeability, &job->porosity, &job->thickness,
+                                               &job->specific_storage};
+    for (size_t p = 0; p < COUNT_OF(properties); p++)
+        if (properties[p]->kind == PERMEABILITY_FILE)
+            return true;
+    return job->mesh.kind == MESH_FILE || job_has_deck(job);
 }
 
 static int count_selections(const struct job *job)
@@ -151,6 +154,8 @@ json_t *precheck_run(const struct job *job, const struct inputs *inputs, bool wi
     bool is_sound =
         !with_labels || labels_check(model->job ? model->job : job, model, findings) == 0;
     json_t *mesh = is_sound ? describe_mesh(model->mesh) : NULL;
+    if (mesh && model->job)
+        json_object_set_new(mesh, "job", job_to_json(model->job));
     model_destroy(model);
     return mesh;
 }

@@ -22,7 +22,8 @@ char *precheck_key(const struct job *job, bool with_labels);
 /* Loads the model, and with `with_labels` attaches the job's boundaries, sources, wells and probes.
  * Returns NULL after adding the mistakes to findings. Otherwise the caller owns
  *
- *     {"dimension", "cells": as they are solved, "groups": [{"name", "tag", "dimension"}]} */
+ *     {"dimension", "cells": as they are solved, "groups": [{"name", "tag", "dimension"}],
+ *      "job": for a job with a deck, as that completes it} */
 json_t *precheck_run(const struct job *job, const struct inputs *inputs, bool with_labels,
                      struct findings *findings);
 
