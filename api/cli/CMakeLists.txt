@@ -1,4 +1,4 @@
-porebound_layer(console USES base job study)
+porebound_layer(console USES base formats job study)
 
 porebound_layer(local USES console launch precheck LINKS pthread)
 porebound_program(porebound local/main.c bin USES local)

@@ -6,6 +6,8 @@
 #include "formats/csv/table.h"
 #include "formats/grdecl/grid.h"
 #include "formats/npy/npy.h"
+#include "formats/schedule/overview.h"
+#include "formats/schedule/sections.h"
 
 #include <math.h>
 
@@ -105,6 +107,9 @@ static void describe_keywords(const struct deck *deck, json_t *summary)
 static int describe_deck(struct document *document, json_t *summary, struct findings *findings,
                          struct error *err)
 {
+    if (sections_recognise(document->bytes))
+        json_object_set_new(summary, "deck", overview_of_deck(document));
+
     struct file_request request = {0};
     struct deck deck = {0};
     int status = deck_read(&deck, document, &request, findings, err);

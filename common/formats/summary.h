@@ -13,6 +13,7 @@
  *      "nonconforming": true if the cells stay whole; "simplices" then counts those,
  *      "arrays": [{"name", "components", "on_points": true}], "warnings": [{"code", "message"}],
  *      "grid": [nx, ny, nz], "includes": [names as written], "problem": text,     for grdecl
+ *      "deck": as in schedule/overview.h,                                         for a whole deck
  *      "rows", "columns": [names],                                                for csv
  *      "shape": [lengths], "dtype": such as "<f8"}                                for npy
  *

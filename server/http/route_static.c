@@ -4,6 +4,7 @@
 #include "base/file.h"
 #include "base/json.h"
 #include "base/memory.h"
+#include "formats/schedule/overview.h"
 #include "formats/summary.h"
 #include "job/files.h"
 #include "study/study.h"
@@ -96,10 +97,12 @@ struct example {
 };
 
 /* The service cannot look beside a deck for what it includes, so the document is made to say. */
-static void spell_out_includes(json_t *owner, const char *path)
+static void spell_out_includes(const struct file_mention *mention, const char *path)
 {
+    json_t *owner = mention->owner;
     struct error ignored; /* The job's own checks report a missing one. */
-    json_t *includes = summary_find_includes(path, &ignored);
+    json_t *includes = mention->role == FILE_DECK ? overview_find_includes(path, &ignored)
+                                                  : summary_find_includes(path, &ignored);
     if (json_object_size(includes) > 0 && !json_object_get(owner, "includes"))
         json_object_set(owner, "includes", includes);
     json_decref(includes);
@@ -120,7 +123,7 @@ static int note_file(const struct file_mention *mention, void *context)
         json_object_set_new(example->files, json_string_value(mention->reference),
                             json_text(relative));
         if (mention->owner)
-            spell_out_includes(mention->owner, path);
+            spell_out_includes(mention, path);
     }
     free(joined);
     free(path);

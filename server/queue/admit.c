@@ -9,6 +9,7 @@
 #include "store/files.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { TETRAHEDRA_IN_A_BLOCK = 6 };
 
@@ -17,7 +18,8 @@ static void check_includes(const struct file_mention *mention, const json_t *fil
 {
     const json_t *given = json_object_get(mention->owner, "includes");
     const json_t *wanted = json_object_get(json_object_get(file, "summary"), "includes");
-    if (mention->owner && json_array_size(wanted) > 0 && json_object_size(given) == 0)
+    if (mention->role != FILE_DECK && mention->owner && json_array_size(wanted) > 0 &&
+        json_object_size(given) == 0)
         findings_warn(findings, "includes_missing",
                       "%s includes other files, such as %s. Upload those that hold grid data, and "
                       "give their ids in \"includes\" beside \"file\".",
@@ -149,6 +151,41 @@ static bool is_no_mesh(const json_t *summary)
            text_equals(summary, "kind", "unknown");
 }
 
+/* A bare file name in the job also stands for that name in any folder. */
+static bool lists_include(const json_t *includes, const char *name)
+{
+    const char *last_part = name + strlen(name);
+    while (last_part > name && last_part[-1] != '/' && last_part[-1] != '\\')
+        last_part--;
+    return json_object_get(includes, name) || json_object_get(includes, last_part);
+}
+
+/* Checks what the deck's own file shows, which serves for a deck of any size. */
+static int check_deck(const struct job *job, const json_t *file, struct findings *findings)
+{
+    const json_t *summary = json_object_get(file, "summary");
+    const json_t *deck = json_object_get(summary, "deck");
+    const char *problem = json_get_text(deck, "problem", NULL);
+    if (!text_equals(summary, "kind", "grdecl"))
+        findings_refuse(findings, "/deck/file",
+                        "The upload \"%s\" is not an Eclipse deck. Name a grid or a mesh as "
+                        "\"mesh\": {\"file\": ...}.",
+                        text_of(file, "name"));
+    if (problem)
+        findings_refuse(findings, "/deck/file", "%s", problem);
+
+    const json_t *wanted = json_object_get(deck, "includes");
+    for (size_t i = 0; i < json_array_size(wanted); i++) {
+        const char *name = json_string_value(json_array_get(wanted, i));
+        if (name && !lists_include(job->deck.file.includes, name))
+            findings_refuse(findings, "/deck/includes",
+                            "The deck includes \"%.200s\". Upload it, and give its id under that "
+                            "name in \"includes\"; `porebound submit` does that for you.",
+                            name);
+    }
+    return findings_failed(findings) ? -1 : 0;
+}
+
 struct job_size admit_check(struct admission *admission, const struct job *job,
                             struct findings *findings)
 {
@@ -159,6 +196,10 @@ struct job_size admit_check(struct admission *admission, const struct job *job,
     int dimension = integer_of(summary, "dimension");
     double cells = estimate_cells(job, summary);
     struct job_size size = job_size(job, dimension, cells);
+    const json_t *deck =
+        job_has_deck(job) ? json_object_get(admission->files, job->deck.file.reference) : NULL;
+    if (deck && check_deck(job, deck, findings))
+        return size;
     if (is_no_mesh(summary)) {
         findings_refuse(findings, "/mesh/file",
                         "The upload \"%s\" is not a mesh. Give a Gmsh, VTK or GRDECL file.",
@@ -175,7 +216,8 @@ struct job_size admit_check(struct admission *admission, const struct job *job,
         /* The summary still shows some mistakes, at no cost. */
         if (dimension > 0)
             check_groups(job, summary, findings);
-        check_grid(job, file, findings);
+        if (file != deck)
+            check_grid(job, file, findings);
     }
     json_decref(mesh);
     return size;

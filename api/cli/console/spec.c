@@ -1,8 +1,10 @@
-/* Reading a job or a study from the user's disk. */
+/* Reading a job, a study or a deck from the user's disk. */
 #include "console/spec.h"
 
 #include "base/file.h"
+#include "base/json.h"
 #include "base/memory.h"
+#include "formats/schedule/sections.h"
 #include "job/job.h"
 
 #include <string.h>
@@ -10,26 +12,58 @@
 
 enum { MOST_BYTES = 64 << 20, FIRST_BYTES = 256 };
 
-int spec_open(struct spec *spec, const char *path, struct error *err)
+/* Returns the job that stands for a deck. For any other file, says what to give in its place. */
+static json_t *open_deck(const char *path, struct error *err)
 {
-    size_t size;
+    struct document document = {0};
+    struct error ignored;
+    bool is_grid =
+        document_open(&document, path, &ignored) == 0 && document.format == FORMAT_GRDECL;
+    bool is_deck = is_grid && sections_recognise(document.bytes);
+    document_close(&document);
+    if (is_deck)
+        return json_pack("{s{so}}", "deck", "file", json_text(basename(path)));
+
+    if (is_grid || strcasestr(path, "EGRID"))
+        error_fill(
+            err, ERROR_INVALID, "",
+            "%s is a grid, with no fluid and no wells. Give the deck (.DATA) that it belongs "
+            "to, or a JSON job that names it as \"mesh\": {\"file\": ...}.",
+            path);
+    else
+        error_fill(err, ERROR_INVALID, "",
+                   "%s is not a job. Give a JSON file or an Eclipse deck; a mesh is named inside a "
+                   "job, as \"mesh\": {\"file\": ...}.",
+                   path);
+    return NULL;
+}
+
+static int read_spec(struct spec *spec, const char *path, struct error *err)
+{
+    size_t size = 0;
     char *bytes = file_read(path, MOST_BYTES, &size, err);
-    if (!bytes) {
+    bool is_named_json = strcasestr(basename(path), ".json") != NULL;
+    if (!bytes && (is_named_json || err->code != ERROR_TOO_LARGE)) {
         err->code = ERROR_INVALID;
         return -1;
     }
     struct error cause;
-    spec->json = job_parse(bytes, size, &cause);
-    bool has_object = memchr(bytes, '{', size < FIRST_BYTES ? size : FIRST_BYTES);
+    spec->json = bytes ? job_parse(bytes, size, &cause) : NULL;
+    bool has_object = bytes && memchr(bytes, '{', size < FIRST_BYTES ? size : FIRST_BYTES);
     free(bytes);
-    if (!spec->json && !has_object && !strcasestr(path, ".json"))
-        return error_set(err, ERROR_INVALID, "",
-                         "%s is not a job. Give a JSON file; a mesh is named inside it, as "
-                         "\"mesh\": {\"file\": ...}.",
-                         path);
-    if (!spec->json)
-        return error_set(err, ERROR_INVALID, "", "%s: %s", path, cause.message);
 
+    spec->is_deck = !spec->json && !is_named_json;
+    if (spec->is_deck)
+        spec->json = open_deck(path, err);
+    if (!spec->json && (has_object || is_named_json))
+        error_fill(err, ERROR_INVALID, "", "%s: %s", path, cause.message);
+    return spec->json ? 0 : -1;
+}
+
+int spec_open(struct spec *spec, const char *path, struct error *err)
+{
+    if (read_spec(spec, path, err))
+        return -1;
     const char *slash = strrchr(path, '/');
     spec->folder = slash ? memory_format("%.*s", (int)(slash - path) + (slash == path), path)
                          : memory_copy_text(".");

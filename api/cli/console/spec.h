@@ -5,6 +5,7 @@
 
 struct spec {
     json_t *json;
+    bool is_deck;         /* The file is a deck, and `json` the job that stands for it. */
     char *folder;         /* The one that holds the file. */
     struct inputs inputs; /* Finds the files that it names, starting from that folder. */
 };

@@ -64,6 +64,7 @@ struct job_size inspector_check(struct inspector *inspector, const struct job *j
         inspector->meshes = json_object();
 
     const json_t *mesh = find_mesh(inspector, job, findings);
+    inspector->completed = json_object_get(mesh, "job");
     return job_size(job, (int)json_get_number(mesh, "dimension", 0),
                     json_get_number(mesh, "cells", 0));
 }
@@ -71,5 +72,5 @@ struct job_size inspector_check(struct inspector *inspector, const struct job *j
 void inspector_clear(struct inspector *inspector)
 {
     json_decref(inspector->meshes);
-    inspector->meshes = NULL;
+    inspector->meshes = inspector->completed = NULL;
 }

@@ -10,6 +10,7 @@ struct inspector {
     bool checks_labels; /* Also attaches boundaries, sources, wells and probes to the mesh. */
     double spent;       /* On that so far, as precheck_cost counts. */
     json_t *meshes;     /* What each model's mesh holds, by precheck_key. */
+    json_t *completed;  /* Within those: a job with a deck, with what the deck gives. Or NULL. */
 };
 
 /* Adds the job's mistakes to findings. */

@@ -42,8 +42,8 @@ static const struct argp arguments = {
         {"petsc-options", OPTION_PETSC, "TEXT", 0,
          "Options for PETSc, such as '-ksp_monitor -log_view'"},
         {0}},
-    parse_option, "JOB.json -o DIR\nSTUDY.json -o DIR",
-    "Solve a job or a study on this machine, with no server.\v"
+    parse_option, "JOB.json -o DIR\nSTUDY.json -o DIR\nCASE.DATA -o DIR",
+    "Solve a job, a study or an Eclipse deck on this machine, with no server.\v"
     "A job writes DIR/result.json and DIR/solution.vtu. A study writes DIR/study.json and "
     "DIR/study.csv, and each run's files under DIR/runs.",
     (const struct argp_child[]){{&console_json_options}, {&console_progress_options}, {0}}};

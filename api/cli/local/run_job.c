@@ -2,8 +2,26 @@
 #include "local/inspect.h"
 #include "local/run.h"
 
+#include "base/json.h"
+#include "base/memory.h"
 #include "console/progress.h"
 #include "console/report.h"
+#include "formats/schedule/overview.h"
+
+#include <unistd.h>
+
+/* A deck states its size, so its grid need not be built twice. Returns 0 for any other job. */
+static int ranks_for_deck(const struct run *run, const struct job *job)
+{
+    if (!job_has_deck(job) || job_gives(job, "mesh") ||
+        !formulation_keeps_whole_cells(job->formulation))
+        return 0;
+    struct error ignored;
+    char *path = inputs_path(&run->spec.inputs, job->deck.file.reference, &ignored);
+    double cells = path ? overview_count_cells(path) : 0;
+    free(path);
+    return cells > 0 ? job_size(job, 3, cells).ranks : 0;
+}
 
 /* The solver reads the job's files in any case, so they are read here only if the choice of ranks
  * hangs on them. */
@@ -18,7 +36,9 @@ static int choose_ranks(const struct run *run, const struct job *job, struct fin
         return ranks;
     }
     struct inspector inspector = {&run->spec.inputs};
-    ranks = cores > 1 ? inspector_check(&inspector, job, findings).ranks : 1;
+    ranks = cores > 1 ? ranks_for_deck(run, job) : 1;
+    if (ranks == 0)
+        ranks = inspector_check(&inspector, job, findings).ranks;
     inspector_clear(&inspector);
     return ranks < cores ? ranks : cores;
 }
@@ -28,15 +48,12 @@ static void show_event(void *progress, json_t *event)
     progress_show_event(progress, event);
 }
 
-static enum status solve(const struct run *run, const struct job *job, int ranks)
+static enum status launch_job(const struct run *run, const struct job *job, const char *job_path,
+                              int ranks)
 {
     struct error err;
-    if (run_prepare_output(run, &err) < 0) {
-        console_fail(&run->console, &err);
-        return STATUS_BAD_INPUT;
-    }
     struct progress progress = progress_start(&run->console);
-    struct launch launch = {.job_path = run->path,
+    struct launch launch = {.job_path = job_path,
                             .job = run->spec.json,
                             .output_folder = run->output,
                             .inputs = run->spec.inputs,
@@ -63,6 +80,25 @@ static enum status solve(const struct run *run, const struct job *job, int ranks
         status = console_fail_problem(&run->console, run->path, answer);
     }
     json_decref(answer);
+    return status;
+}
+
+/* The solver reads a job from a file, so for a deck one is written for as long as it runs. */
+static enum status solve(const struct run *run, const struct job *job, int ranks)
+{
+    bool is_deck = run->spec.is_deck;
+    char *job_path = is_deck ? memory_format("%s/.deck-%d.json", run->output, (int)getpid())
+                             : memory_copy_text(run->path);
+    struct error err;
+    enum status status = STATUS_BAD_INPUT;
+    if (run_prepare_output(run, &err) < 0 ||
+        (is_deck && json_save(run->spec.json, job_path, &err) < 0))
+        console_fail(&run->console, &err);
+    else
+        status = launch_job(run, job, job_path, ranks);
+    if (is_deck)
+        unlink(job_path);
+    free(job_path);
     return status;
 }
 

@@ -29,7 +29,7 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 }
 
 static const struct argp arguments = {
-    NULL, parse_option, "JOB.json\nSTUDY.json",
+    NULL, parse_option, "JOB.json\nSTUDY.json\nCASE.DATA",
     "Check a job or a study against its files, and print it in SI units with its defaults filled "
     "in.",
     (const struct argp_child[]){{&console_json_options}, {0}}};
@@ -51,7 +51,10 @@ static json_t *check_job(struct validation *validation, const json_t *document,
     if (job)
         check_run(0, job, validation, findings);
     job_destroy(job);
-    return findings_failed(findings) ? NULL : json_incref(json_array_get(validation->jobs, 0));
+    if (findings_failed(findings))
+        return NULL;
+    json_t *completed = validation->inspector.completed;
+    return json_incref(completed ? completed : json_array_get(validation->jobs, 0));
 }
 
 static json_t *check_study(struct validation *validation, const json_t *document,

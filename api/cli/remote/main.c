@@ -46,7 +46,7 @@ static const struct command {
     enum status (*on_item)(struct remote *, struct item *);
     enum status (*call)(struct remote *);
 } commands[] = {
-    {"submit", "JOB.json\nSTUDY.json",
+    {"submit", "JOB.json\nSTUDY.json\nCASE.DATA",
      "Upload the files that a job or a study names, queue it, and print its id.", submit_options, 1,
      true, .call = command_submit},
     {"status", "ID", "Show the state of a job or a study, and its report once it has ended.",

@@ -3,6 +3,7 @@
 
 #include "base/json.h"
 #include "base/memory.h"
+#include "formats/schedule/overview.h"
 #include "formats/summary.h"
 #include "hash/file_hash.h"
 #include "job/files.h"
@@ -83,10 +84,12 @@ static int add_include(struct uploader *uploader, json_t *owner, const char *nam
     return 0;
 }
 
-static int add_includes(struct uploader *uploader, json_t *owner, const char *path,
-                        struct error *err)
+static int add_includes(struct uploader *uploader, const struct file_mention *mention,
+                        const char *path, struct error *err)
 {
-    json_t *found = summary_find_includes(path, err), *place;
+    json_t *owner = mention->owner, *place;
+    json_t *found = mention->role == FILE_DECK ? overview_find_includes(path, err)
+                                               : summary_find_includes(path, err);
     if (!found) /* Includes that the job lists may supply what is missing; the server will judge. */
         return json_object_get(owner, "includes") ? 0 : -1;
     const char *name;
@@ -105,7 +108,7 @@ static int replace_path(struct uploader *uploader, const struct file_mention *me
     const char *id = path ? upload(uploader, path, err) : NULL;
     int status = id ? json_string_set(mention->reference, id) : -1;
     if (id && mention->owner)
-        status = add_includes(uploader, mention->owner, path, err);
+        status = add_includes(uploader, mention, path, err);
     free(path);
     return status;
 }
