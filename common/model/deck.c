@@ -108,6 +108,13 @@ static bool find_block(const void *context, const int cell[3], struct well_block
     return true;
 }
 
+static json_t *write_display_units(const struct schedule_units *units)
+{
+    return json_pack("{ssssssssss}", "length", units->names.length, "time", units->names.time,
+                     "pressure", units->names.pressure, "rate", units->names.rate, "permeability",
+                     "mD");
+}
+
 static int collect_keys(const struct deck_case *deck, json_t *keys, struct findings *findings,
                         struct error *err)
 {
@@ -145,6 +152,7 @@ static struct job *complete_job(const struct deck_case *deck, bool is_last,
     struct error err;
     struct job *job = NULL;
     json_t *keys = json_pack("{s{ss}}", "deck", "date", calendar_text(deck->step.start).text);
+    json_object_set_new(keys, "display_units", write_display_units(deck->sections.units));
     if (collect_keys(deck, keys, &found, &err))
         blame_deck(deck->job, &err, &found);
     else

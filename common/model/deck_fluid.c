@@ -48,7 +48,8 @@ static void warn_of_fluid(const struct deck_case *deck, struct findings *finding
     if (fluid->has_regions)
         findings_warn(findings, "keyword_not_applied",
                       "The keyword PVTNUM is not applied: the PVT regions differ, but the fluid of "
-                      "the first is used everywhere.");
+                      "region %d, the largest, is used everywhere.",
+                      deck->sections.pvt_regions.commonest);
     if (fluid->viscosibility < 0)
         findings_warn(findings, "keyword_not_applied",
                       "A negative viscosibility is not applied: the viscosity is constant.");
@@ -175,6 +176,26 @@ static void add_initial(const struct deck_case *deck, double mean_pressure, doub
                       "starts at rest, with a mean pressure of %.5g bar. Give the job an "
                       "\"initial\" to change that.",
                       mean_pressure / 1e5);
+    else if (!is_uniform && sections->equilibration_regions.is_mixed)
+        findings_warn(findings, "keyword_not_applied",
+                      "The keyword EQLNUM is not applied: the whole model starts in the "
+                      "equilibrium of region %d, the largest.",
+                      sections->equilibration_regions.commonest);
+}
+
+static void warn_of_level(const struct deck_case *deck, const struct balance *balance,
+                          struct findings *findings)
+{
+    const struct job *job = deck->job;
+    bool sets_level = balance->has_only_rates && !job_is_transient(job) &&
+                      !job->has_mean_pressure && !job_gives(job, "wells") &&
+                      !job_gives(job, "boundaries");
+    if (sets_level && !deck->fluid.has_initial_pressure)
+        findings_warn(findings, "level_assumed",
+                      "Every well is on a rate, and the deck has no EQUIL, PRVD or PRESSURE. Its "
+                      "initial pressure is taken to be %.5g bar; give the job a \"mean_pressure\" "
+                      "to change that.",
+                      deck->fluid.datum_pressure / 1e5);
 }
 
 void deck_add_pressure(const struct deck_case *deck, const struct schedule *schedule, json_t *keys,
@@ -196,6 +217,7 @@ void deck_add_pressure(const struct deck_case *deck, const struct schedule *sche
                       job_gives(job, "pseudo_steady") || job_gives(job, "boundaries") ||
                       job_gives(job, "sources");
     struct balance balance = weigh_rates(deck, schedule);
+    warn_of_level(deck, &balance, findings);
     double level =
         is_decided ? NAN : pseudo_steady_pressure(deck, &balance, mean, extent.pore_volume);
     if (!isnan(level)) {

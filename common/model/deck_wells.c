@@ -173,5 +173,11 @@ int deck_add_wells(const struct deck_case *deck, struct schedule *schedule, json
                       "These wells are left out, since only a group, a tubing head pressure or a "
                       "UDQ controls them: %s. Give them rates or bottom hole pressures.",
                       unknown.text);
+    if (job_is_transient(deck->job) && deck->step.has_changes)
+        findings_warn(findings, "keyword_not_applied",
+                      "The schedule changes the wells, but for the whole run they stay as they are "
+                      "on %s. To change them in time, copy \"wells\" from `porebound validate` "
+                      "into the job, and give their controls a \"schedule\".",
+                      calendar_text(deck->step.start).text);
     return 0;
 }

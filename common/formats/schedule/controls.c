@@ -8,7 +8,7 @@
 /* In the order of enum target, and then those that are no more applied than a group's control. */
 static const char *const target_names[] = {"ORAT", "WRAT", "GRAT", "LRAT", "RESV", "BHP",  "THP",
                                            "GRUP", "CRAT", "VFP",  "LIFT", "GUID", "WGRA", "NGL",
-                                           "CVAL", "REIN", "STRA", "SATP", "SATT", NULL};
+                                           "CVAL", "REIN", "STRA", "SATP", "SATT", "NONE", NULL};
 
 static enum target read_target_name(struct items *items, int item, int fallback)
 {
@@ -174,8 +174,7 @@ static double observed_rate(const struct schedule_well *well, const struct deck_
     return sum;
 }
 
-/* The one phase that a well is taken to pass: that of its target, or else the deck's hydrocarbon.
- */
+/* The one phase that a well is taken to pass: that of its target, or else oil, or else gas. */
 static enum phase flowing_phase(const struct schedule_well *well, const struct deck_fluid *fluid)
 {
     if (well->role == ROLE_INJECTOR)
@@ -187,12 +186,27 @@ static enum phase flowing_phase(const struct schedule_well *well, const struct d
     return fluid->has_phase[PHASE_GAS] ? PHASE_GAS : PHASE_WATER;
 }
 
+/* A history has a liquid or a reservoir rate only from WELTARG, which replaces what was seen. */
+static double history_rate(const struct schedule_well *well, const struct deck_fluid *fluid,
+                           enum phase phase)
+{
+    if (well->mode == TARGET_BHP)
+        return INFINITY;
+    if (well->mode == TARGET_RESERVOIR && !isnan(well->targets[TARGET_RESERVOIR]))
+        return well->targets[TARGET_RESERVOIR];
+    if (well->mode == TARGET_LIQUID && !isnan(well->targets[TARGET_LIQUID]))
+        return well->targets[TARGET_LIQUID] * fluid->volume_factors[phase];
+    double rate = observed_rate(well, fluid);
+    return isnan(rate) ? INFINITY : rate;
+}
+
 /* The tightest of a well's limits on that phase, in the reservoir; infinite if it has none. */
 static double rate_limit(const struct schedule_well *well, const struct deck_fluid *fluid)
 {
-    if (well->is_history && well->role == ROLE_PRODUCER)
-        return well->mode == TARGET_BHP ? INFINITY : fmin(observed_rate(well, fluid), INFINITY);
     enum phase phase = flowing_phase(well, fluid);
+    if (well->is_history && well->role == ROLE_PRODUCER)
+        return history_rate(well, fluid, phase);
+
     double at_surface = well->targets[phase];
     if (well->role == ROLE_PRODUCER && phase != PHASE_GAS)
         at_surface = fmin(at_surface, well->targets[TARGET_LIQUID]);

@@ -1,6 +1,8 @@
 /* PROPS and SOLUTION, reduced to one fluid of constant density. */
 #include "formats/schedule/fluid.h"
 
+#include "text/words.h"
+
 #include <math.h>
 
 /* Eclipse's defaults. */
@@ -29,10 +31,32 @@ const char *phase_name(enum phase phase)
     return (const char *[]){"oil", "water", "gas"}[phase];
 }
 
-/* Moves to a keyword's first record, which is that of the first region. */
+/* The first record of the next region's table, or NULL. A table of PVTO or PVTG has several records
+ * and ends with an empty one. */
+static const struct deck_record *next_table(const struct deck_sections *sections,
+                                            const struct deck_record *record)
+{
+    bool has_several = words_hold("PVTO PVTG", record->keyword);
+    while (has_several && record && record->count > 0)
+        record = sections_next(sections, record);
+    return record ? sections_next(sections, record) : NULL;
+}
+
+/* Moves to a keyword's table for the largest region. An empty table repeats the one before it. */
 static bool find(struct reading *reading, const char *keyword)
 {
-    reading->items.record = sections_find(reading->sections, keyword);
+    const struct deck_sections *sections = reading->sections;
+    bool is_initial = words_hold("EQUIL PRVD RSVD", keyword);
+    struct region_use regions =
+        is_initial ? sections->equilibration_regions : sections->pvt_regions;
+
+    const struct deck_record *table = sections_find(sections, keyword);
+    reading->items.record = table;
+    for (int region = 2; table && region <= regions.commonest; region++) {
+        table = next_table(sections, table);
+        if (table && table->count > 0)
+            reading->items.record = table;
+    }
     return reading->items.record != NULL;
 }
 
@@ -58,6 +82,15 @@ static struct phase_state read_constants(struct reading *reading)
     state.viscosity = item_positive(items, 4, DEFAULT_VISCOSITY) * DECK_CENTIPOISE;
     state.viscosibility = item_number(items, 5, 0) / unit;
     return state;
+}
+
+/* Takes such constants to another pressure, by the simulators' series for exp(-x):
+ *
+ *     B(p) = B(reference) / (1 + x + x^2 / 2),    x = compressibility (p - reference) */
+static void compress(struct phase_state *state, double pressure)
+{
+    double x = state->compressibility * (pressure - state->pressure);
+    state->volume_factor /= 1 + x + x * x / 2;
 }
 
 /* A row of a table, whose volume factor and viscosity are side by side. */
@@ -153,8 +186,11 @@ static struct phase_state read_oil(struct reading *reading, struct deck_fluid *f
     const struct schedule_units *units = reading->units;
     if (find(reading, "RSCONST"))
         fluid->dissolved_gas = item_number(&reading->items, 1, 0) * units->gas / units->liquid;
-    if (find(reading, "PVCDO"))
-        return read_constants(reading);
+    if (find(reading, "PVCDO")) {
+        struct phase_state oil = read_constants(reading);
+        compress(&oil, fluid->datum_pressure);
+        return oil;
+    }
     if (find(reading, "PVDO"))
         return read_dead_table(reading, fluid->datum_pressure);
 
@@ -208,21 +244,30 @@ static void read_datum(struct reading *reading, struct deck_fluid *fluid, double
         fluid->datum_depth = item_number(&reading->items, 1, 0) * units->length;
         fluid->datum_pressure = item_number(&reading->items, 2, 0) * units->pressure;
     }
+    fluid->has_initial_pressure = sections->pressure.count > 0 || !isnan(fluid->datum_depth);
 }
 
 /* Whether a later region has another number than the first for any item. */
 static bool regions_differ(struct reading *reading, const char *keyword)
 {
-    if (!find(reading, keyword))
-        return false;
-    struct items first = reading->items;
-    while (advance(reading))
-        for (int item = 1; item <= first.record->count; item++) {
+    struct items *items = &reading->items;
+    items->record = sections_find(reading->sections, keyword);
+    struct items first = *items;
+    while (items->record && (items->record = next_table(reading->sections, items->record)))
+        for (int item = 1; item <= items->record->count; item++) {
             double value = item_number(&first, item, NAN);
-            if (fabs(item_number(&reading->items, item, value) - value) > 0)
+            if (fabs(item_number(items, item, value) - value) > 0)
                 return true;
         }
     return false;
+}
+
+/* The regions of oil and gas always count as different. */
+static bool tables_differ(struct reading *reading)
+{
+    return sections_has(reading->sections, "OIL") || sections_has(reading->sections, "GAS") ||
+           regions_differ(reading, "PVTW") || regions_differ(reading, "DENSITY") ||
+           regions_differ(reading, "ROCK");
 }
 
 /* Without a table, gas is taken to be ideal and at its surface temperature. */
@@ -262,6 +307,7 @@ int deck_fluid_read(struct deck_fluid *fluid, const struct deck_sections *sectio
     if (find(&reading, "PVTW"))
         states[PHASE_WATER] = read_constants(&reading);
     read_datum(&reading, fluid, states[PHASE_WATER].pressure);
+    compress(&states[PHASE_WATER], fluid->datum_pressure);
     states[PHASE_OIL] = read_oil(&reading, fluid);
     states[PHASE_GAS] = read_gas(&reading, fluid->datum_pressure);
     choose_phase(fluid, states);
@@ -280,6 +326,6 @@ int deck_fluid_read(struct deck_fluid *fluid, const struct deck_sections *sectio
     fluid->compressibility = state->compressibility;
     if (find(&reading, "ROCK"))
         fluid->compressibility += item_number(&reading.items, 2, 0) / sections->units->pressure;
-    fluid->has_regions = regions_differ(&reading, "PVTW") || regions_differ(&reading, "DENSITY");
+    fluid->has_regions = sections->pvt_regions.is_mixed && tables_differ(&reading);
     return reading.items.has_failed ? -1 : 0;
 }

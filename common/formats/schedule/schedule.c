@@ -227,6 +227,7 @@ static void apply_record(struct schedule *schedule)
     for (size_t k = 0; k < COUNT_OF(keywords); k++) {
         if (strcmp(keywords[k].name, schedule->items.record->keyword) != 0)
             continue;
+        schedule->applied_count++;
         if (keywords[k].apply)
             keywords[k].apply(schedule);
         else

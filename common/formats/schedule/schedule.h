@@ -73,6 +73,7 @@ struct schedule {
     size_t position;    /* Of that record. */
     int step_in_record; /* How many of a TSTEP's steps were taken. */
     size_t work;
+    size_t applied_count; /* Of the records that were about wells. */
 
     int step;          /* From 1; 0 before the first. */
     double origin;     /* The date of START. */

@@ -166,15 +166,28 @@ static void read_pressures(struct reader *reader)
     }
 }
 
-static void read_equals(struct reader *reader)
+static bool names_pressure(const struct deck_record *record, int item)
+{
+    const char *text = item <= record->count ? record->items[item - 1] : NULL;
+    return text && strcasecmp(text, "PRESSURE") == 0;
+}
+
+/* Of the edits to the initial arrays, only those of the pressure matter. EQUALS gives it values,
+ * and any other is named as not applied. */
+static void read_edits(struct reader *reader)
 {
     struct deck_sections *sections = reader->sections;
-    size_t first = sections->record_count;
+    size_t heading = sections->record_count - 1;
+    bool is_equals = strcmp(reader->parser->keyword, "EQUALS") == 0;
     read_list(reader);
-    for (size_t r = first; r < sections->record_count; r++) {
+    for (size_t r = heading + 1; r < sections->record_count; r++) {
         const struct deck_record *record = &sections->records[r];
-        if (record->count > 1 && record->items[0] && strcasecmp(record->items[0], "PRESSURE") == 0)
+        if (!names_pressure(record, 1) && !names_pressure(record, 2))
+            continue;
+        if (is_equals && record->count > 1)
             add_pressure(sections, record->items[1], 1);
+        else
+            sections->records[heading].is_unapplied = true;
     }
 }
 
@@ -216,7 +229,8 @@ static const struct layout {
     {SECTION_PROPS, "RPTPROPS", skip_report},
     {SECTION_SOLUTION, "EQUIL PRVD RSVD", read_tables},
     {SECTION_SOLUTION, "PRESSURE", read_pressures},
-    {SECTION_SOLUTION, "EQUALS", read_equals},
+    {SECTION_SOLUTION, "EQUALS ADD MULTIPLY COPY MINVALUE MAXVALUE OPERATE OPERATER", read_edits},
+    {SECTION_SOLUTION, "EQUALREG ADDREG MULTIREG COPYREG COPYBOX", read_edits},
     {SECTION_SOLUTION, "RPTSOL RPTRST", skip_report},
     {SECTION_SCHEDULE, WELL_LISTS, read_list},
     {SECTION_SCHEDULE, "TSTEP TIME WHISTCTL FBHPDEF", read_one},
@@ -302,6 +316,8 @@ int sections_read(struct deck_sections *sections, struct deck *deck,
     int status = deck_read(deck, document, request, findings, err);
     deck->hook_context = NULL;
     sections->units = schedule_units(deck->unit_system);
+    sections->pvt_regions = regions_in_use(deck, "PVTNUM");
+    sections->equilibration_regions = regions_in_use(deck, "EQLNUM");
     return status;
 }
 

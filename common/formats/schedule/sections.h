@@ -3,6 +3,7 @@
 #pragma once
 
 #include "formats/schedule/items.h"
+#include "formats/schedule/regions.h"
 #include "formats/schedule/units.h"
 
 struct deck_sections {
@@ -12,6 +13,7 @@ struct deck_sections {
     struct deck_record *records;
     size_t record_count, record_capacity;
     json_t *file_names; /* Holds the records' `file`. */
+    struct region_use pvt_regions, equilibration_regions;
 
     /* The positive values of PRESSURE, in the deck's unit. */
     struct {

@@ -41,7 +41,12 @@ int steps_choose(struct step_choice *choice, const struct deck_sections *section
     double day = date[0] ? calendar_time(date[0], date[1], date[2]) : NAN;
     double net_volume = 0;
     bool has_flowed = false;
+    size_t applied_at_start = 0;
     while (schedule_advance(&schedule)) {
+        if (schedule.step == 1)
+            applied_at_start = schedule.applied_count;
+        choice->has_changes = schedule.applied_count > applied_at_start;
+
         double net_rate;
         bool flows = sum_rates(&schedule, fluid, &net_rate);
         net_volume = isnan(net_rate) ? 0 : net_volume + net_rate * (schedule.end - schedule.start);

@@ -11,6 +11,7 @@ struct step_choice {
     /* The volume that the wells' rates add to the reservoir by the end of the step, counted from
      * the start, or from when a well was last on a pressure. */
     double net_volume;
+    bool has_changes; /* Keywords about wells come between the steps. */
 };
 
 /* Chooses the step under way at noon on a date, which is a year, month and day. With a year of 0,

@@ -24,7 +24,7 @@ static const char *const harmless[] = {
     "DRVDT* VAPPARS RS RV RVVD PBVD PDVD PBUB PDEW RSCONSTT RVCONST* PMAX EQLOPTS ROCKOPTS",
     /* What is carried along, and what is only a name or a tree. */
     "TRACER* TRACTVD TVDP* TBLK* TNUM* WTRACER RTEMP* TEMPI TEMPVD WTEMP STCOND GRUPTREE WTEST "
-    "UDQ GRIDOPTS CART NONNC",
+    "GRIDOPTS CART NONNC",
 };
 
 /* Outside the schedule, these edit the arrays of saturation functions. */
@@ -43,8 +43,11 @@ static const struct kind {
      "Limits on the tubing head pressure are left out."},
     {"WELSEGS COMPSEGS COMPSEGL WSEG[ADFLMPSTV]* WFRIC*", "Well segments",
      "The pressure along each well is hydrostatic, with no friction and no valves."},
-    {"ACTION ACTION[XGRSW] DELAYACT PYACTION PYINPUT WECON* CECON*", "Actions and economic limits",
-     "No condition opens, shuts or changes a well."},
+    {"ACTION ACTION[XGRSW] DELAYACT PYACTION PYINPUT WECON* CECON* WCUTBAC*",
+     "Actions and economic limits", "No condition opens, shuts or changes a well."},
+    {"UDQ UDT", "User-defined quantities", "A target or a limit that names one is left out."},
+    {"RESTART", "Restart files", "The pressure that they hold is not read."},
+    {"THPRES", "Threshold pressures", "Fluid crosses between equilibration regions freely."},
     {"AQUCT AQUFET* AQUFLUX AQUANCON AQUCHWAT AQUTAB BC BCCON BCPROP SOURCE",
      "Aquifers, boundary conditions and sources",
      "The edges of the model are closed, unless the job gives \"boundaries\"."},

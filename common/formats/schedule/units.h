@@ -9,6 +9,9 @@ struct schedule_units {
     double length, time, pressure, density;
     double liquid; /* Also that of volumes in the reservoir. */
     double gas;    /* At the surface. */
+    struct {
+        const char *length, *time, *pressure, *rate;
+    } names; /* As a job writes them. */
 };
 
 /* Every system has these. */
