@@ -93,12 +93,12 @@ class Flow:
             found[tuple(sorted(self.cell(end - 1) for end in pair))] += float(value)
         return {pair: value * self.units.transmissibility for pair, value in found.items()}
 
-    def wells(self):
-        """{name: (surface rate, positive in; pressure)} at the end, for the wells that are not shut."""
+    def wells(self, step=-1):
+        """{name: (surface rate, positive in; pressure)} after a step, for the wells that are not shut."""
         spec = dict(read_arrays(self.stem.with_suffix(".SMSPEC")))
         rows = [row for name, row in read_arrays(self.stem.with_suffix(".UNSMRY")) if name == "PARAMS"]
         values = defaultdict(dict)
-        for key, well, value in zip(spec["KEYWORDS"], spec["WGNAMES"], rows[-1]):
+        for key, well, value in zip(spec["KEYWORDS"], spec["WGNAMES"], rows[step]):
             values[well.decode().strip()][key.decode().strip()] = float(value)
         return {
             name: ((well["WWIR"] - well["WWPR"]) * self.units.rate, well["WBHP"] * self.units.pressure)

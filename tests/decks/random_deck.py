@@ -13,6 +13,7 @@ class RandomDeck:
     and leaves the rest much as it was, which helps to find the one at fault."""
 
     WELLS = ["I1", "I2", "P1", "P2", "P3"]
+    WATER_COMPRESSIBILITY, ROCK_COMPRESSIBILITY = 1e-13, 0  # In 1/Pa.
 
     def __init__(self, seed, folder, without=()):
         self.rng, self.seed, self.without = np.random.default_rng(seed), seed, without
@@ -43,14 +44,14 @@ class RandomDeck:
     def fluid(self):
         rng, units = self.rng, self.units
         pressure = f"{INITIAL_PRESSURE / units.pressure:.8g}"
-        compressibility, viscosity = 1e-13 * units.pressure, rng.uniform(0.3, 2)
+        compressibility, viscosity = self.WATER_COMPRESSIBILITY * units.pressure, rng.uniform(0.3, 2)
         density = rng.uniform(950, 1150)
         densities = f"DENSITY\n {800 / units.density:.6g} {density / units.density:.6g} 1* /\n"
         if self.has("GRAVITY", 0.2):
             densities = f"GRAVITY\n 35 {density / 1000:.4g} 0.7 /\n"
         return (
             f"PROPS\nPVTW\n {pressure} {self.volume_factor} {compressibility:.4g} {viscosity:.3g} 0 /\n"
-            + f"ROCK\n {pressure} 0 /\n{densities}"
+            + f"ROCK\n {pressure} {self.ROCK_COMPRESSIBILITY * units.pressure:.4g} /\n{densities}"
             + f"SOLUTION\nEQUIL\n {TOP / units.length:.8g} {pressure} 0 0 0 0 /\n"
             + "SUMMARY\nWBHP\n/\nWWPR\n/\nWWIR\n/\n"
         )
@@ -153,8 +154,10 @@ class RandomDeck:
         if self.has("COMPORD", 0.2):
             text += records("COMPORD", ["'P*' INPUT"])
         text += records("COMPDAT", sum(completions, []))
-        text += "".join(map(self.control, names)) + records("DATES", ["1 FEB 2020"])
-        text += self.changes(dict(zip(names, cells)))
+        return text + "".join(map(self.control, names)) + self.steps(dict(zip(names, cells)))
+
+    def steps(self, cells):
+        text = records("DATES", ["1 FEB 2020"]) + self.changes(cells)
         if self.has("new control"):
             text += self.control("P2")
         return text + f"TSTEP\n 4*{100 * DAY / self.units.time:g} /\nEND\n"

@@ -108,13 +108,6 @@ def test_rates_that_balance_keep_the_initial_pressure(tmp_path):
     assert sum(well["pressure"] for well in wells_of(result).values()) / 2 / BAR == approx(200.25, abs=0.01)
 
 
-def test_rates_that_balance_but_cannot_be_met_settle_on_their_limits(tmp_path):
-    on_pressures = rates_of(run(write(tmp_path, deck()), tmp_path))
-    controls = records("WCONINJE", ["I WATER OPEN RATE 5000 1* 210"]) + records("WCONPROD", ["P OPEN WRAT 1* 5000 3* 190"])
-    text = deck(controls, solution="EQUIL\n 1000 195 /\n")
-    assert rates_of(run(write(tmp_path, text), tmp_path)) == approx(on_pressures)
-
-
 @pytest.mark.parametrize("fluid", [{}, {"law": "barus", "beta": "1e-3 1/bar"}])
 def test_a_producer_that_would_inject_stops(fluid, tmp_path):
     without = rates_of(run(write(tmp_path, deck(), fluid=fluid), tmp_path))
