@@ -108,6 +108,19 @@ def test_rates_that_balance_keep_the_initial_pressure(tmp_path):
     assert sum(well["pressure"] for well in wells_of(result).values()) / 2 / BAR == approx(200.25, abs=0.01)
 
 
+def test_rates_that_balance_but_cannot_be_met_settle_on_their_limits(tmp_path):
+    on_pressures = rates_of(run(write(tmp_path, deck()), tmp_path))
+    controls = records("WCONINJE", ["I WATER OPEN RATE 5000 1* 210"]) + records("WCONPROD", ["P OPEN WRAT 1* 5000 3* 190"])
+    text = deck(controls, solution="EQUIL\n 1000 195 /\n")
+    assert rates_of(run(write(tmp_path, text), tmp_path)) == approx(on_pressures)
+
+
+def test_rates_that_balance_move_the_level_until_a_limit_is_kept(tmp_path):
+    result = run(write(tmp_path, on_rates(10, 10, limit=205)), tmp_path)
+    assert rates_of(result) == approx({"I": 10, "P": -10}) and codes_of(result) == set()
+    assert wells_of(result)["P"]["pressure"] == approx(205 * BAR)
+
+
 @pytest.mark.parametrize("fluid", [{}, {"law": "barus", "beta": "1e-3 1/bar"}])
 def test_a_producer_that_would_inject_stops(fluid, tmp_path):
     without = rates_of(run(write(tmp_path, deck(), fluid=fluid), tmp_path))

@@ -58,7 +58,7 @@ struct forcing forcing_create(const struct problem *problem, struct dof_map *map
     for (int p = 0; p < map->perforation_count; p++)
         forcing.open_index[p] = map->perforations[p].index;
     for (int c = 0; c < problem->control_count; c++)
-        if (fabs(problem->controls[c].rate) >= JOB_UNLIMITED_RATE)
+        if (problem->controls[c].starts_at_limit)
             forcing.control_states[c] = ON_PRESSURE;
     allocate_terms(&forcing, problem);
     forcing_update(&forcing, problem);

@@ -65,6 +65,7 @@ void simulation_destroy(struct simulation *simulation)
     simulation_release_solver(simulation);
     problem_destroy(simulation->problem);
     subdomain_destroy(simulation->subdomain);
+    free(simulation->is_held_back);
     free(simulation);
 }
 
@@ -78,7 +79,8 @@ int simulation_pose(struct simulation *simulation, bool is_transient, struct err
 
     progress_stage(run->progress, "assembly");
     struct problem_options options = {.is_nodal = discretization->is_nodal,
-                                      .is_transient = is_transient};
+                                      .is_transient = is_transient,
+                                      .is_held_back = simulation->is_held_back};
     simulation->problem = problem_create(run->comm, run->job, simulation->subdomain, options, err);
     if (!simulation->problem)
         return -1;

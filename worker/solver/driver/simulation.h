@@ -12,6 +12,7 @@ struct simulation {
     struct subdomain *subdomain;
     struct problem *problem; /* NULL until it is posed. */
     struct method *method;   /* The same, and after simulation_release_solver. */
+    bool *is_held_back;      /* As in problem_options. */
 };
 
 /* On rank 0 alone: a copy of the run's labels, with those that depend on the formulation. */

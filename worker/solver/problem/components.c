@@ -17,8 +17,8 @@ struct totals {
     double inflow;     /* Of the given flows with no limit. */
     double injection;  /* The rates of the injectors with limits. */
     double production; /* The same for producers; negative. */
-    double turnover;   /* All of those without their signs, but for unlimited wells. */
-    double drains, controls, unlimited_wells; /* How many it has. */
+    double turnover;   /* All of those without their signs, but for wells at their limit. */
+    double drains, controls, wells_at_limit; /* How many it has. */
 };
 
 enum component_kind { COMPONENT_FLOATING, COMPONENT_STAGNANT, COMPONENT_NEUMANN };
@@ -104,8 +104,8 @@ static void sum_controls(const struct problem *problem, struct census *census)
             continue;
         struct totals *totals = &census->totals[census->of_control[c]];
         totals->controls++;
-        if (control->has_limit && fabs(control->rate) >= JOB_UNLIMITED_RATE)
-            totals->unlimited_wells++;
+        if (control->starts_at_limit)
+            totals->wells_at_limit++;
         else
             totals->turnover += fabs(control->rate);
         if (!control->has_limit)
@@ -161,7 +161,7 @@ static enum component_kind classify(const struct problem *problem, const struct 
     double net = totals->inflow + totals->injection + totals->production;
     bool has_limits = totals->injection > 0 || totals->production < 0;
     bool keeps_mean = job->has_mean_pressure && (problem->is_pseudo_steady || fabs(net) <= slack);
-    keeps_mean &= totals->unlimited_wells == 0;
+    keeps_mean &= totals->wells_at_limit == 0;
     *excess = 0;
 
     if (totals->drains > 0 || (has_limits && !keeps_mean)) {
@@ -202,7 +202,7 @@ static int classify_all(struct problem *problem, const struct job *job, struct c
             problem->floating_inflow[census->number[c]] = totals->inflow;
             double net = totals->inflow + totals->injection + totals->production;
             problem->has_arbitrary_level |=
-                totals->unlimited_wells == 0 && fabs(net) <= EXACT_BALANCE * totals->turnover;
+                totals->wells_at_limit == 0 && fabs(net) <= EXACT_BALANCE * totals->turnover;
         } else if (census->kinds[c] == COMPONENT_NEUMANN) {
             census->number[c] = problem->component_count++;
             problem->components[census->number[c]] = (struct neumann_component){
@@ -232,9 +232,13 @@ static void assign_cells(struct problem *problem, const struct census *census)
         problem->cell_component = number_cells(census, cell_count, COMPONENT_NEUMANN);
     if (problem->floating_count > 0)
         problem->cell_floating = number_cells(census, cell_count, COMPONENT_FLOATING);
-    for (int c = 0; c < problem->control_count; c++)
-        problem->controls[c].floating =
-            number_if(census, census->of_control[c], COMPONENT_FLOATING);
+    for (int c = 0; c < problem->control_count; c++) {
+        struct control *control = &problem->controls[c];
+        int component = census->of_control[c];
+        control->floating = number_if(census, component, COMPONENT_FLOATING);
+        control->needs_rate =
+            !problem->is_pseudo_steady && number_if(census, component, COMPONENT_NEUMANN) >= 0;
+    }
 
     size_t capacity = problem->exchange_count;
     FOR_LABELS (component_label, label, &problem->subdomain->labels, LABEL_COMPONENT) {

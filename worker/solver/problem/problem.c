@@ -162,8 +162,17 @@ static void evaluate_hydrostatic(struct problem *problem)
     }
 }
 
-static int evaluate_all(struct problem *problem, const struct job *job, bool is_transient,
-                        struct error *err)
+static void mark_wells_at_limits(struct problem *problem, const bool is_held_back[])
+{
+    for (int w = 0; w < problem->well_count; w++) {
+        struct control *control = &problem->controls[w];
+        bool is_unlimited = control->has_limit && fabs(control->rate) >= JOB_UNLIMITED_RATE;
+        control->starts_at_limit = is_unlimited || (is_held_back && is_held_back[w]);
+    }
+}
+
+static int evaluate_all(struct problem *problem, const struct job *job,
+                        struct problem_options options, struct error *err)
 {
     struct comm comm = problem->comm;
     if (comm_agree(comm, evaluate_permeability(problem, job, err), err) < 0)
@@ -174,9 +183,10 @@ static int evaluate_all(struct problem *problem, const struct job *job, bool is_
 
     if (comm_agree(comm, evaluate_force(problem, job, err), err) < 0)
         return -1;
-    if (evaluate_at_start(problem, job, is_transient, err) < 0)
+    if (evaluate_at_start(problem, job, options.is_transient, err) < 0)
         return -1;
-    if (!is_transient && evaluate_components(problem, job, err) < 0)
+    mark_wells_at_limits(problem, options.is_held_back);
+    if (!options.is_transient && evaluate_components(problem, job, err) < 0)
         return -1;
     if (choose_viscosity(problem, job, err) < 0)
         return -1;
@@ -200,7 +210,7 @@ struct problem *problem_create(struct comm comm, const struct job *job,
                          .head_scale = job_head_scale(job),
                          .is_nodal = options.is_nodal,
                          .pressure_count = options.is_nodal ? mesh->node_count : mesh->cell_count};
-    if (evaluate_all(problem, job, options.is_transient, err) == 0)
+    if (evaluate_all(problem, job, options, err) == 0)
         return problem;
     problem_destroy(problem);
     return NULL;

@@ -57,6 +57,8 @@ struct control {
     double potential, pressure; /* The second at its reference point, exactly as given. */
     double rate;                /* Positive into the model. */
     int floating;               /* The floating component that it lies in, or -1. */
+    bool needs_rate;            /* It lies in a Neumann component that only balances at its rate. */
+    bool starts_at_limit;       /* It is known not to reach its rate. */
 };
 
 /* A pure-Neumann component whose level the mean pressure sets. Its multiplier is a source for each
@@ -146,6 +148,8 @@ struct problem {
 struct problem_options {
     bool is_nodal;
     bool is_transient; /* It has storage, and so no components. */
+    /* By well, or NULL: it cannot reach its rate at the mean pressure, so its component floats. */
+    const bool *is_held_back;
 };
 
 /* Collective. The problem at time 0. It borrows the subdomain. Fails alike on every rank, if the
