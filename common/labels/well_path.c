@@ -3,6 +3,8 @@
 
 #include "algebra/matrix.h"
 #include "base/memory.h"
+#include "labels/well_block.h"
+#include "mesh/vec3.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -25,7 +27,7 @@ struct crossings {
 void well_path_clear(struct well_path *path)
 {
     free(path->pieces);
-    free(path->segments);
+    free(path->stretches);
     *path = (struct well_path){0};
 }
 
@@ -74,24 +76,30 @@ static struct crossings find_crossings(struct locator *locator, const struct wel
     return crossings;
 }
 
-static struct well_piece *append_piece(struct well_path *path, struct well_piece piece)
+static int append_piece(struct well_path *path, struct well_piece piece)
 {
     path->pieces =
         memory_reserve(path->pieces, &path->piece_capacity, path->piece_count + 1, sizeof piece);
     path->pieces[path->piece_count] = piece;
-    return &path->pieces[path->piece_count++];
+    return path->piece_count++;
 }
 
-/* Adds a stretch to its cell's piece, whose middle and direction are means by length. */
-static void add_stretch(struct well_path *path, struct well_piece stretch)
+static void append_stretch(struct well_path *path, struct well_stretch stretch)
+{
+    path->stretches = memory_reserve(path->stretches, &path->stretch_capacity,
+                                     path->stretch_count + 1, sizeof stretch);
+    path->stretches[path->stretch_count++] = stretch;
+}
+
+/* Adds a stretch to its cell's piece, whose middle and direction are means by length. Returns the
+ * piece's index. */
+static int add_to_piece(struct well_path *path, struct well_piece stretch)
 {
     int p = path->piece_count - 1;
     while (p >= 0 && path->pieces[p].cell != stretch.cell)
         p--;
-    if (p < 0) {
-        append_piece(path, stretch);
-        return;
-    }
+    if (p < 0)
+        return append_piece(path, stretch);
 
     struct well_piece *piece = &path->pieces[p];
     piece->length += stretch.length;
@@ -104,6 +112,7 @@ static void add_stretch(struct well_path *path, struct well_piece stretch)
     double norm = sqrt(dot(3, piece->direction, piece->direction));
     for (int d = 0; d < 3 && norm > 0; d++)
         piece->direction[d] /= norm;
+    return p;
 }
 
 static int compare_doubles(const void *left, const void *right)
@@ -161,27 +170,22 @@ static void trace_segment(struct well_path *path, struct locator *locator,
     struct crossings crossings = find_crossings(locator, segment, source_cell);
     double *cuts = list_cuts(&crossings);
     int *cells = NEW(int, crossings.count);
-    bool was_inside = false;
     for (int i = 0; i + 1 < 2 * crossings.count; i++) {
         double span = cuts[i + 1] - cuts[i];
         if (span <= SHORTEST)
             continue;
         int count = list_cells_at(&crossings, cuts[i] + span / 2, cells);
         point_along(segment, cuts[i] + span / 2, stretch.middle);
+        struct well_segment ends;
+        point_along(segment, cuts[i], ends.from);
+        point_along(segment, cuts[i + 1], ends.to);
         for (int c = 0; c < count; c++) {
             stretch.cell = cells[c];
             stretch.length = length * span / count;
-            add_stretch(path, stretch);
+            int piece = add_to_piece(path, stretch);
+            append_stretch(
+                path, (struct well_stretch){.ends = ends, .piece = piece, .share = 1.0 / count});
         }
-
-        if (count > 0 && !was_inside) {
-            path->segments = memory_reserve(path->segments, &path->segment_capacity,
-                                            path->segment_count + 1, sizeof *segment);
-            point_along(segment, cuts[i], path->segments[path->segment_count++].from);
-        }
-        was_inside = count > 0;
-        if (was_inside)
-            point_along(segment, cuts[i + 1], path->segments[path->segment_count - 1].to);
     }
     free(cells);
     free(cuts);
@@ -200,57 +204,43 @@ static void trace_points(struct well_path *path, struct locator *locator, const 
     memcpy(path->reference, well->points[0].at, sizeof path->reference);
 }
 
-/* Writes the centroid of one of the user's cells, given the first of its parts, and returns a
- * length that reaches from there beyond the cell. */
-static double measure_source_cell(const struct mesh *mesh, int first, double centroid[3])
+/* The line through the middle of one of the user's cells along an axis of its grid, from side to
+ * side. `first` is the first of the cell's parts. */
+static struct well_segment cell_axis(const struct model *model, int first, int axis)
 {
-    int dim = mesh->dimension;
-    int end = first + 1;
-    while (mesh->source_cell && end < mesh->cell_count &&
-           mesh->source_cell[end] == mesh->source_cell[first])
-        end++;
-
-    double volume = 0;
-    centroid[0] = centroid[1] = centroid[2] = 0;
-    for (int cell = first; cell < end; cell++) {
-        double middle[3], part = mesh_cell_volume(mesh, cell);
-        mesh_cell_centroid(mesh, cell, middle);
-        volume += part;
-        for (int d = 0; d < dim; d++)
-            centroid[d] += (middle[d] - centroid[d]) * part / volume;
+    struct well_block block = well_block_of(model, first);
+    struct well_segment segment;
+    vec3_copy(segment.from, block.center);
+    vec3_copy(segment.to, block.center);
+    if (model->mesh->dimension == 3) {
+        vec3_add(segment.from, -0.5, block.spans[axis]);
+        vec3_add(segment.to, 0.5, block.spans[axis]);
     }
-
-    double reach = 0;
-    for (int k = mesh_first_corner(mesh, first); k < mesh_first_corner(mesh, end); k++)
-        for (int d = 0; d < dim; d++)
-            reach = max(reach, 2 * fabs(mesh->nodes[mesh->cells[k] * dim + d] - centroid[d]));
-    return reach;
+    return segment;
 }
 
-/* A whole cell takes the completion as it is. In a cell that was split, the well runs through the
- * centroid along the completion's axis. */
+/* A whole cell takes the completion as it is. In a cell that was split, it is cut like a path. */
 static void complete_cell(struct well_path *path, struct locator *locator,
                           const struct completion *completion, int source_cell, int first)
 {
     const struct mesh *mesh = locator->model->mesh;
-    double centroid[3], reach = measure_source_cell(mesh, first, centroid);
+    struct well_segment segment = cell_axis(locator->model, first, completion->direction);
+    struct well_piece piece = {.cell = first, .length = 1, .completion = completion};
+    point_along(&segment, 0.5, piece.middle);
     if (path->piece_count == 0)
-        memcpy(path->reference, centroid, sizeof centroid);
+        vec3_copy(path->reference, piece.middle);
 
-    if (!mesh_is_simplicial(mesh)) {
-        struct well_piece piece = {.cell = first, .completion = completion};
-        memcpy(piece.middle, centroid, sizeof centroid);
-        append_piece(path, piece);
+    if (mesh_is_simplicial(mesh)) {
+        trace_segment(path, locator, &segment, source_cell, completion);
         return;
     }
-    struct well_segment segment;
-    memcpy(segment.from, centroid, sizeof centroid);
-    memcpy(segment.to, centroid, sizeof centroid);
     if (mesh->dimension == 3) {
-        segment.from[completion->direction] += reach;
-        segment.to[completion->direction] -= reach;
+        piece.length = vec3_distance(segment.to, segment.from);
+        vec3_subtract(piece.direction, segment.to, segment.from);
+        vec3_scale(piece.direction, 1 / piece.length);
     }
-    trace_segment(path, locator, &segment, source_cell, completion);
+    append_stretch(path, (struct well_stretch){
+                             .ends = segment, .piece = append_piece(path, piece), .share = 1});
 }
 
 static int trace_completions(struct well_path *path, struct locator *locator,

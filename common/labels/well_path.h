@@ -3,7 +3,7 @@
 
 #include "labels/locate.h"
 
-/* A well's stretch in one cell. */
+/* All of a well that lies in one cell. */
 struct well_piece {
     int cell;
     double length; /* Or its share of it, where the well runs between cells; 2D counts as 1 m. */
@@ -12,16 +12,24 @@ struct well_piece {
     const struct completion *completion; /* NULL unless the well is given by its cells. */
 };
 
-/* A straight part of the well that lies within the mesh; in 2D, its point. */
+/* A straight line; in 2D, a point. */
 struct well_segment {
     double from[3], to[3];
 };
 
+/* A straight part of a piece. */
+struct well_stretch {
+    struct well_segment ends;
+    int piece;
+    double share; /* One over the number of cells that it runs between. */
+};
+
 struct well_path {
-    int piece_count, segment_count;
+    int piece_count, stretch_count;
     struct well_piece *pieces; /* One for each cell. */
-    struct well_segment *segments;
-    size_t piece_capacity, segment_capacity;
+    struct well_stretch
+        *stretches; /* In order along the well. Those that are shared are adjacent. */
+    size_t piece_capacity, stretch_capacity;
     double reference[3]; /* The point at which the well's pressure is given. */
 };
 

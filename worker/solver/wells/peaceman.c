@@ -4,129 +4,186 @@
  *     r0    = 0.28 sqrt(sqrt(ky / kx) dx^2 + sqrt(kx / ky) dy^2) / ((ky / kx)^1/4 + (kx / ky)^1/4)
  *
  * (D. W. Peaceman, Interpretation of well-block pressures in numerical reservoir simulation with
- * nonsquare grid blocks and anisotropic permeability, 1983). A deviated well has such an index for
- * its length along each axis, and they add as the components of a vector.
+ * nonsquare grid blocks and anisotropic permeability, 1983).
  */
+#include "labels/locate.h"
+#include "labels/well_block.h"
+#include "mesh/vec3.h"
 #include "wells/well.h"
 
-/* A cell as a block: its unit axes, and its size and permeability along each. */
-struct block {
-    double axes[3][3], size[3], permeability[3];
+/* A path is at a block's centre if it misses that by less than this fraction of the block. */
+static const double CENTRED = 0.01;
+
+/* Rock beyond the end of a screen is closed if it is this many times tighter. */
+static const double TIGHT = 1000;
+
+/* A completion with a connection factor and no radius is given this fraction of r0. */
+static const double NOMINAL_RADIUS = 0.01;
+
+/* The two parts of the formula. */
+struct radial_flow {
+    double kh, equivalent_radius;
 };
 
-/* The axes of a quadrilateral or a hexahedron join the centres of its opposite sides. */
-static bool join_opposite_sides(const struct mesh *mesh, int cell, struct block *block)
+/* The block's size and permeability along each of its axes. */
+static void measure_block(const struct well_field *field, const struct piece *piece, double size[3],
+                          double permeability[3])
 {
-    double centres[6][3] = {{0}}, areas[6] = {0};
-    for (int side = mesh_first_side(mesh, cell); side < mesh_first_side(mesh, cell + 1); side++) {
-        double normal[3], centroid[3];
-        mesh_side_geometry(mesh, cell, side, normal, centroid);
-        double area = sqrt(dot(3, normal, normal));
-        if (area == 0)
-            continue;
-        areas[mesh->faces.shape_side[side]] += area;
-        vector_add(3, centres[mesh->faces.shape_side[side]], area, centroid);
+    int dim = field->model->mesh->dimension;
+    struct well_block block = well_block_of(field->model, piece->path.cell);
+    size[2] = 1;
+    permeability[2] = 0;
+    for (int d = 0; d < dim; d++) {
+        size[d] = vec3_norm(block.spans[d]);
+        permeability[d] = matrix_form(dim, &piece->permeability, block.spans[d], block.spans[d]) /
+                          (size[d] * size[d]);
     }
+}
 
-    for (size_t d = 0; d < (size_t)mesh->dimension; d++) {
-        if (areas[2 * d] == 0 || areas[2 * d + 1] == 0)
+static struct radial_flow flow_in_block(const struct well_field *field, const struct piece *piece,
+                                        int axis)
+{
+    double size[3], permeability[3];
+    measure_block(field, piece, size, permeability);
+    int x = (axis + 1) % 3, y = (axis + 2) % 3;
+    if (permeability[x] == 0 || permeability[y] == 0)
+        return (struct radial_flow){.equivalent_radius = 0.14 * hypot(size[x], size[y])};
+
+    double ratio = sqrt(permeability[y] / permeability[x]);
+    double spread = sqrt(ratio * size[x] * size[x] + size[y] * size[y] / ratio);
+    return (struct radial_flow){.kh = sqrt(permeability[x] * permeability[y]) * size[axis],
+                                .equivalent_radius =
+                                    0.28 * spread / (sqrt(ratio) + 1 / sqrt(ratio))};
+}
+
+/* The axis of its block that a piece follows through the centre from side to side, or -1. */
+static int axis_of(const struct well_field *field, const struct piece *piece)
+{
+    const struct mesh *mesh = field->model->mesh;
+    if (piece->path.completion)
+        return mesh->dimension == 3 ? piece->path.completion->direction : 2;
+    enum cell_shape shape = mesh_cell_shape(mesh, piece->path.cell);
+    if (shape != CELL_QUADRILATERAL && shape != CELL_HEXAHEDRON)
+        return -1;
+
+    /* The piece's middle and its chord, in the block's own coordinates. */
+    struct well_block block = well_block_of(field->model, piece->path.cell);
+    struct matrix spans = {0}, inverse;
+    for (int a = 0; a < 3; a++)
+        for (int d = 0; d < 3; d++)
+            spans.at[d][a] = block.spans[a][d];
+    matrix_invert(mesh->dimension, &spans, &inverse);
+    double offset[3], middle[3] = {0}, chord[3] = {0};
+    vec3_subtract(offset, piece->path.middle, block.center);
+    matrix_multiply(mesh->dimension, &inverse, offset, middle);
+    if (!(vec3_norm(middle) < CENTRED))
+        return -1;
+    if (mesh->dimension == 2)
+        return 2;
+
+    matrix_multiply(3, &inverse, piece->path.direction, chord);
+    vec3_scale(chord, piece->path.length);
+    for (int axis = 0; axis < 3; axis++) {
+        int x = (axis + 1) % 3, y = (axis + 2) % 3;
+        double across =
+            hypot(chord[x] * vec3_norm(block.spans[x]), chord[y] * vec3_norm(block.spans[y]));
+        if (fabs(fabs(chord[axis]) - 1) < CENTRED && across < 10 * CENTRED * piece->path.length)
+            return axis;
+    }
+    return -1;
+}
+
+static bool holds_well(const struct well_field *field, int cell, int well)
+{
+    for (const struct piece *piece = field->in_cell[cell]; piece; piece = piece->next_in_cell)
+        if (piece->perforation.well == well)
+            return true;
+    return false;
+}
+
+/* Whether fluid can reach the piece through one of its ends, from outside the well's own cells. */
+static bool has_open_end(const struct well_field *field, const struct piece *piece, int axis)
+{
+    const struct mesh *mesh = field->model->mesh;
+    int cell = piece->path.cell;
+    for (int side = mesh_first_side(mesh, cell); side < mesh_first_side(mesh, cell + 1); side++) {
+        int face = mesh->faces.of_cell[side], neighbor = mesh_neighbor(mesh, cell, side);
+        if (face_is_connection(mesh, face) || face_is_sealed(mesh, face) ||
+            mesh->faces.shape_side[side] / 2 != axis)
+            continue;
+        if (field->has_given_pressure[face])
+            return true;
+        if (neighbor < 0 || holds_well(field, neighbor, piece->perforation.well))
+            continue;
+
+        struct matrix beyond;
+        struct error err;
+        const double *along = piece->path.direction;
+        if (well_field_permeability(field, neighbor, &beyond, &err) == 0 &&
+            TIGHT * matrix_form(3, &beyond, along, along) >
+                matrix_form(3, &piece->permeability, along, along))
+            return true;
+    }
+    return false;
+}
+
+bool well_suits_peaceman(const struct well_field *field, const struct screen *screen)
+{
+    for (int p = 0; p < screen->piece_count; p++) {
+        const struct piece *piece = &screen->pieces[p];
+        int axis = axis_of(field, piece);
+        if (axis < 0 || has_open_end(field, piece, axis))
             return false;
-        vector_scale(3, block->axes[d], 1 / areas[2 * d + 1], centres[2 * d + 1]);
-        vector_add(3, block->axes[d], -1 / areas[2 * d], centres[2 * d]);
-        block->size[d] = sqrt(dot(3, block->axes[d], block->axes[d]));
-        vector_scale(3, block->axes[d], 1 / block->size[d], block->axes[d]);
+        if (field->in_cell[piece->path.cell]->next_in_cell)
+            return false;
     }
     return true;
 }
 
-/* Any other cell stands as its bounding box, shrunk in plan to the cell's volume. */
-static void fit_box(const struct mesh *mesh, int cell, struct block *block)
-{
-    int dim = mesh->dimension;
-    struct bounding_box box;
-    mesh_cell_box(mesh, cell, &box);
-    *block = (struct block){.axes = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-    double box_volume = 1;
-    for (int d = 0; d < dim; d++) {
-        block->size[d] = box.high[d] - box.low[d];
-        box_volume *= block->size[d];
-    }
-    double shrinkage = sqrt(mesh_cell_volume(mesh, cell) / box_volume);
-    block->size[0] *= shrinkage;
-    block->size[1] *= shrinkage;
-}
-
-static struct block block_of(const struct mesh *mesh, const struct piece *piece)
-{
-    struct block block = {0};
-    int cell = piece->path.cell;
-    enum cell_shape shape = mesh_cell_shape(mesh, cell);
-    bool is_block = shape == CELL_QUADRILATERAL || shape == CELL_HEXAHEDRON;
-    if (!is_block || !join_opposite_sides(mesh, cell, &block))
-        fit_box(mesh, cell, &block);
-    for (int d = 0; d < mesh->dimension; d++)
-        block.permeability[d] =
-            matrix_form(mesh->dimension, &piece->permeability, block.axes[d], block.axes[d]);
-    return block;
-}
-
-/* The index of a length of well along one axis. A `kh` over 0 replaces the block's own. */
-static double index_along(const struct block *block, int axis, double length, double kh,
-                          const struct piece *piece, enum index_outcome *outcome)
-{
-    int x = (axis + 1) % 3, y = (axis + 2) % 3;
-    double ratio = sqrt(block->permeability[y] / block->permeability[x]);
-    double spread =
-        sqrt(ratio * block->size[x] * block->size[x] + block->size[y] * block->size[y] / ratio);
-    double equivalent_radius = 0.28 * spread / (sqrt(ratio) + 1 / sqrt(ratio));
-
-    double logarithm = log(equivalent_radius / piece->radius) + piece->skin;
-    if (logarithm < LEAST_LOGARITHM)
-        *outcome = INDEX_CAPPED;
-    if (kh == 0)
-        kh = sqrt(block->permeability[x] * block->permeability[y]) * length;
-    return 2 * M_PI * kh / max(logarithm, LEAST_LOGARITHM);
-}
-
-static double piece_index(const struct mesh *mesh, const struct piece *piece,
-                          enum index_outcome *outcome)
+/* Without the completion's multiplier. */
+static double connection_factor(const struct piece *piece, struct radial_flow flow, bool *is_capped)
 {
     const struct completion *completion = piece->path.completion;
     if (completion && completion->index > 0)
         return completion->index;
-
-    struct block block = block_of(mesh, piece);
-    if (mesh->dimension == 2)
-        return index_along(&block, 2, completion ? 1 : piece->path.length,
-                           completion ? completion->kh : 0, piece, outcome);
-    if (completion)
-        return index_along(&block, completion->direction, block.size[completion->direction],
-                           completion->kh, piece, outcome);
-
-    /* The well's length along each axis; the axes of a skewed block are not orthogonal. */
-    struct matrix axes = {0}, inverse;
-    double lengths[3], squares = 0;
-    for (int a = 0; a < 3; a++)
-        for (int d = 0; d < 3; d++)
-            axes.at[d][a] = block.axes[a][d];
-    matrix_invert(3, &axes, &inverse);
-    matrix_multiply(3, &inverse, piece->path.direction, lengths);
-    for (int a = 0; a < 3; a++) {
-        if (fabs(lengths[a]) < 1e-6)
-            continue;
-        double index =
-            index_along(&block, a, fabs(lengths[a]) * piece->path.length, 0, piece, outcome);
-        squares += index * index;
-    }
-    return sqrt(squares);
+    double kh = completion && completion->kh > 0 ? completion->kh : flow.kh;
+    double logarithm = log(flow.equivalent_radius / piece->radius) + piece->skin;
+    *is_capped |= logarithm < LEAST_LOGARITHM;
+    return 2 * M_PI * kh / max(logarithm, LEAST_LOGARITHM);
 }
 
-enum index_outcome well_peaceman(struct screen *screen)
+void well_peaceman(const struct well_field *field, struct screen *screen)
 {
-    enum index_outcome outcome = INDEX_FOUND;
     for (int p = 0; p < screen->piece_count; p++) {
         struct piece *piece = &screen->pieces[p];
-        piece->perforation.index = piece_index(screen->model->mesh, piece, &outcome);
+        int axis = axis_of(field, piece);
+        assert(axis >= 0);
+        piece->perforation.index = connection_factor(piece, flow_in_block(field, piece, axis),
+                                                     &screen->doubts[DOUBT_CAPPED]);
+        if (piece->path.completion)
+            piece->perforation.index *= piece->path.completion->multiplier;
+        piece->has_index = true;
     }
-    return outcome;
+}
+
+void well_factors_to_skins(const struct well_field *field, struct screen *screen)
+{
+    for (int p = 0; p < screen->piece_count; p++) {
+        struct piece *piece = &screen->pieces[p];
+        const struct completion *completion = piece->path.completion;
+        if (!completion || !completion_gives_factor(completion))
+            continue;
+
+        struct radial_flow flow = flow_in_block(field, piece, axis_of(field, piece));
+        double factor =
+            completion->multiplier * connection_factor(piece, flow, &screen->doubts[DOUBT_CAPPED]);
+        if (piece->radius == 0)
+            piece->radius = NOMINAL_RADIUS * flow.equivalent_radius;
+        if (factor == 0) {
+            piece->has_index = true;
+            continue;
+        }
+        piece->skin = 2 * M_PI * flow.kh / factor - log(flow.equivalent_radius / piece->radius);
+        piece->has_given_factor = true;
+    }
 }

@@ -7,120 +7,166 @@
 
 #include <stdio.h>
 
-struct perforator {
-    const struct job *job;
-    const struct model *model;
-    const struct discretization *discretization;
-    bool *has_given_pressure;  /* By face. */
-    unsigned char *well_count; /* By cell. */
-    struct findings *findings;
+/* Peaceman's index is warned of where calibration gives one that differs by this fraction. */
+static const double MUCH_DIFFERENCE = 0.08;
+
+static const struct {
+    const char *code, *text;
+} warnings[DOUBT_COUNT] = {
+    [DOUBT_CAPPED] = {"well_index_capped",
+                      "Its cells alone resist its flow more than the rock and the skin should, so "
+                      "it acts as a thinner well. Either they are under ten radii wide, and it "
+                      "should be meshed as a hole; or its skin is too negative for cells this "
+                      "small; or they do not follow a strong anisotropy, and the mesh should be "
+                      "aligned."},
+    [DOUBT_EDGE] = {"well_index_uncertain",
+                    "A corner or a bend of the model's edge, or of very different rock, is much "
+                    "closer to it than its cells are wide. Refine the mesh around the well."},
+    [DOUBT_LAYERS] = {"well_index_uncertain",
+                      "Its flow crosses a change of permeability that is much closer to it than "
+                      "its cells are wide. Refine the mesh around the well."},
+    [DOUBT_NEIGHBOR] = {"well_index_uncertain",
+                        "Another well is much closer to it than its cells are wide, and the job "
+                        "does not fix the ratio of their rates. Refine the mesh until a cell lies "
+                        "between them."},
+    [DOUBT_SHORT] = {"well_index_uncertain",
+                     "It is given by \"cells\" and so has Peaceman's index, which leaves out the "
+                     "flow around the ends of a short screen and other wells in its cells. Give it "
+                     "a \"path\" to allow for those."},
+    [DOUBT_NOT_FOUND] = {"well_index_uncertain",
+                         "The equations around it could not be solved, so its index is only "
+                         "estimated from the size of its cells. Look for flat cells near it, or "
+                         "use another formulation."},
 };
 
-static int cell_permeability(const struct job *job, const struct model *model, int cell,
-                             struct matrix *permeability, struct error *err)
+int well_field_permeability(const struct well_field *field, int cell, struct matrix *permeability,
+                            struct error *err)
 {
+    const struct model *model = field->model;
     double entries[6], centroid[3];
-    mesh_cell_centroid(model->mesh, cell, centroid);
-    if (model->values[CELL_PERMEABILITY])
+    if (model->values[CELL_PERMEABILITY]) {
         vector_copy(6, entries, model->values[CELL_PERMEABILITY] + 6 * (size_t)cell);
-    else if (evaluate_tensor(job, model->mesh, model->cell_tensor[cell], centroid, entries, err) <
-             0)
-        return -1;
+    } else {
+        int tensor = model->cell_tensor[cell];
+        mesh_cell_centroid(model->mesh, cell, centroid);
+        if (evaluate_tensor(field->job, model->mesh, tensor, centroid, entries, err) < 0)
+            return -1;
+    }
     if (model->values[CELL_THICKNESS])
         vector_scale(6, entries, model->values[CELL_THICKNESS][cell], entries);
     *permeability = matrix_from_symmetric(entries);
     return 0;
 }
 
-static int describe_piece(const struct perforator *self, int index, const struct well_piece *path,
-                          struct piece *piece, struct error *err)
+static int add_piece(struct well_field *field, int index, const struct well_piece *path,
+                     struct piece *piece, struct error *err)
 {
-    const struct well *well = &self->job->wells[index];
-    const struct mesh *mesh = self->model->mesh;
+    const struct well *well = &field->job->wells[index];
+    const struct mesh *mesh = field->model->mesh;
     *piece = (struct piece){.path = *path,
                             .perforation = {.cell = path->cell, .well = index},
                             .radius = path->completion ? path->completion->radius : well->radius,
-                            .skin = path->completion ? path->completion->skin : well->skin};
+                            .skin = path->completion ? path->completion->skin : well->skin,
+                            .next_in_cell = field->in_cell[path->cell]};
+    field->in_cell[path->cell] = piece;
+
     if (mesh_is_simplicial(mesh)) {
         struct simplex simplex = simplex_get(mesh, path->cell);
         simplex_locate(mesh->dimension, &simplex, path->middle, piece->perforation.at);
-    }
-    return cell_permeability(self->job, self->model, path->cell, &piece->permeability, err);
-}
 
-static int check_pieces(struct perforator *self, const struct screen *screen, const char *name,
-                        const char *pointer, struct error *err)
-{
-    if (!mesh_is_simplicial(self->model->mesh))
-        return 0;
-    for (int p = 0; p < screen->piece_count; p++) {
-        const struct completion *completion = screen->pieces[p].path.completion;
-        if (completion && (completion->index > 0 || completion->kh > 0))
-            return error_set(err, ERROR_INVALID, pointer,
-                             "Well \"%s\" has a connection factor or a kh, which hold only for "
-                             "whole cells. Use the formulation \"tpfa\" or \"mimetic\".",
-                             name);
-        if (++self->well_count[screen->pieces[p].path.cell] > MAX_WELLS_PER_SIMPLEX)
+        int others = 0;
+        for (const struct piece *other = piece->next_in_cell; other; other = other->next_in_cell)
+            others++;
+        char pointer[64];
+        snprintf(pointer, sizeof pointer, "/wells/%d", index);
+        if (others >= MAX_WELLS_PER_SIMPLEX)
             return error_set(err, ERROR_INVALID, pointer,
                              "Well \"%s\" shares a cell with %d others. Refine the mesh there, or "
                              "merge the wells.",
-                             name, MAX_WELLS_PER_SIMPLEX);
+                             well->name, MAX_WELLS_PER_SIMPLEX);
     }
-    return 0;
+    return well_field_permeability(field, path->cell, &piece->permeability, err);
 }
 
-static int find_indices(struct perforator *self, int index, struct screen *screen,
-                        struct error *err)
+static void trace_well(struct well_field *field, int index, struct locator *locator,
+                       double reference[3], struct findings *findings)
 {
-    const char *name = self->job->wells[index].name;
-    char pointer[64];
-    snprintf(pointer, sizeof pointer, "/wells/%d", index);
-    if (check_pieces(self, screen, name, pointer, err) < 0)
-        return -1;
+    struct well_path path = well_path_create(field->job, index, locator, findings);
+    struct screen *screen = &field->screens[index];
+    *screen = (struct screen){.well = &field->job->wells[index],
+                              .piece_count = path.piece_count,
+                              .stretch_count = path.stretch_count,
+                              .pieces = NEW(struct piece, path.piece_count),
+                              .stretches = path.stretches};
+    path.stretches = NULL;
+    vector_copy(3, reference, path.reference);
 
-    bool calibrates = self->discretization->well_index == WELL_INDEX_CALIBRATED ||
-                      mesh_is_simplicial(self->model->mesh);
-    enum index_outcome outcome =
-        calibrates ? well_calibrate(screen, self->discretization) : well_peaceman(screen);
-    if (outcome == INDEX_FAILED)
-        return error_set(
-            err, ERROR_NOT_CONVERGED, pointer,
-            "The index of well \"%s\" could not be found. Look for flat cells near it.", name);
-    if (outcome == INDEX_CAPPED)
-        findings_warn(self->findings, "well_index_capped",
-                      "The cells of well \"%s\" alone resist its flow more than the rock should, "
-                      "so it acts as a thinner well. Either they are under ten radii wide, and it "
-                      "should be meshed as a hole; or they do not follow a strong anisotropy, and "
-                      "\"accuracy\": {\"target\": 0.01} will refine the mesh along it.",
-                      name);
-    return 0;
+    for (int p = 0; p < path.piece_count; p++) {
+        struct error err;
+        if (add_piece(field, index, &path.pieces[p], &screen->pieces[p], &err) < 0) {
+            findings_add(findings, &err);
+            break;
+        }
+    }
+    well_path_clear(&path);
 }
 
-static int perforate(struct perforator *self, int index, const struct well_path *path,
-                     struct labels *labels, struct error *err)
+static double total_index(const struct screen *screen)
 {
-    struct screen screen = {.model = self->model,
-                            .has_given_pressure = self->has_given_pressure,
-                            .piece_count = path->piece_count,
-                            .segment_count = path->segment_count,
-                            .pieces = NEW(struct piece, path->piece_count),
-                            .segments = path->segments};
-    int status = 0;
-    for (int p = 0; p < path->piece_count && status == 0; p++)
-        status = describe_piece(self, index, &path->pieces[p], &screen.pieces[p], err);
-    screen.radius = screen.pieces[0].radius;
-    if (status == 0)
-        status = find_indices(self, index, &screen, err);
+    double sum = 0;
+    for (int p = 0; p < screen->piece_count; p++)
+        sum += screen->pieces[p].perforation.index;
+    return sum;
+}
 
-    for (int p = 0; p < path->piece_count && status == 0; p++) {
-        struct perforation *perforation = &screen.pieces[p].perforation;
-        if (path->pieces[p].completion)
-            perforation->index *= path->pieces[p].completion->multiplier;
-        if (perforation->index > 0)
-            labels_add(labels, LABEL_PERFORATION, perforation);
+static bool has_given_factors(const struct screen *screen)
+{
+    for (int p = 0; p < screen->piece_count; p++) {
+        const struct completion *completion = screen->pieces[p].path.completion;
+        if (completion && completion_gives_factor(completion))
+            return true;
     }
-    free(screen.pieces);
-    return status;
+    return false;
+}
+
+/* Whole cells that are named keep Peaceman's index, as in other simulators. A deck, or a connection
+ * factor, asks for just that; otherwise the user is told where it is far from the truth. */
+static void index_named_cells(const struct well_field *field, struct screen *screen)
+{
+    if (field->model->job || has_given_factors(screen) || well_suits_peaceman(field, screen)) {
+        well_peaceman(field, screen);
+        return;
+    }
+    well_calibrate(field, screen);
+    double calibrated = total_index(screen);
+    screen->doubts[DOUBT_CAPPED] = screen->doubts[DOUBT_NOT_FOUND] = false;
+    well_peaceman(field, screen);
+    screen->doubts[DOUBT_SHORT] = fabs(total_index(screen) / calibrated - 1) > MUCH_DIFFERENCE;
+}
+
+static void find_indices(const struct well_field *field, struct screen *screen)
+{
+    if (mesh_is_simplicial(field->model->mesh))
+        well_calibrate(field, screen);
+    else if (screen->well->completion_count > 0)
+        index_named_cells(field, screen);
+    else if (well_suits_peaceman(field, screen))
+        well_peaceman(field, screen);
+    else
+        well_calibrate(field, screen);
+}
+
+static void report_well(const struct screen *screen, struct labels *labels,
+                        struct findings *findings)
+{
+    for (int p = 0; p < screen->piece_count; p++)
+        if (screen->pieces[p].perforation.index > 0)
+            labels_add(labels, LABEL_PERFORATION, &screen->pieces[p].perforation);
+    for (int doubt = 0; doubt < DOUBT_COUNT; doubt++)
+        if (screen->doubts[doubt])
+            findings_warn(findings, warnings[doubt].code,
+                          "The rate or the pressure of well \"%s\" may be off. %s",
+                          screen->well->name, warnings[doubt].text);
 }
 
 static bool *find_pressure_faces(const struct labels *labels, const struct job *job,
@@ -128,35 +174,54 @@ static bool *find_pressure_faces(const struct labels *labels, const struct job *
 {
     bool *has_given_pressure = NEW(bool, mesh->faces.count);
     FOR_LABELS (boundary_label, label, labels, LABEL_BOUNDARY) {
+        if (label->entry < 0)
+            continue;
         int face = mesh->faces.of_cell[mesh_first_side(mesh, label->cell) + label->face];
-        has_given_pressure[face] =
-            label->entry >= 0 &&
-            boundary_types[job->boundaries[label->entry].kind].law == CONDITION_POTENTIAL;
+        enum condition_law law = boundary_types[job->boundaries[label->entry].kind].law;
+        has_given_pressure[face] = law == CONDITION_POTENTIAL || law == CONDITION_RATE;
     }
     return has_given_pressure;
+}
+
+static void well_field_clear(struct well_field *field)
+{
+    for (int w = 0; w < field->job->well_count; w++) {
+        free(field->screens[w].pieces);
+        free(field->screens[w].stretches);
+    }
+    free(field->screens);
+    free((void *)field->in_cell);
+    free(field->has_given_pressure);
+    free(field->cell_mark);
+    free(field->node_mark);
 }
 
 void wells_perforate(struct labels *labels, const struct job *job, struct locator *locator,
                      const struct discretization *discretization, struct findings *findings)
 {
-    const struct mesh *mesh = locator->model->mesh;
-    struct perforator self = {.job = job,
-                              .model = locator->model,
-                              .discretization = discretization,
-                              .has_given_pressure = find_pressure_faces(labels, job, mesh),
-                              .well_count = NEW(unsigned char, mesh->cell_count),
-                              .findings = findings};
     labels->well_count = job->well_count;
     labels->well_reference = memory_new(job->well_count, sizeof *labels->well_reference);
+    if (job->well_count == 0)
+        return;
 
-    for (int w = 0; w < job->well_count; w++) {
-        struct well_path path = well_path_create(job, w, locator, findings);
-        struct error err;
-        vector_copy(3, labels->well_reference[w], path.reference);
-        if (path.piece_count > 0 && perforate(&self, w, &path, labels, &err) < 0)
-            findings_add(findings, &err);
-        well_path_clear(&path);
+    const struct mesh *mesh = locator->model->mesh;
+    struct well_field field = {.job = job,
+                               .model = locator->model,
+                               .discretization = discretization,
+                               .screens = NEW(struct screen, job->well_count),
+                               .in_cell = NEW(struct piece *, mesh->cell_count),
+                               .has_given_pressure = find_pressure_faces(labels, job, mesh),
+                               .cell_mark = NEW(int, mesh->cell_count),
+                               .node_mark = NEW(int, mesh->node_count)};
+    for (int w = 0; w < job->well_count; w++)
+        trace_well(&field, w, locator, labels->well_reference[w], findings);
+
+    bool are_traced = !findings_failed(findings);
+    for (int w = 0; w < job->well_count && are_traced && mesh_is_simplicial(mesh); w++)
+        well_factors_to_skins(&field, &field.screens[w]);
+    for (int w = 0; w < job->well_count && are_traced; w++) {
+        find_indices(&field, &field.screens[w]);
+        report_well(&field.screens[w], labels, findings);
     }
-    free(self.has_given_pressure);
-    free(self.well_count);
+    well_field_clear(&field);
 }

@@ -1,0 +1,86 @@
+/* The cells around one reach of a well, and the plane boundaries that its exact solution has.
+ *
+ * A reach is a part of the well that is unbroken, a few cells long, and in much the same rock. Its
+ * patch takes that rock as uniform, and ends where the rock is very different. */
+#pragma once
+
+#include "wells/line_source.h"
+#include "wells/well.h"
+
+enum edge_kind {
+    EDGE_OPEN,    /* The rock goes on. */
+    EDGE_CLOSED,  /* The model ends, the face is sealed, or very different rock begins. */
+    EDGE_PRESSURE /* The model ends at a given pressure. */
+};
+
+/* A face as one of the patch's cells sees it. The geometry is mapped. */
+struct patch_face {
+    int cell, side; /* In the whole mesh. */
+    enum edge_kind kind;
+    double normal[3], centroid[3];
+    double distance;   /* From the reach. */
+    double nearest[3]; /* Its point that is nearest to the reach. */
+    bool faces_well;   /* The reach is in front of it, and not off to one side. */
+};
+
+struct patch {
+    const struct well_field *field;
+    struct screen *screen;
+    const struct piece *seed; /* The first piece of the reach. */
+    double seed_permeability;
+    int first_stretch, end_stretch;
+
+    struct isotropy isotropy;
+    struct lines reach;
+    double width, height; /* Of the reach's cells, across it and along it. Mapped. */
+    double radius;        /* The patch extends about this far from the reach. */
+    struct mirrors mirrors;
+
+    /* field->cell_mark holds one more than the index of each, while the patch lives. */
+    int cell_count;
+    size_t cell_capacity;
+    int *cells;
+
+    int edge_count; /* The faces that bound it, by rising distance. */
+    size_t edge_capacity;
+    struct patch_face *edges;
+};
+
+/* For the reach that starts with this stretch. One patch may live at a time. */
+struct patch patch_create(const struct well_field *field, struct screen *screen, int first_stretch);
+void patch_clear(struct patch *patch);
+
+/* A cell's index in the patch, or -1. */
+static inline int patch_index(const struct patch *patch, int cell)
+{
+    return cell < 0 ? -1 : patch->field->cell_mark[cell] - 1;
+}
+
+/* The cell of the patch beyond a side, by its index in the whole mesh; or -1 at an edge. */
+int patch_neighbor(const struct patch *patch, int cell, int side);
+
+bool patch_lies_on_slab(const struct patch *patch, int cell, int side);
+
+struct patch_face patch_describe_face(const struct patch *patch, int cell, int side);
+
+/* The geometric mean of a cell's principal permeabilities; 0 if they cannot be evaluated. */
+double patch_mean_permeability(const struct patch *patch, int cell);
+
+/* Whether a cell has much the same rock as the reach. */
+bool patch_is_like_seed(const struct patch *patch, int cell);
+
+/* From the reach to a point that is not mapped. */
+double patch_distance(const struct patch *patch, const double point[3]);
+
+/* The whole side of the cell's shape that a face lies on. */
+struct polygon;
+void patch_side_polygon(const struct mesh *mesh, int cell, int side, struct polygon *polygon);
+
+/* In mirrors.c. The first chooses them among the edges; the others take mapped geometry. */
+struct mirrors mirrors_choose(const struct patch *patch);
+bool mirrors_enclose(const struct mirrors *mirrors, const double point[3], double slack);
+bool mirrors_follow_slab(const struct mirrors *mirrors, const struct patch_face *face);
+bool mirrors_follow_wall(const struct patch *patch, const struct patch_face *face);
+
+/* In doubts.c. Notes what the patch's exact solution leaves out. */
+void patch_raise_doubts(const struct patch *patch, bool doubts[DOUBT_COUNT]);
