@@ -1,6 +1,7 @@
 /* The centre and the spans of a block. */
 #include "labels/well_block.h"
 
+#include "formats/grdecl/reservoir.h"
 #include "mesh/search.h"
 #include "mesh/shapes.h"
 #include "mesh/vec3.h"
@@ -48,8 +49,20 @@ static struct well_block bound_parts(const struct mesh *mesh, int cell)
     return block;
 }
 
+static struct well_block block_of_grid(const struct corner_grid *grid, int source_cell)
+{
+    struct cell_frame frame = corner_grid_frame(grid, (size_t)source_cell);
+    struct well_block block;
+    vec3_copy(block.center, frame.center);
+    for (size_t d = 0; d < 3; d++)
+        vec3_subtract(block.spans[d], frame.to_side[2 * d + 1], frame.to_side[2 * d]);
+    return block;
+}
+
 struct well_block well_block_of(const struct model *model, int cell)
 {
     const struct mesh *mesh = model->mesh;
+    if (model->reservoir)
+        return block_of_grid(&model->reservoir->grid, mesh_source_cell(mesh, cell));
     return mesh_is_simplicial(mesh) ? bound_parts(mesh, cell) : join_opposite_sides(mesh, cell);
 }

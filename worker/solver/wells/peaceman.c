@@ -9,10 +9,14 @@
 #include "labels/locate.h"
 #include "labels/well_block.h"
 #include "mesh/vec3.h"
+#include "model/reservoir.h"
 #include "wells/well.h"
 
 /* A path is at a block's centre if it misses that by less than this fraction of the block. */
 static const double CENTRED = 0.01;
+
+/* The greatest cosine between the sides of a block. */
+static const double SQUARE = 0.05;
 
 /* Rock beyond the end of a screen is closed if it is this many times tighter. */
 static const double TIGHT = 1000;
@@ -25,10 +29,18 @@ struct radial_flow {
     double kh, equivalent_radius;
 };
 
-/* The block's size and permeability along each of its axes. */
+/* The block's size and permeability along each of its axes. A reservoir grid's are OPM Flow's. */
 static void measure_block(const struct well_field *field, const struct piece *piece, double size[3],
                           double permeability[3])
 {
+    if (field->model->reservoir) {
+        struct cell_block block;
+        reservoir_cell_block(field->model, piece->path.cell, &block);
+        vec3_copy(size, block.size);
+        vec3_copy(permeability, block.permeability);
+        return;
+    }
+
     int dim = field->model->mesh->dimension;
     struct well_block block = well_block_of(field->model, piece->path.cell);
     size[2] = 1;
@@ -127,12 +139,33 @@ static bool has_open_end(const struct well_field *field, const struct piece *pie
     return false;
 }
 
+/* Whether the block's spans are at right angles where the rock is mapped to be isotropic. On a
+ * reservoir grid the permeability follows the block by definition. */
+static bool is_k_orthogonal(const struct well_field *field, const struct piece *piece)
+{
+    if (field->model->reservoir)
+        return true;
+    int dim = field->model->mesh->dimension;
+    struct well_block block = well_block_of(field->model, piece->path.cell);
+    struct matrix inverse;
+    matrix_invert(dim, &piece->permeability, &inverse);
+    for (int a = 0; a < dim; a++)
+        for (int b = 0; b < a; b++) {
+            double across = matrix_form(dim, &inverse, block.spans[a], block.spans[b]);
+            double along_a = matrix_form(dim, &inverse, block.spans[a], block.spans[a]);
+            double along_b = matrix_form(dim, &inverse, block.spans[b], block.spans[b]);
+            if (fabs(across) > SQUARE * sqrt(along_a * along_b))
+                return false;
+        }
+    return true;
+}
+
 bool well_suits_peaceman(const struct well_field *field, const struct screen *screen)
 {
     for (int p = 0; p < screen->piece_count; p++) {
         const struct piece *piece = &screen->pieces[p];
         int axis = axis_of(field, piece);
-        if (axis < 0 || has_open_end(field, piece, axis))
+        if (axis < 0 || !is_k_orthogonal(field, piece) || has_open_end(field, piece, axis))
             return false;
         if (field->in_cell[piece->path.cell]->next_in_cell)
             return false;

@@ -17,8 +17,8 @@ static const struct {
                       "Its cells alone resist its flow more than the rock and the skin should, so "
                       "it acts as a thinner well. Either they are under ten radii wide, and it "
                       "should be meshed as a hole; or its skin is too negative for cells this "
-                      "small; or they do not follow a strong anisotropy, and the mesh should be "
-                      "aligned."},
+                      "small; or they do not follow a strong anisotropy, and \"accuracy\": "
+                      "{\"target\": 0.01} will refine the mesh along it."},
     [DOUBT_EDGE] = {"well_index_uncertain",
                     "A corner or a bend of the model's edge, or of very different rock, is much "
                     "closer to it than its cells are wide. Refine the mesh around the well."},
