@@ -28,10 +28,16 @@ def env(tmp_path):
 
 def test_in_a_pipe_it_prints_the_right_answer_and_stops(quickstart, env, tmp_path):
     said = run(quickstart, env=env)
+    as_given, refined = said.split("Submitting api/examples/refined-reservoir.json")
     expected = json.loads((CASES / "expected/circular-rt0-beta1e-8.json").read_text())
-    flows = [expected[stage]["flow"]["boundaries"]["outer"] for stage in ("unconstrained", "bounded")]
-    assert report_row(said, "out through outer") == pytest.approx(flows, rel=1e-3)
-    assert report_row(said, "share of all pressures") == [pytest.approx(42.8, abs=1), 0]
+    inflows = [-expected[stage]["flow"]["boundaries"]["outer"] for stage in ("unconstrained", "bounded")]
+    assert report_row(as_given, "boundary outer") == pytest.approx(inflows, rel=1e-3)
+    assert report_row(as_given, "share of all pressures") == [pytest.approx(42.8, abs=1), 0]
+
+    *_, flow, least, greatest = report_row(refined, "boundary borehole")
+    assert least <= 0.09034 <= greatest <= 1.002 * least
+    assert flow == pytest.approx(0.09034, rel=0.002)
+    assert "The target was met." in refined and "bounds_change_mass" not in refined
     assert "Dashboard: http://127.0.0.1:" in said and "token" not in said
     assert not list(tmp_path.glob("home/.local/*/porebound"))
 
@@ -40,7 +46,7 @@ def test_on_a_terminal_it_keeps_serving_and_prints_a_link_that_signs_in(quicksta
     with Terminal([quickstart], env) as terminal:
         url, token = re.search(r"Dashboard: (\S+)/#token=(\S+)", terminal.read("Ctrl-C")).groups()
         answer = requests.get(f"{url}/v1/jobs", headers={"Authorization": f"Bearer {token}"})
-        assert [job["state"] for job in answer.json()["jobs"]] == ["succeeded"]
+        assert [job["state"] for job in answer.json()["jobs"]] == ["succeeded"] * 2
         assert "<script" in requests.get(url).text
         terminal.process.terminate()
         terminal.read()
