@@ -103,12 +103,15 @@ def test_cells_at_a_well_stay_wide_enough_for_its_index(tmp_path):
     assert solution.final["flow"]["wells"]["w"]["rate"] == pytest.approx(2e-5 * np.pi, rel=0.005)
 
 
-def test_a_singularity_that_no_mesh_resolves_ends_cleanly(tmp_path):
-    rock = formula("(x < 0.5) == (y < 0.5) ? 1e-10 : 1e-16")
-    job = across(box([1, 1], [2, 2]), permeability=rock, accuracy={"target": 0.01})
+@pytest.mark.parametrize("north, stop", [(0, "max_cells"), (8e7, "min_size")])
+def test_a_singularity_that_no_mesh_resolves_ends_cleanly(north, stop, tmp_path):
+    """Far from the origin, the cells soon shrink to the round-off of their coordinates."""
+    rock = formula(f"(x < 0.5) == (y < {north + 0.5}) ? 1e-10 : 1e-16")
+    mesh = box([1, 1], [2, 2]) | {"origin": [0, north]}
+    job = across(mesh, permeability=rock, accuracy={"target": 0.01, "max_cells": 5000})
     solution = solve(job, tmp_path)
     accuracy = solution.result["accuracy"]
-    assert accuracy["stopped_by"] == "min_size" and "target_missed" in solution.warnings
+    assert accuracy["stopped_by"] == stop and "singular" in solution.warnings["target_missed"]
     assert accuracy["intervals"]["out"]["lower"] < 1e-5 < accuracy["intervals"]["out"]["upper"]
 
 

@@ -5,8 +5,9 @@
  * everything. */
 #include "accuracy/hypotheses.h"
 
-#include "accuracy/sampling.h"
+#include "accuracy/cell_formulas.h"
 #include "base/memory.h"
+#include "problem/evaluate.h"
 
 struct checker {
     const struct job *job;
@@ -29,17 +30,13 @@ static const char *name_of(const struct checker *checker, int outlet)
 
 static bool varies_in(const struct checker *checker, const struct field *field, int cell, int face)
 {
-    if (!field->formula)
-        return false;
-    struct probe_points points;
-    sampling_points(checker->linear->mesh, cell, face, &points);
-    return isnan(sampling_value(field, &points));
+    return isnan(cell_formula_value(field, checker->linear->mesh, cell, face));
 }
 
 static char *check_thickness(const struct checker *checker)
 {
     for (int c = 0; c < checker->linear->mesh->cell_count; c++) {
-        const struct field *formula = sampling_thickness_formula(checker->job, checker->model, c);
+        const struct field *formula = cell_formula_of_thickness(checker->job, checker->model, c);
         if (formula && varies_in(checker, formula, c, WHOLE_CELL))
             return memory_copy_text("The thickness varies within a cell.");
     }
@@ -59,7 +56,7 @@ static char *check_flux_of(const struct checker *checker, int flow)
         if (varies_in(checker, &boundary->value, contact->cell, contact->face))
             return memory_format("The flux on \"%.64s\" varies within a face.", boundary->name);
         const struct field *thickness =
-            sampling_thickness_formula(checker->job, checker->model, contact->cell);
+            cell_formula_of_thickness(checker->job, checker->model, contact->cell);
         if (thickness && varies_in(checker, thickness, contact->cell, WHOLE_CELL))
             return memory_copy_text("The thickness varies within a cell.");
     }
@@ -154,7 +151,7 @@ static char *check_permeability(const struct checker *checker)
     for (int c = 0; cell_tensor && c < checker->linear->mesh->cell_count; c++) {
         const struct field *formulas[MAX_TENSOR_FIELDS];
         int count =
-            sampling_tensor_formulas(&checker->job->permeability.tensors[cell_tensor[c]], formulas);
+            cell_formulas_of_tensor(&checker->job->permeability.tensors[cell_tensor[c]], formulas);
         for (int i = 0; i < count; i++)
             if (varies_in(checker, formulas[i], c, WHOLE_CELL))
                 return memory_copy_text("The permeability varies within a cell. For a proof, give "
@@ -207,15 +204,21 @@ static bool is_linear_on(const struct checker *checker, const struct contact *co
     const struct boundary *boundary = &checker->job->boundaries[contact->outlet];
     if (!boundary->value.formula)
         return true;
-    struct probe_points points;
-    sampling_points(problem->mesh, contact->cell, contact->face, &points);
-    for (int i = 0; i < points.count; i++) {
-        double pressure = field_at(&boundary->value, points.world[i]);
+    if (!cell_formula_is_linear(&boundary->value, problem->mesh, contact->cell, contact->face))
+        return false;
+
+    /* Kirchhoff's transform bends a linear pressure smoothly, which samples are enough to show. */
+    struct sample samples[MAX_SAMPLES];
+    int count = sample_face(problem->mesh, contact->cell, contact->face, samples);
+    for (int i = 0; i < count; i++) {
+        double world[3];
+        mesh_to_world(problem->mesh, samples[i].point, world);
+        double pressure = field_at(&boundary->value, world);
         if (boundary->is_head)
-            pressure = job_head_to_pressure(&problem->head_scale, pressure, points.point[i]);
-        double potential = pressure - problem_hydrostatic(problem, points.point[i]);
+            pressure = job_head_to_pressure(&problem->head_scale, pressure, samples[i].point);
+        double potential = pressure - problem_hydrostatic(problem, samples[i].point);
         double given = viscosity_kirchhoff(problem->viscosity, potential);
-        if (!(fabs(given - dot(4, points.at[i], contact->potential)) <= checker->linear->noise))
+        if (!(fabs(given - dot(4, samples[i].at, contact->potential)) <= checker->linear->noise))
             return false;
     }
     return true;

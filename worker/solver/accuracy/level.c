@@ -1,8 +1,8 @@
 /* Marks, refines within the budget, and carries everything over to the fine mesh. */
 #include "accuracy/level.h"
 
+#include "accuracy/cell_formulas.h"
 #include "accuracy/marking.h"
-#include "accuracy/sampling.h"
 #include "accuracy/seams.h"
 #include "base/memory.h"
 
@@ -64,7 +64,7 @@ static void resample_thickness(const struct job *job, const struct model *coarse
                                const int parents[], struct model *fine)
 {
     for (int c = 0; c < fine->mesh->cell_count; c++) {
-        const struct field *formula = sampling_thickness_formula(job, coarse, parents[c]);
+        const struct field *formula = cell_formula_of_thickness(job, coarse, parents[c]);
         if (!formula)
             continue;
         double centroid[3], world[3];

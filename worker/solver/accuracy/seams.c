@@ -2,7 +2,7 @@
  * formula that varies within a cell has no value there, so it is no reason for a seam. */
 #include "accuracy/seams.h"
 
-#include "accuracy/sampling.h"
+#include "accuracy/cell_formulas.h"
 #include "base/memory.h"
 
 #include <stdint.h>
@@ -11,6 +11,7 @@
 static void mix(uint64_t *hash, double value)
 {
     uint64_t bits = 1;
+    value += 0; /* Turns -0 into 0. */
     if (!isnan(value))
         memcpy(&bits, &value, sizeof bits);
     uint64_t z = (*hash + 0x9e3779b97f4a7c15U) ^ bits;
@@ -22,11 +23,8 @@ static void mix(uint64_t *hash, double value)
 static void mix_formula(uint64_t *hash, const struct field *field, const struct mesh *mesh,
                         int cell)
 {
-    if (!field->formula)
-        return;
-    struct probe_points points;
-    sampling_points(mesh, cell, WHOLE_CELL, &points);
-    mix(hash, sampling_value(field, &points));
+    if (field->formula)
+        mix(hash, cell_formula_value(field, mesh, cell, WHOLE_CELL));
 }
 
 static uint64_t hash_properties(const struct job *job, const struct model *model, int cell)
@@ -35,7 +33,7 @@ static uint64_t hash_properties(const struct job *job, const struct model *model
     if (model->cell_tensor) {
         const struct field *formulas[MAX_TENSOR_FIELDS];
         int tensor = model->cell_tensor[cell];
-        int count = sampling_tensor_formulas(&job->permeability.tensors[tensor], formulas);
+        int count = cell_formulas_of_tensor(&job->permeability.tensors[tensor], formulas);
         mix(&hash, tensor);
         for (int i = 0; i < count; i++)
             mix_formula(&hash, formulas[i], model->mesh, cell);

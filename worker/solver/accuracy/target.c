@@ -15,6 +15,13 @@ enum { MAX_UNSOLVED_MESHES = 2 };
 /* Named flows under this share of the flow through the model are no measure of anything. */
 static const double NEGLIGIBLE_FLOW = 1e-6;
 
+/* Rates of convergence, as in recent_rate: under the first the flow is taken to be singular, and at
+ * the second three times the cells cut the error by only a fifth. */
+static const double SINGULAR_RATE = 0.5, STALLED_RATE = 0.2;
+
+/* More cells than one rank could refine. */
+static const double MOST_CELLS_EVER = 1e8;
+
 /* The flows of an answer, in the order of the intervals. */
 struct answer {
     int cells;
@@ -238,15 +245,31 @@ bool target_is_met(const struct target *target)
     return target->has_estimate && target_latest(target)->error <= target->job->accuracy.target;
 }
 
-/* Whether three times the cells have cut the error by less than a fifth. At the best rate in 3D
- * they would halve it. */
-static bool has_stalled(const struct target *target)
+/* The power of the number of cells by which the error has fallen, since a mesh with a third of them
+ * or fewer; or NAN. At best it is 1 in 2D, and 2/3 in 3D. */
+static double recent_rate(const struct target *target)
 {
     const struct history_entry *latest = target_latest(target);
-    for (int i = (int)target->history_count - 2; i >= 0; i--)
-        if (3.0 * target->history[i].cells <= latest->cells)
-            return latest->error > 0.8 * target->history[i].error;
-    return false;
+    for (int i = (int)target->history_count - 2; i >= 0; i--) {
+        const struct history_entry *earlier = &target->history[i];
+        double growth = (double)latest->cells / earlier->cells;
+        if (growth >= 3)
+            return log(earlier->error / latest->error) / log(growth);
+    }
+    return NAN;
+}
+
+static bool has_stalled(const struct target *target)
+{
+    return recent_rate(target) < STALLED_RATE;
+}
+
+static bool is_out_of_reach(const struct target *target)
+{
+    const struct history_entry *latest = target_latest(target);
+    double rate = recent_rate(target);
+    double reachable = latest->error * pow(latest->cells / MOST_CELLS_EVER, rate);
+    return rate < SINGULAR_RATE && reachable > target->job->accuracy.target;
 }
 
 /* The error of a flow falls as the square of the cells' size. */
@@ -272,11 +295,15 @@ void target_conclude(const struct target *target, enum stop_reason stop, struct 
     const struct job_accuracy *accuracy = &target->job->accuracy;
     double error = target_latest(target)->error;
     if (estimate->stop == STOP_AT_MAX_CELLS)
-        findings_warn(
-            findings, "target_missed",
-            "The error in the flows is %.3g %%, over the target of %.3g %%, and the budget "
-            "of %d cells is spent. Raise \"max_cells\".",
-            100 * error, 100 * accuracy->target, accuracy->max_cells);
+        findings_warn(findings, "target_missed",
+                      "The error in the flows is %.3g %%, over the target of %.3g %%, and the "
+                      "budget of %d cells is spent. %s",
+                      100 * error, 100 * accuracy->target, accuracy->max_cells,
+                      is_out_of_reach(target)
+                          ? "At the rate at which it falls, no budget would do. The array "
+                            "\"error_share\" shows where it arises: look for a singular flow, as "
+                            "where permeable blocks touch at a corner."
+                          : "Raise \"max_cells\".");
     else if (estimate->stop == STOP_AT_MIN_SIZE)
         findings_warn(
             findings, "target_missed",

@@ -2,6 +2,7 @@
  * solved only on meshes that may meet the target; accuracy/target.h decides which those are. */
 #include "driver/adapt.h"
 
+#include "accuracy/selections.h"
 #include "accuracy/target.h"
 #include "base/clock.h"
 #include "base/memory.h"
@@ -181,10 +182,9 @@ static int estimate_once(struct adaptation *self)
 }
 
 /* On rank 0. Refinement keeps the facets that stand for a shape's circles and cylinders. */
-static void report_facets(struct adaptation *self)
+static void report_facets(struct adaptation *self, const struct model *first)
 {
     const struct job *job = self->run->job;
-    const struct model *first = self->original ? self->original : self->run->model;
     struct estimate *estimate = report_section(self->report, &estimate_section);
     if (job->mesh.kind != MESH_SHAPE || !estimate)
         return;
@@ -211,8 +211,11 @@ int adapt_run(struct run *run, struct report *report)
         status = estimate_once(&self);
     else if (!run_any_rank(run, findings_failed(&run->findings)))
         status = refine_to_target(&self);
-    if (status == 0 && run->model)
-        report_facets(&self);
+    if (status == 0 && run->model) {
+        const struct model *first = self.original ? self.original : run->model;
+        report_facets(&self, first);
+        selections_warn_of_cuts(run->job, first->mesh, &self.findings);
+    }
 
     findings_move(&run->findings, &self.findings);
     target_destroy(self.target);

@@ -1,0 +1,10 @@
+/* A "where" picks whole cells or faces by their centroids, and refinement keeps what it picked. So
+ * where it cuts across them, the intervals are for a source or a boundary of another outline. */
+#pragma once
+
+#include "model/model.h"
+
+/* Warns of each "where" that the mesh follows less closely than the job's accuracy asks. The mesh
+ * is the one that was given. */
+void selections_warn_of_cuts(const struct job *job, const struct mesh *mesh,
+                             struct findings *findings);
