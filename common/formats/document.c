@@ -10,12 +10,15 @@
 #include "formats/limits.h"
 #include "formats/npy/npy.h"
 #include "formats/unpack.h"
+#include "formats/vtk/vtk.h"
 #include "text/decode.h"
 
 #include <string.h>
 
 static enum format recognise_text(const char *text)
 {
+    if (vtk_recognise(text))
+        return FORMAT_VTK;
     const char *first = text + strspn(text, " \t\n");
     bool is_nastran = *first == '$' && first[1] != 'M' && strstr(first, "\nBEGIN BULK");
     if (is_nastran || strncmp(first, "PROBLEM:", 8) == 0)
@@ -24,7 +27,7 @@ static enum format recognise_text(const char *text)
         return FORMAT_GMSH;
     if (*first == '<')
         return strstr(first, "<VTKFile") ? FORMAT_VTU : FORMAT_UNKNOWN;
-    if (*first == '{' || strncmp(first, "# vtk DataFile", 14) == 0)
+    if (*first == '{')
         return FORMAT_UNKNOWN;
     bool is_grid = deck_recognise(first) || binary_recognise(first, strlen(first));
     return is_grid ? FORMAT_GRDECL : FORMAT_CSV;
@@ -35,6 +38,8 @@ static enum format recognise_binary(const char *bytes, size_t size)
 {
     if (npy_recognise(bytes, size))
         return FORMAT_NPY;
+    if (vtk_is_binary(bytes))
+        return FORMAT_VTK;
     if (gmsh_is_binary(bytes, size))
         return FORMAT_GMSH;
     if (binary_recognise(bytes, size))

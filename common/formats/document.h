@@ -4,7 +4,15 @@
 #include "base/error.h"
 
 /* Any text that is in no other format counts as CSV. */
-enum format { FORMAT_UNKNOWN, FORMAT_GMSH, FORMAT_VTU, FORMAT_GRDECL, FORMAT_CSV, FORMAT_NPY };
+enum format {
+    FORMAT_UNKNOWN,
+    FORMAT_GMSH,
+    FORMAT_VTU,
+    FORMAT_VTK,
+    FORMAT_GRDECL,
+    FORMAT_CSV,
+    FORMAT_NPY
+};
 
 struct document {
     char *bytes; /* Followed by a NUL. A text format is UTF-8, with "\n" for each line end. */

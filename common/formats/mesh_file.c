@@ -5,6 +5,7 @@
 #include "formats/gmsh/gmsh.h"
 #include "formats/grdecl/grid.h"
 #include "formats/index.h"
+#include "formats/vtk/vtk.h"
 #include "formats/vtu/vtu.h"
 #include "text/name_list.h"
 
@@ -71,13 +72,21 @@ static void warn_of_empty_groups(const struct raw_mesh *raw, struct findings *fi
             empty.text);
 }
 
+static int read_raw(const struct document *document, struct raw_mesh *raw, struct error *err)
+{
+    if (document->format == FORMAT_GMSH)
+        return gmsh_read(document->bytes, document->size, raw, err);
+    if (document->format == FORMAT_VTK)
+        return vtk_read(document->bytes, document->size, raw, err);
+    return vtu_read(document->bytes, document->size, raw, err);
+}
+
 static struct mesh *read_elements(struct document *document, const struct file_request *request,
                                   struct findings *findings, struct error *err)
 {
     struct raw_mesh raw = {.whole_cells = request->whole_cells};
     bool is_gmsh = document->format == FORMAT_GMSH;
-    int status = is_gmsh ? gmsh_read(document->bytes, document->size, &raw, err)
-                         : vtu_read(document->bytes, document->size, &raw, err);
+    int status = read_raw(document, &raw, err);
     document_close(document);
     warn_of_empty_groups(&raw, findings);
     struct mesh *mesh = NULL;
@@ -104,9 +113,11 @@ static int check_request(const struct document *document, const struct file_requ
     const char *advice = document_advice(document);
     if (advice)
         return error_set(err, ERROR_INVALID, "", "%s", advice);
-    if (document->format != FORMAT_GMSH && document->format != FORMAT_VTU)
-        return error_set(err, ERROR_INVALID, "",
-                         "This is not a mesh. Give a Gmsh (.msh), VTK XML (.vtu) or GRDECL file.");
+    if (document->format != FORMAT_GMSH && document->format != FORMAT_VTU &&
+        document->format != FORMAT_VTK)
+        return error_set(
+            err, ERROR_INVALID, "",
+            "This is not a mesh. Give a Gmsh (.msh), VTK (.vtu, .vtk) or GRDECL file.");
     if (request->layers[0])
         return error_set(err, ERROR_INVALID, "/mesh/layers", "Only a reservoir grid has layers.");
     return 0;

@@ -168,6 +168,7 @@ static const struct describer {
     [FORMAT_UNKNOWN] = {"unknown"},
     [FORMAT_GMSH] = {"gmsh", describe_mesh_file},
     [FORMAT_VTU] = {"vtu", describe_mesh_file},
+    [FORMAT_VTK] = {"vtk", describe_mesh_file},
     [FORMAT_GRDECL] = {"grdecl", describe_deck},
     [FORMAT_CSV] = {"csv", describe_table},
     [FORMAT_NPY] = {"npy", describe_array},

@@ -6,7 +6,7 @@
 
 /* Reads the one file at path, and opens no other. Messages call it name. Returns
  *
- *     {"kind": "gmsh" | "vtu" | "grdecl" | "csv" | "npy" | "unknown",
+ *     {"kind": "gmsh" | "vtu" | "vtk" | "grdecl" | "csv" | "npy" | "unknown",
  *      "dimension": 2 or 3, "cells": the file's own, "simplices": after splitting, "nodes",
  *      "extent": {"min": [x, y, z], "max": [x, y, z]},
  *      "regions": [{"name", "tag", "count"}], "boundaries": [{"name", "tag", "count"}],

@@ -45,6 +45,16 @@ static struct meaning interpret_array(const struct property_reading *reading, co
     return meaning;
 }
 
+static void warn_if_from_points(const struct property_reading *reading,
+                                const struct mesh_array *array)
+{
+    if (array->is_from_points)
+        findings_warn(reading->findings, "point_data",
+                      "The %s is given at the mesh's points, so each cell takes the mean of its "
+                      "corners. That smears a sharp contrast; cell data keeps it.",
+                      reading->kind->noun);
+}
+
 /* Warns if a scalar array is one of several that give a tensor's diagonal. */
 static void warn_of_siblings(const struct property_reading *reading, const struct mesh_array *array)
 {
@@ -74,6 +84,7 @@ static int from_one_array(struct property_reading *reading, const struct mesh_ar
     if (columns_check_unit(reading->kind, array->name, meaning, err))
         return -1;
     reading->unit = meaning.unit;
+    warn_if_from_points(reading, array);
     warn_of_siblings(reading, array);
 
     for (int source = 0; source < reading->mesh->source_count; source++) {
@@ -101,6 +112,7 @@ static int from_several_arrays(struct property_reading *reading, const enum role
         }
         struct meaning meaning = interpret_array(reading, array->name);
         meaning.role = roles[a];
+        warn_if_from_points(reading, array);
         double *values = memory_copy(array->values, columns.count, sizeof(double));
         status = columns_add(&columns, reading->kind, array->name, meaning, values, err);
     }
@@ -140,6 +152,7 @@ static bool from_eclipse_arrays(struct property_reading *reading)
     }
     if (!permeability[0])
         return false;
+    warn_if_from_points(reading, find_array(mesh, keywords[0]));
 
     permeability_complete_grid(permeability, mesh->axes, mesh->dimension, reading->findings);
     for (int source = 0; source < mesh->source_count; source++)
@@ -219,6 +232,7 @@ static int from_listed_arrays(struct property_reading *reading, const char *cons
                 "\"%.100s\" does not have.",
                 names[i]);
         reading->unit = meaning.unit;
+        warn_if_from_points(reading, arrays[i]);
     }
 
     reading->follows_grid = count == 3 && strcasecmp(names[0], "PERMX") == 0;

@@ -2,7 +2,7 @@
 option(POREBOUND_LIBFUZZER "Link the fuzz targets with libFuzzer" OFF)
 
 add_custom_target(fuzzers)
-foreach(name IN ITEMS job unit gmsh grdecl deck csv npy vtu)
+foreach(name IN ITEMS job unit gmsh grdecl deck csv npy vtk vtu)
   add_executable(fuzz_${name} targets/${name}.c properties.c)
   add_dependencies(fuzzers fuzz_${name})
   target_include_directories(fuzz_${name} PRIVATE .)

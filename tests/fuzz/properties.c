@@ -28,7 +28,8 @@ bool fuzz_document(const uint8_t *data, size_t size, enum format format, struct 
     }
     /* What was kept as binary has not been decoded, so it never reaches a reader of text. */
     if (document->format != FORMAT_GMSH && document->format != FORMAT_VTU &&
-        document->format != FORMAT_NPY && document->format != FORMAT_GRDECL)
+        document->format != FORMAT_VTK && document->format != FORMAT_NPY &&
+        document->format != FORMAT_GRDECL)
         document->format = format;
     if (document->format == format)
         return true;

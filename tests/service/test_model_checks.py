@@ -5,6 +5,7 @@ import io
 import numpy as np
 import pytest
 
+from support.paths import CASES
 from support.properties import GRID_DECK
 from support.server import TINY_JOB
 from support.solve import box
@@ -121,3 +122,9 @@ def test_a_job_that_passed_does_not_excuse_one_that_differs(alice):
     job = {**JOB, "mesh": {"file": alice.upload(GRID_DECK.encode())["id"]}}
     alice.submit({**job, "probes": {"p": [5, 5, -1001]}})
     alice.post("/v1/jobs", {**job, "probes": {"p": [5, 5, 1001]}}, 422)
+
+
+def test_a_legacy_vtk_file_says_what_it_holds(alice):
+    file = alice.upload(CASES.parent / "fuzz" / "seeds" / "vtk" / "image-51-binary.vtk")
+    assert (file["kind"], file["dimension"], file["cells"]) == ("vtk", 3, 4)
+    assert "k mD" in [array["name"] for array in file["arrays"]]
