@@ -135,6 +135,12 @@ static void add_mesh(json_t *result, const struct mesh_report *mesh)
     set_count(object, "cells", mesh->cells);
     set_count(object, "source_cells", mesh->source_cells);
     set_count(object, "active_cells", mesh->active_cells);
+    if (mesh->grid[0] > 0) {
+        json_t *grid = json_array();
+        for (int axis = 0; axis < mesh->dimension; axis++)
+            json_array_append_new(grid, json_integer(mesh->grid[axis]));
+        json_object_set_new(object, "grid", grid);
+    }
     set_number(object, "measure", mesh->measure);
     if (!isnan(mesh->pore_volume))
         set_number(object, "pore_volume", mesh->pore_volume);

@@ -55,6 +55,7 @@ struct mesh_report report_describe_mesh(const struct model *model,
                                  .cells = mesh->cell_count,
                                  .source_cells = mesh->source_count,
                                  .active_cells = count_active_source_cells(mesh),
+                                 .grid = {model->grid[0], model->grid[1], model->grid[2]},
                                  .pore_volume = porosity ? 0 : NAN,
                                  .is_per_metre = mesh->dimension == 2 && !thickness,
                                  .velocity_dofs =

@@ -18,6 +18,7 @@ enum timing {
 struct mesh_report {
     int dimension, nodes, cells;
     int source_cells, active_cells; /* The user's own: all of them, and those in the model. */
+    int grid[3];                    /* The size of a box or a reservoir grid; else zeros. */
     double measure;
     double pore_volume; /* NaN if the porosity is not known. */
     bool is_per_metre;  /* It is 2D and has no thickness, so flows are in m^2/s. */
