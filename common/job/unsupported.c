@@ -13,7 +13,6 @@ static const struct feature {
     const char *places;
 } features[] = {
     // clang-format off
-    {"Reporting flow diagnostics", "/flow_diagnostics"},
 
     {"Tracing particles", "/particles"},
 

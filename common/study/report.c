@@ -47,6 +47,7 @@ static const struct column {
     {"assembly_seconds", "timings/assembly"},
     {"unconstrained_seconds", "timings/unconstrained"},
     {"bounded_seconds", "timings/bounded"},
+    {"tracing_seconds", "timings/tracing"},
     {"output_seconds", "timings/output"},
     {"total_seconds", "timings/total"},
 };

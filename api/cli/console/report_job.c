@@ -202,6 +202,7 @@ void report_job(const struct console *console, const json_t *result)
     print_pressures(result, stages);
     print_velocities(stages_member(stages, "probes"));
     print_errors(stages_member(stages, "errors"));
+    report_tracing(result);
     report_accuracy(result);
     print_bounds(result, stages);
     print_costs(result);

@@ -9,3 +9,6 @@ void report_budget(const json_t *result, struct stages stages);
 
 /* report_accuracy.c: the refinement, the two formulations' gaps, and the flows with no proof. */
 void report_accuracy(const json_t *result);
+
+/* report_tracing.c: the pairs of the flow diagnostics, and the particles. */
+void report_tracing(const json_t *result);

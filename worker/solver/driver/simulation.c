@@ -2,6 +2,7 @@
 #include "driver/simulation.h"
 
 #include "base/memory.h"
+#include "tracing/tracing.h"
 #include "wells/perforate.h"
 
 /* From about this many cells in 3D, multigrid beats the direct solver, and so nothing needs the
@@ -128,6 +129,19 @@ struct field_source simulation_field_source(const struct simulation *simulation)
                                  .model = simulation->run->model,
                                  .discretization = simulation->discretization,
                                  .problem = simulation->problem};
+}
+
+void simulation_trace(const struct simulation *simulation, const struct solution *unconstrained,
+                      const struct solution *final, struct report *report,
+                      struct findings *findings)
+{
+    struct run *run = simulation->run;
+    if (!job_has_tracing(run->job) || simulation->formulation != run->formulation)
+        return;
+    run_charge(run, TIMING_OUTPUT);
+    struct field_source source = simulation_field_source(simulation);
+    tracing_run(&source, unconstrained, final, report, findings);
+    run_charge(run, TIMING_TRACING);
 }
 
 /* What nodal pressures cannot have, or NULL. */

@@ -45,6 +45,11 @@ struct stage *simulation_stage(const struct simulation *simulation,
 
 struct field_source simulation_field_source(const struct simulation *simulation);
 
+/* Traces the flow as tracing_run does, if the job asks and this is not a companion's simulation. */
+void simulation_trace(const struct simulation *simulation, const struct solution *unconstrained,
+                      const struct solution *final, struct report *report,
+                      struct findings *findings);
+
 /* Whether a formulation can solve this run's model. If not, writes what it lacks, for a message. */
 bool simulation_is_possible(const struct run *run, enum formulation formulation,
                             const char **lacks);

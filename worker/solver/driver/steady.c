@@ -87,6 +87,7 @@ static void finish_report(struct simulation *simulation, const struct steady_sta
     warnings_from_report(run->job, report, findings);
     warnings_from_solution(simulation->discretization, simulation->problem, steady_final(state),
                            findings);
+    simulation_trace(simulation, state->unconstrained, steady_final(state), report, findings);
 
     struct field_source source = simulation_field_source(simulation);
     fields_gather_solution(&report->fields, &source, state->unconstrained, steady_final(state));

@@ -148,9 +148,11 @@ static void finish_report(struct transient *self, struct report *report)
     warnings_from_solution(simulation->discretization, simulation->problem, march->solution,
                            &run->findings);
 
+    const struct solution *unconstrained = self->had_bounds ? NULL : march->solution;
+    simulation_trace(simulation, unconstrained, march->solution, report, &run->findings);
+
     struct field_source source = simulation_field_source(simulation);
-    fields_gather_solution(&report->fields, &source, self->had_bounds ? NULL : march->solution,
-                           march->solution);
+    fields_gather_solution(&report->fields, &source, unconstrained, march->solution);
     fields_gather_model(&report->fields, &source);
 }
 

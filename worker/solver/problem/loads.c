@@ -22,6 +22,7 @@ static int add_given_flow(struct problem *problem, const struct job *job,
 {
     const struct source *source = &job->sources[label->source];
     struct field_name name = source_value_name(job, label->source);
+    const struct source_label *labels = problem->subdomain->labels.of[LABEL_SOURCE].items;
     struct sample samples[MAX_SAMPLES];
     int count = sample_cell(problem->mesh, label->cell, samples);
     for (int s = 0; s < count; s++) {
@@ -30,6 +31,7 @@ static int add_given_flow(struct problem *problem, const struct job *job,
             return -1;
         double inflow = value * samples[s].weight * measure;
         note_outflow(extremes, -inflow);
+        problem->label_inflow[label - labels] += inflow;
         problem->source_totals[label->source] += inflow;
         if (problem->is_nodal)
             vector_add(problem->dim + 1, problem->source + label->cell * (problem->dim + 1), inflow,
@@ -72,15 +74,18 @@ static int add_exchange(struct problem *problem, const struct job *job,
 static void reset_sources(struct problem *problem, const struct job *job)
 {
     size_t size = (size_t)problem->mesh->cell_count * (problem->is_nodal ? problem->dim + 1 : 1);
+    int label_count = problem->subdomain->labels.of[LABEL_SOURCE].count;
     if (!problem->source) {
         int exchange_count = 0;
         FOR_LABELS (source_label, label, &problem->subdomain->labels, LABEL_SOURCE)
             exchange_count += source_types[job->sources[label->source].kind].law != CONDITION_FLOW;
         problem->exchanges = NEW(struct exchange, exchange_count);
         problem->source = NEW(double, size);
+        problem->label_inflow = NEW(double, label_count);
         problem->source_totals = NEW(double, job->source_count);
     }
     vector_zero(size, problem->source);
+    vector_zero(label_count, problem->label_inflow);
     vector_zero(job->source_count, problem->source_totals);
     problem->exchange_count = 0;
 }

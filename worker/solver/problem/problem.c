@@ -244,6 +244,7 @@ void problem_destroy(struct problem *problem)
         return;
     free(problem->own_permeability);
     free(problem->source);
+    free(problem->label_inflow);
     free(problem->source_totals);
     free(problem->force);
     free(problem->storage.capacity);

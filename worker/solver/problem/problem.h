@@ -114,6 +114,7 @@ struct problem {
     /* The given inflow of each cell; for nodal pressures, [cell][dim + 1]: its integral times each
      * barycentric coordinate. NULL if there is none. */
     double *source;
+    double *label_inflow;  /* The part of that which each source label gives. */
     double *source_totals; /* By source of the job, over all ranks. */
     double *force; /* [cell][quadrature point][dim]: the body force that `weight` does not hold. */
     struct storage storage;

@@ -159,11 +159,13 @@ static void add_costs(json_t *result, const struct run_costs *costs)
                                                     [TIMING_ASSEMBLY] = "assembly",
                                                     [TIMING_UNCONSTRAINED] = "unconstrained",
                                                     [TIMING_BOUNDED] = "bounded",
+                                                    [TIMING_TRACING] = "tracing",
                                                     [TIMING_OUTPUT] = "output",
                                                     [TIMING_TOTAL] = "total"};
     json_t *timings = json_object();
     for (int t = 0; t < TIMING_COUNT; t++)
-        set_number(timings, names[t], costs->seconds[t]);
+        if (t != TIMING_TRACING || costs->seconds[t] > 0)
+            set_number(timings, names[t], costs->seconds[t]);
     json_object_set_new(result, "timings", timings);
     set_count(result, "ranks", costs->ranks);
     set_count(result, "peak_memory", (long long)costs->peak_memory);
