@@ -7,4 +7,8 @@ endforeach()
 install(DIRECTORY schemas examples DESTINATION share/porebound USE_SOURCE_PERMISSIONS)
 install(FILES openapi.json DESTINATION share/porebound)
 
+# Under the prefix /usr, this is where Debian's Python looks.
+install(DIRECTORY python/porebound DESTINATION lib/python3/dist-packages
+        PATTERN __pycache__ EXCLUDE)
+
 add_subdirectory(cli)

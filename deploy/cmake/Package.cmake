@@ -17,14 +17,15 @@ set(CPACK_INSTALL_PREFIX /usr)
 set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ
     GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 
-# Libraries are found from the programs. Listed here are the programs that they start, and a
-# BLAS that is fast, where any would satisfy the linker.
+# Libraries are found from the programs. Listed here are the programs that they start, a
+# BLAS that is fast, where any would satisfy the linker, and what the Python package imports.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 file(READ "${PROJECT_BINARY_DIR}/share/porebound/mpi.json" mpi)
 string(JSON mpi_name GET "${mpi}" name)
 string(REPLACE openmpi openmpi-bin launcher_package "${mpi_name}")
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "${launcher_package}, gmsh, libopenblas0-serial, passwd")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "slurm-client, paraview, bash-completion")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "${launcher_package}, gmsh, libopenblas0-serial, passwd, python3, python3-numpy, python3-requests")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "slurm-client, paraview, bash-completion, python3-matplotlib")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA "${CMAKE_CURRENT_SOURCE_DIR}/debian/postinst"
     "${CMAKE_CURRENT_SOURCE_DIR}/debian/prerm")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)

@@ -2,10 +2,11 @@
 
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
-from support.installed import check_main_job, run
+from support.installed import check_main_job, check_python_package, run
 from support.paths import BUILD
 
 UNITS = ["porebound-server.service", "porebound-worker.service"]
@@ -29,6 +30,13 @@ def test_it_solves_the_main_job(root, tmp_path):
     check_main_job(root / "usr", tmp_path)
 
 
+def test_its_python_package_solves_each_way(root, tmp_path):
+    packages = "/usr/lib/python3/dist-packages"
+    assert packages in sys.path
+    place = check_python_package(sys.executable, tmp_path, PYTHONPATH=f"{root}{packages}")
+    assert place.is_relative_to(root)
+
+
 def test_its_files_are_roots_and_all_under_usr(package):
     for line in run("dpkg-deb", "--contents", package).splitlines():
         mode, owner, *_, path = line.split()
@@ -43,7 +51,7 @@ def test_apt_can_meet_its_dependencies(package):
 def test_it_depends_on_each_library_and_program_that_it_uses(package, root):
     depends = run("dpkg-deb", "--field", package, "Depends")
     names = set(re.findall(r"(?:^|[,|] )([a-z0-9.+-]+)", depends))
-    assert "gmsh" in names and names & {"mpich", "openmpi-bin"}
+    assert {"gmsh", "python3-numpy", "python3-requests"} <= names and names & {"mpich", "openmpi-bin"}
     assert not [name for name in names if name.endswith("-dev")]
 
     listing = run("dpkg-query", "--listfiles", *installed(names))
