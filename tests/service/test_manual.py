@@ -14,6 +14,7 @@ from support.paths import ROOT
 from support.server import PATIENCE
 
 EXAMPLES = ROOT / "api" / "examples"
+INTERPRETERS = {"bash": "bash", "python": sys.executable}
 
 
 @pytest.fixture
@@ -22,18 +23,19 @@ def run(serve, tmp_path):
     settings = {"POREBOUND_SERVER": server.url, "POREBOUND_TOKEN": server.token}
     env = {**server.env, **settings, "EXAMPLES": str(EXAMPLES), "no_proxy": "127.0.0.1"}
 
-    def run_block(language, *command):
+    def run_block(language, keys="", status=0):
+        """Adds the keys to the program's job. Returns its answer, or else its complaint."""
         (text,) = re.findall(f"```{language}\n(.*?)```", (ROOT / "docs/rest.md").read_text(), re.S)
         done = subprocess.run(
-            [*command, text],
+            [INTERPRETERS[language], "-c", text.replace('"fluid"', keys + '"fluid"')],
             cwd=tmp_path,
             env=env,
             capture_output=True,
             text=True,
             timeout=PATIENCE,
         )
-        assert done.returncode == 0, done.stderr
-        return json.loads(done.stdout)
+        assert done.returncode == status, done.stderr
+        return done.stderr if status else json.loads(done.stdout)
 
     return run_block
 
@@ -45,10 +47,18 @@ def thiem():
     return pytest.approx(flow, rel=0.02)
 
 
-def test_the_curl_example(run, tmp_path):
-    assert run("bash", "bash", "-euo", "pipefail", "-c")["outer"] == thiem()
+@pytest.mark.parametrize("keys", ["", '"bounds": "none", '])
+def test_the_examples(run, tmp_path, keys):
+    assert run("bash", keys)["outer"] == thiem()
     assert "pressure" in meshio.read(tmp_path / "solution.vtu").cell_data
+    assert run("python", keys) == thiem()
 
 
-def test_the_python_example(run):
-    assert run("python", sys.executable, "-c") == thiem()
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [('"gravty": 1, ', "/gravty"), ('"resources": {"memory": "1 MB"}, ', "memory_limit")],
+)
+def test_the_examples_say_why_a_job_was_refused_or_failed(run, tmp_path, keys, said):
+    for language in INTERPRETERS:
+        assert said in run(language, keys, status=1)
+    assert not (tmp_path / "solution.vtu").exists()
