@@ -147,9 +147,12 @@ void parser_read_flow_multipliers(struct parser *parser)
         int scope = parser_read_choice(parser, record.items[4], scopes);
         multiplier.on_neighbors = scope != NNC;
         multiplier.on_non_neighbors = scope != NONNC;
-        multiplier.set = parser_read_region_set(parser, record.items[5], REGIONS_MULTNUM);
 
+        /* A record that names no set of regions takes that of the record before. */
         size_t count = deck->flow_multiplier_count;
+        enum region_set usual =
+            count ? deck->flow_multipliers[count - 1].set : parser_usual_regions(parser);
+        multiplier.set = parser_read_region_set(parser, record.items[5], usual);
         if (!check_limit(parser, count, LIMIT_GROUPS, "records in MULTREGT"))
             return;
         deck->flow_multipliers =

@@ -256,10 +256,7 @@ static struct edit region_edit(struct parser *parser, const char *item)
 void parser_read_region_edits(struct parser *parser)
 {
     for (struct record record; parser_read_record(parser, &record);) {
-        enum region_set usual = parser->default_regions;
-        if (!deck_find(parser->deck, region_set_names[usual]))
-            usual = REGIONS_MULTNUM;
-
+        enum region_set usual = parser_usual_regions(parser);
         struct edit edit = region_edit(parser, record.items[2]);
         edit.region_array =
             region_set_names[parser_read_region_set(parser, record.items[3], usual)];

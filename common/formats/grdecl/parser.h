@@ -69,6 +69,9 @@ int parser_read_choice(struct parser *parser, const char *item, const char *cons
 enum region_set parser_read_region_set(struct parser *parser, const char *item,
                                        enum region_set fallback);
 
+/* The set that GRIDOPTS makes the default, if the deck has given it; else MULTNUM. */
+enum region_set parser_usual_regions(const struct parser *parser);
+
 /* Splits "N*rest". Returns the rest, with a count of 1 where there is no star and 0 for a bad N. */
 const char *token_repeat(struct token token, int64_t *count);
 

@@ -64,9 +64,10 @@ static bool pinch_spans(const struct reservoir *reservoir, const struct interval
     if (gap > unit * pinch->max_gap)
         return false;
 
-    /* An empty gap counts toward the threshold, unless it has a limit of its own. */
+    /* An empty gap counts toward the threshold, unless it has a limit of its own or GAP spans it
+     * along with a cell that is left out. */
     double thickness = interval->distance;
-    if (isfinite(pinch->max_gap))
+    if (isfinite(pinch->max_gap) || (pinch->spans_small_cells && interval->has_cells))
         thickness -= gap;
     if (pinch->spans_small_cells)
         thickness -= interval->small_thickness;

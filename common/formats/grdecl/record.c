@@ -99,6 +99,12 @@ enum region_set parser_read_region_set(struct parser *parser, const char *item,
     return parser_read_choice(parser, initial, (const char *[]){"M", "F", "O", NULL});
 }
 
+enum region_set parser_usual_regions(const struct parser *parser)
+{
+    bool is_given = deck_find(parser->deck, region_set_names[parser->default_regions]);
+    return is_given ? parser->default_regions : REGIONS_MULTNUM;
+}
+
 struct cell_box parser_current_box(const struct parser *parser)
 {
     const int *size = parser->deck->size;

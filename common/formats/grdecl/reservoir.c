@@ -157,24 +157,53 @@ static void index_region_multipliers(struct reservoir *reservoir, struct finding
     }
 }
 
-/* A record for a region and itself holds within that region and on its borders. One for any region
- * holds only between two different ones. */
-const struct region_multiplier *reservoir_find_region_multiplier(const struct reservoir *reservoir,
-                                                                 enum region_set set, int a, int b)
+static int find_record(const struct reservoir *reservoir, enum region_set set, int a, int b)
 {
-    int first = deck_region_of(reservoir->regions[set], (size_t)a);
-    int second = deck_region_of(reservoir->regions[set], (size_t)b);
-    const int candidates[][2] = {{first, second},      {first, first},
-                                 {second, second},     {first, ANY_REGION},
-                                 {second, ANY_REGION}, {ANY_REGION, ANY_REGION}};
+    return index_find(&reservoir->region_records[set], pair_key(a, b));
+}
+
+/* The last of the records that name two different regions, outright or as any region. */
+static int find_border_record(const struct reservoir *reservoir, enum region_set set, int a, int b)
+{
+    const int candidates[][2] = {
+        {a, b}, {a, ANY_REGION}, {b, ANY_REGION}, {ANY_REGION, ANY_REGION}};
     int last = -1;
-    for (size_t c = 0; c < (first == second ? 1 : COUNT_OF(candidates)); c++) {
-        int record = index_find(&reservoir->region_records[set],
-                                pair_key(candidates[c][0], candidates[c][1]));
+    for (size_t c = 0; c < COUNT_OF(candidates); c++) {
+        int record = find_record(reservoir, set, candidates[c][0], candidates[c][1]);
         if (record > last)
             last = record;
     }
-    return last < 0 ? NULL : &reservoir->deck.flow_multipliers[last];
+    return last;
+}
+
+static double record_factor(const struct deck *deck, int index, int axis, bool are_neighbors)
+{
+    if (index < 0)
+        return 1;
+    const struct region_multiplier *record = &deck->flow_multipliers[index];
+    bool has_direction = axis < 0 || record->on_axis[axis];
+    bool has_kind = are_neighbors ? record->on_neighbors : record->on_non_neighbors;
+    return has_direction && has_kind ? record->factor : 1;
+}
+
+/* A record for a region and itself holds within that region, and on its borders on top of theirs.
+ */
+double reservoir_region_multiplier(const struct reservoir *reservoir, const int cells[2], int axis,
+                                   bool are_neighbors)
+{
+    const struct deck *deck = &reservoir->deck;
+    double factor = 1;
+    for (int set = 0; deck->flow_multiplier_count && set < REGION_SETS; set++) {
+        int a = deck_region_of(reservoir->regions[set], (size_t)cells[0]);
+        int b = deck_region_of(reservoir->regions[set], (size_t)cells[1]);
+        factor *= record_factor(deck, find_record(reservoir, set, a, a), axis, are_neighbors);
+        if (a == b)
+            continue;
+        factor *= record_factor(deck, find_record(reservoir, set, b, b), axis, are_neighbors);
+        factor *=
+            record_factor(deck, find_border_record(reservoir, set, a, b), axis, are_neighbors);
+    }
+    return factor;
 }
 
 struct cell_pair *reservoir_find_pair(const struct reservoir *reservoir, int a, int b)

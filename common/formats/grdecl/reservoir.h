@@ -51,9 +51,9 @@ void reservoir_destroy(struct reservoir *reservoir);
 /* NULL if the deck says nothing of these two cells. */
 struct cell_pair *reservoir_find_pair(const struct reservoir *reservoir, int a, int b);
 
-/* The record of MULTREGT in one set of regions that holds between two cells, or NULL. */
-const struct region_multiplier *reservoir_find_region_multiplier(const struct reservoir *reservoir,
-                                                                 enum region_set set, int a, int b);
+/* MULTREGT between two cells. `axis` is -1 for a connection that has no direction. */
+double reservoir_region_multiplier(const struct reservoir *reservoir, const int cells[2], int axis,
+                                   bool are_neighbors);
 
 /* pinch.c */
 

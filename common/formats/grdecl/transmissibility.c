@@ -123,28 +123,11 @@ static double multiplied_transmissibility(const struct reservoir *reservoir,
     return first * second * plain_transmissibility(link, reservoir->permeability);
 }
 
-/* MULTREGT. `axis` is -1 for a connection that has no direction. */
-static double region_multiplier(const struct reservoir *reservoir, const int cells[2], int axis,
-                                bool are_neighbors)
-{
-    double factor = 1;
-    for (int set = 0; reservoir->deck.flow_multiplier_count && set < REGION_SETS; set++) {
-        const struct region_multiplier *record =
-            reservoir_find_region_multiplier(reservoir, set, cells[0], cells[1]);
-        if (!record || (axis >= 0 && !record->on_axis[axis]))
-            continue;
-        if (are_neighbors ? record->on_neighbors : record->on_non_neighbors)
-            factor *= record->factor;
-    }
-    return factor;
-}
-
-/* The edits of TRANX, TRANY and TRANZ reach neighbours and pinch-outs; EDITNNC all but neighbours.
- */
+/* The edits of TRANX, TRANY and TRANZ reach neighbours, and EDITNNC all other connections. */
 static double edit(const struct reservoir *reservoir, const struct link *link, double value)
 {
     const struct transmissibility_edit *edits = reservoir->deck.edits[link->axis];
-    if (edits && (link->are_neighbors || link->axis == 2)) {
+    if (edits && link->are_neighbors) {
         const struct transmissibility_edit *own = &edits[link->cells[0]];
         double unit = deck_units(&reservoir->deck)->transmissibility;
         value = own->scale * value + unit * own->offset;
@@ -183,8 +166,9 @@ static double final_transmissibility(const struct reservoir *reservoir, const st
         return 0;
     if (reservoir->deck.has_all_transmissibilities)
         return recorded_transmissibility(reservoir, link);
-    double value = multiplied_transmissibility(reservoir, link) *
-                   region_multiplier(reservoir, link->cells, link->axis, link->are_neighbors);
+    double value =
+        multiplied_transmissibility(reservoir, link) *
+        reservoir_region_multiplier(reservoir, link->cells, link->axis, link->are_neighbors);
     return edit(reservoir, link, value);
 }
 
@@ -229,6 +213,6 @@ double reservoir_faceless_transmissibility(const struct reservoir *reservoir, in
             return value;
     }
     if (pair)
-        value += pair->added * region_multiplier(reservoir, pair->cells, -1, false);
+        value += pair->added * reservoir_region_multiplier(reservoir, pair->cells, -1, false);
     return value;
 }
