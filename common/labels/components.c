@@ -101,32 +101,87 @@ static void label_components(struct labels *labels, const struct forest *forest,
     free(component_of_root);
 }
 
+/* Some of the components. */
+struct parts {
+    int count, cell_count;
+    char example[POINT_TEXT_SIZE];
+};
+
+static struct parts count_parts(const struct labels *labels, const struct mesh *mesh,
+                                const bool is_chosen[])
+{
+    struct parts parts = {0};
+    for (int c = 0; c < labels->component_count; c++)
+        parts.count += is_chosen[c];
+    FOR_LABELS (component_label, label, labels, LABEL_COMPONENT) {
+        if (!is_chosen[label->component] || parts.cell_count++ > 0)
+            continue;
+        double centroid[3];
+        mesh_cell_centroid(mesh, label->cell, centroid);
+        point_text(mesh, centroid, parts.example);
+    }
+    return parts;
+}
+
+/* Returns which components no well, source or boundary touches, for the caller to free. */
+static bool *find_pockets(const struct labels *labels, int cell_count)
+{
+    bool *is_touched = NEW(bool, cell_count);
+    FOR_LABELS (boundary_label, label, labels, LABEL_BOUNDARY)
+        is_touched[label->cell] |= label->entry >= 0;
+    FOR_LABELS (source_label, label, labels, LABEL_SOURCE)
+        is_touched[label->cell] = true;
+    FOR_LABELS (perforation, perforation, labels, LABEL_PERFORATION)
+        is_touched[perforation->cell] = true;
+
+    bool *is_pocket = NEW(bool, labels->component_count);
+    for (int c = 0; c < labels->component_count; c++)
+        is_pocket[c] = true;
+    FOR_LABELS (component_label, label, labels, LABEL_COMPONENT)
+        is_pocket[label->component] &= !is_touched[label->cell];
+    free(is_touched);
+    return is_pocket;
+}
+
+/* Faults and barriers leave pockets in most reservoir grids, so there they are no mistake. */
+static void excuse_pockets(const struct labels *labels, const struct mesh *mesh, bool lacks_level[],
+                           struct findings *findings)
+{
+    bool *is_pocket = find_pockets(labels, mesh->cell_count);
+    struct parts pockets = count_parts(labels, mesh, is_pocket);
+    if (pockets.count > 0 && pockets.cell_count < mesh->cell_count) {
+        for (int c = 0; c < labels->component_count; c++)
+            lacks_level[c] &= !is_pocket[c];
+        findings_warn(findings, "isolated_cells",
+                      "No well or boundary reaches %d closed part(s) of the grid, of %d cells in "
+                      "all; one is around %s. They are left at rest, in balance with the lowest "
+                      "given pressure. Set mean_pressure to choose their level.",
+                      pockets.count, pockets.cell_count, pockets.example);
+    }
+    free(is_pocket);
+}
+
 /* A component with no drain and no limit can take its level only from mean_pressure. */
-static void check_levels(const struct labels *labels, const struct mesh *mesh,
+static void check_levels(const struct labels *labels, const struct model *model,
                          const bool has_control[], struct findings *findings)
 {
-    bool *is_controlled = NEW(bool, labels->component_count);
-    FOR_LABELS (component_label, label, labels, LABEL_COMPONENT)
-        is_controlled[label->component] |= has_control[label->cell];
-
-    int component_count = 0, cell_count = 0, example = -1;
+    bool *lacks_level = NEW(bool, labels->component_count);
     for (int c = 0; c < labels->component_count; c++)
-        component_count += !is_controlled[c];
+        lacks_level[c] = true;
     FOR_LABELS (component_label, label, labels, LABEL_COMPONENT)
-        if (!is_controlled[label->component] && cell_count++ == 0)
-            example = label->cell;
-    free(is_controlled);
-    if (example < 0)
-        return;
+        lacks_level[label->component] &= !has_control[label->cell];
+    if (model->reservoir)
+        excuse_pockets(labels, model->mesh, lacks_level, findings);
 
-    double centroid[3];
-    char where[POINT_TEXT_SIZE];
-    mesh_cell_centroid(mesh, example, centroid);
+    struct parts parts = count_parts(labels, model->mesh, lacks_level);
+    free(lacks_level);
+    if (parts.count == 0)
+        return;
     findings_refuse(findings, "/mean_pressure",
                     "Nothing fixes the pressure level in %d closed part(s) of the mesh, of %d "
                     "cells in all; one is around %s. %s",
-                    component_count, cell_count, point_text(mesh, centroid, where),
-                    cell_count < mesh->cell_count
+                    parts.count, parts.cell_count, parts.example,
+                    parts.cell_count < model->mesh->cell_count
                         ? "If they should be joined to the rest, mend the mesh. Otherwise set "
                           "mean_pressure, or give each a pressure boundary or a well with a "
                           "pressure."
@@ -158,7 +213,7 @@ void labels_find_components(struct labels *labels, const struct job *job, const 
     label_components(labels, &forest, mesh->cell_count);
 
     if (!job->has_mean_pressure)
-        check_levels(labels, mesh, has_control, findings);
+        check_levels(labels, model, has_control, findings);
     else if (labels->component_count == 0 && !job_has_deck(job))
         findings_warn(findings, "mean_pressure_unused",
                       "mean_pressure has no effect: given pressures fix the level everywhere.");

@@ -195,8 +195,9 @@ static int classify_all(struct problem *problem, const struct job *job, struct c
             return refuse_inflow(problem, census, c, excess, err);
 
         vector_scale(3, centroid, 1 / totals->weight, totals->moment);
-        census->potential[c] =
-            mean_pressure_at(problem, job, centroid) - problem_hydrostatic(problem, centroid);
+        if (job->has_mean_pressure) /* Otherwise a pocket rests at the datum. */
+            census->potential[c] =
+                mean_pressure_at(problem, job, centroid) - problem_hydrostatic(problem, centroid);
         if (census->kinds[c] == COMPONENT_FLOATING) {
             census->number[c] = problem->floating_count++;
             problem->floating_inflow[census->number[c]] = totals->inflow;
