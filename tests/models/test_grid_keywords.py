@@ -45,7 +45,7 @@ LOWERING = {
     "MULTREGT": ("x", REGIONS + "MULTREGT\n2 1 0.1 X ALL M /\n/\n", 13),
     "MULTREGT for neighbours": ("z", REGIONS + "MULTREGT\n1 2 0.1 Z NONNC /\n2 2 0.5 Z NNC /\n/\n", 13),
     "MULTREGT within a region": ("x", REGIONS + "MULTREGT\n1 2 0.2 /\n2 2 0.5 /\n/\n", 14),
-    "MULTREGT by FLUXNUM": ("x", "FLUXNUM\n1 1 2 3 /\nMULTREGT\n1 2 0.1 /\n2 3 0.5 /\n/\n", 14),
+    "MULTREGT by FLUXNUM": ("x", "MULTREGT\n1 2 0.1 /\n2 3 0.5 /\n/\nFLUXNUM\n1 1 2 3 /\n", 14),
     "TRANX": ("x", f"EDIT\nEQUALS\nTRANX {CUBE / 10 / TRANSMISSIBILITY} 2 2 /\n/\n", 13),
     "TRANZ": ("z", "EDIT\nMULTIPLY\nTRANZ 0.5 /\n/\n", 7),
 }
@@ -130,6 +130,12 @@ def test_the_pore_volume_keeps_its_factors_under_the_jobs_porosity(porosity, sha
     keywords = REGIONS + "MULTPV\n1 2 1 1 /\nMULTREGP\n2 3 M /\n/\nEDIT\nMULTIPLY\nPORV 10 1 1 /\n/\n"
     solution = solve_row(keywords, "rt0", tmp_path, porosity=porosity)
     assert solution.result["mesh"]["pore_volume"] == pytest.approx(share * 200 * (10 + 2 + 3 + 3))
+
+
+def test_a_box_that_is_given_in_part_keeps_its_other_bounds_and_says_so(tmp_path):
+    solution = solve_row("MULTIPLY\nPERMX 0.5 2 3 1 1 1 1 /\nPERMX 0.5 2* 1 1 /\n/\n", "tpfa", tmp_path)
+    assert resistance(solution) == pytest.approx(10, rel=1e-6)
+    assert list(solution.warnings) == ["box_assumed"]
 
 
 def test_multpv_in_edit_acts_on_top_of_that_in_grid(tmp_path):

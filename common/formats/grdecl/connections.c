@@ -150,8 +150,7 @@ void parser_read_flow_multipliers(struct parser *parser)
 
         /* A record that names no set of regions takes that of the record before. */
         size_t count = deck->flow_multiplier_count;
-        enum region_set usual =
-            count ? deck->flow_multipliers[count - 1].set : parser_usual_regions(parser);
+        enum region_set usual = count ? deck->flow_multipliers[count - 1].set : REGION_SETS;
         multiplier.set = parser_read_region_set(parser, record.items[5], usual);
         if (!check_limit(parser, count, LIMIT_GROUPS, "records in MULTREGT"))
             return;
@@ -160,6 +159,14 @@ void parser_read_flow_multipliers(struct parser *parser)
                            sizeof multiplier);
         deck->flow_multipliers[deck->flow_multiplier_count++] = multiplier;
     }
+}
+
+void parser_settle_flow_multipliers(struct parser *parser)
+{
+    struct deck *deck = parser->deck;
+    for (size_t m = 0; m < deck->flow_multiplier_count; m++)
+        if (deck->flow_multipliers[m].set == REGION_SETS)
+            deck->flow_multipliers[m].set = parser_usual_regions(parser);
 }
 
 void parser_read_volume_multipliers(struct parser *parser)

@@ -325,6 +325,7 @@ static void read_text(struct parser *parser)
         is_passing_over = read_line(parser, token, is_passing_over);
     }
     change_section(parser, SECTION_END);
+    parser_settle_flow_multipliers(parser);
 }
 
 int deck_read(struct deck *deck, const struct document *document,

@@ -230,13 +230,35 @@ static void read_simple_edit(struct parser *parser, const struct record *record,
     parser_read_real(parser, record->items[1], &edit->a);
 }
 
-/* A record with no box of its own takes that of the record before. */
+/* A bound that a record leaves out stays as it was. OPM Flow does that only if all six are left
+ * out, and otherwise takes the grid's own bound. */
+static void read_edit_box(struct parser *parser, const struct record *record, int first_item,
+                          struct cell_box *box)
+{
+    parser_read_box_items(parser, record, first_item, box);
+
+    bool gives_some = false, keeps_some = false;
+    for (int d = 0; d < 3; d++) {
+        bool gives_first = *record->items[first_item + 2 * d];
+        bool gives_last = *record->items[first_item + 2 * d + 1];
+        gives_some |= gives_first || gives_last;
+        keeps_some |= !gives_first && box->first[d] != 1;
+        keeps_some |= !gives_last && box->last[d] != parser->deck->size[d];
+    }
+    if (gives_some && keeps_some && parser_is_in_grid(parser))
+        findings_warn(parser->findings, "box_assumed",
+                      "A record of %s for %s gives only some bounds of its box. The others are "
+                      "those of the record or BOX before it, where OPM Flow would take the whole "
+                      "grid's. Give all six.",
+                      parser->keyword, record->items[0]);
+}
+
 void parser_read_box_edits(struct parser *parser)
 {
     struct edit edit = {.box = parser_current_box(parser)};
     for (struct record record; parser_read_record(parser, &record);) {
         read_simple_edit(parser, &record, &edit);
-        parser_read_box_items(parser, &record, 2, &edit.box);
+        read_edit_box(parser, &record, 2, &edit.box);
         apply(parser, &edit);
     }
 }
@@ -281,7 +303,7 @@ void parser_read_operate(struct parser *parser)
 {
     struct edit edit = {.box = parser_current_box(parser)};
     for (struct record record; parser_read_record(parser, &record);) {
-        parser_read_box_items(parser, &record, 1, &edit.box);
+        read_edit_box(parser, &record, 1, &edit.box);
         read_operation(parser, &record, 7, &edit);
         apply(parser, &edit);
     }

@@ -134,6 +134,9 @@ void parser_read_connections(struct parser *parser);
 void parser_read_pinch(struct parser *parser);
 void parser_add_connection(struct parser *parser, struct connection_record connection);
 
+/* Once all arrays are known, chooses the regions for the records of MULTREGT that name none. */
+void parser_settle_flow_multipliers(struct parser *parser);
+
 /* units.c */
 
 void parser_read_unit_system(struct parser *parser);
