@@ -65,7 +65,8 @@ def test_both_decks_of_spe9_solve_alike(tmp_path):
     assert "blocks_joined" in blocks.warnings and "blocks_joined" not in corners.warnings
     for solution in blocks, corners:
         assert solution.result["mesh"]["measure"] == pytest.approx(7200 * 7500 * 359 * FOOT**3)
-        assert solution["permeability"][:, 0].mean() / MILLIDARCY == pytest.approx(108.0824)
+        # The beds dip along x, so only PERMY, a copy of PERMX, lies along an axis.
+        assert solution["permeability"][:, 1].mean() / MILLIDARCY == pytest.approx(108.0824)
         check_between_the_means(solution)
 
 
@@ -127,13 +128,30 @@ def test_spe11_a_as_petrel_exports_it(tmp_path):
     check_between_the_means(solution)
 
 
-@pytest.mark.parametrize(
-    "name",
-    "Simple10x10x3_Fault.grdecl snarkgrid.grdecl dome.grdecl CP.GRDECL hardsmall.grdecl".split(),
-)
-def test_a_faulted_grid_is_refused(tmp_path, name):
-    job = linear_job(public_data(f"grdecl_cornerpoint/{name}"))
-    assert "fault with throw between cells" in refusal(job, tmp_path)
+# Their active cells, and the permeability of those that have none.
+CORNER_POINT_GRIDS = {
+    "40X48x1_3fatults.GRDECL": (1800, None),
+    "CP.GRDECL": (1000, "100 mD"),
+    "Cart2D.DATA": (2500, None),
+    "Cart2D_Fault.GRDECL": (63, None),
+    "Simple10x10x3_Fault.grdecl": (300, "100 mD"),
+    "Simple3x3x3.grdecl": (27, "100 mD"),
+    "dome.grdecl": (1549, None),
+    "hardsmall.grdecl": (4, None),
+    "snarkgrid.grdecl": (926, None),
+}
+
+
+@pytest.mark.parametrize("name", CORNER_POINT_GRIDS)
+def test_both_schemes_of_whole_cells_agree_on_a_public_grid(tmp_path, name):
+    cells, permeability = CORNER_POINT_GRIDS[name]
+    job = across({"file": str(public_data(f"grdecl_cornerpoint/{name}"))}, permeability=permeability)
+    two_point = solve({**job, "formulation": "tpfa"}, tmp_path / "tpfa")
+    mimetic = solve({**job, "formulation": "mimetic", "accuracy": {"estimate": True}}, tmp_path / "both")
+    assert mimetic.result["mesh"]["active_cells"] == cells
+    gap = abs(two_point.flows["out"] / mimetic.flows["out"] - 1)
+    assert gap < 0.05
+    assert mimetic.result["accuracy"]["gap"] == pytest.approx(gap, rel=0.05, abs=1e-8)
 
 
 def heads(groups, head):
