@@ -25,6 +25,22 @@ static const char *read_digits(const char *at, struct decimal *decimal)
     return at;
 }
 
+/* Clinger's fast path (How to read floating point numbers accurately, 1990): both factors are exact
+ * in a double, so the result is rounded once. */
+static bool convert_short(const struct decimal *decimal, double *value)
+{
+    enum { EXACT_DIGITS = 15, EXACT_POWER = 22 };
+    static const double powers[EXACT_POWER + 1] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                                   1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                                   1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+    if (FLT_EVAL_METHOD != 0 || decimal->count > EXACT_DIGITS ||
+        abs(decimal->exponent) > EXACT_POWER)
+        return false;
+    double digits = (double)decimal->digits, power = powers[abs(decimal->exponent)];
+    *value = decimal->exponent < 0 ? digits / power : digits * power;
+    return true;
+}
+
 /* Both factors are exact in a 64-bit significand, so the product is rounded once there. Rounding it
  * again to a double can only go wrong if it fell exactly midway between two doubles. */
 static bool convert_exactly(const struct decimal *decimal, double *value)
@@ -78,7 +94,7 @@ const char *number_read(const char *text, double *value)
     if (end - start >= MAX_NUMBER_LENGTH)
         return NULL;
     decimal.exponent = llabs(exponent) < 9999 ? (int)(exponent - places) : 9999;
-    if (!convert_exactly(&decimal, value))
+    if (!convert_short(&decimal, value) && !convert_exactly(&decimal, value))
         *value = convert_slowly(start, end);
     if (*text == '-')
         *value = -*value;

@@ -40,22 +40,25 @@ void corner_grid_corners(const struct corner_grid *grid, size_t cell, double cor
     }
 }
 
+/* The centres of two opposite sides lie half the mean of the four edges between them away from the
+ * cell's. Differences of corners keep their precision in map coordinates. */
 static struct cell_frame frame_of(double corners[8][3])
 {
-    /* Offsets from one corner keep their precision in map coordinates. */
-    double offsets[8][3], mean[3] = {0};
-    for (int c = 0; c < 8; c++) {
-        vec3_subtract(offsets[c], corners[c], corners[0]);
-        vec3_add(mean, 0.125, offsets[c]);
-    }
+    struct cell_frame frame;
+    for (int d = 0; d < 3; d++) {
+        double at[8];
+        for (int c = 0; c < 8; c++)
+            at[c] = corners[c][d] - corners[0][d];
 
-    struct cell_frame frame = {0};
-    vec3_copy(frame.center, corners[0]);
-    vec3_add(frame.center, 1, mean);
-    for (int side = 0; side < GRID_SIDES; side++) {
-        for (int c = 0; c < 4; c++)
-            vec3_add(frame.to_side[side], 0.25, offsets[grid_side_corners[side][c]]);
-        vec3_add(frame.to_side[side], -1, mean);
+        double top = at[1] + at[2] + at[3], bottom = at[4] + at[5] + at[6] + at[7];
+        double half_edges[3] = {
+            (at[1] + (at[3] - at[2]) + (at[5] - at[4]) + (at[7] - at[6])) / 8,
+            (at[2] + (at[3] - at[1]) + (at[6] - at[4]) + (at[7] - at[5])) / 8,
+            (at[4] + (at[5] - at[1]) + (at[6] - at[2]) + (at[7] - at[3])) / 8,
+        };
+        frame.center[d] = corners[0][d] + (top + bottom) / 8;
+        for (int side = 0; side < GRID_SIDES; side++)
+            frame.to_side[side][d] = side % 2 ? half_edges[side / 2] : -half_edges[side / 2];
     }
     return frame;
 }
