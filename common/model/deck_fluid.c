@@ -198,6 +198,19 @@ static void warn_of_level(const struct deck_case *deck, const struct balance *ba
                       deck->fluid.datum_pressure / 1e5);
 }
 
+static void warn_of_drift(const struct schedule_units *units, const struct balance *balance,
+                          double mean, struct findings *findings)
+{
+    double rate_unit = units->liquid / units->time;
+    findings_warn(findings, "pseudo_steady",
+                  "Every well is on a rate, and they do not balance: they ask for %.5g %s in and "
+                  "%.5g out. That calls for the pseudo-steady state, in which the pressure %s at "
+                  "the same pace everywhere, as it passes a mean of %.5g %s.",
+                  balance->injected / rate_unit, units->names.rate, balance->produced / rate_unit,
+                  balance->injected > balance->produced ? "rises" : "falls", mean / units->pressure,
+                  units->names.pressure);
+}
+
 void deck_add_pressure(const struct deck_case *deck, const struct schedule *schedule, json_t *keys,
                        struct findings *findings)
 {
@@ -223,12 +236,7 @@ void deck_add_pressure(const struct deck_case *deck, const struct schedule *sche
     if (!isnan(level)) {
         json_object_set_new(keys, "pseudo_steady", json_true());
         mean = job->has_mean_pressure && !job->mean_is_head ? job->mean_pressure : level;
-        findings_warn(findings, "pseudo_steady",
-                      "Every well is on a rate, and they do not balance: %.5g m^3/day go in and "
-                      "%.5g come out. The answer is the pseudo-steady state, in which the pressure "
-                      "%s at the same pace everywhere, as it passes a mean of %.5g bar.",
-                      balance.injected * DECK_DAY, balance.produced * DECK_DAY,
-                      balance.injected > balance.produced ? "rises" : "falls", mean / 1e5);
+        warn_of_drift(deck->sections.units, &balance, mean, findings);
     }
     json_object_set_new(keys, "mean_pressure", json_real(mean));
 }

@@ -68,8 +68,9 @@ def test_a_public_field_flows_as_in_opm_flow(field, tmp_path):
     [
         # A rate is the deck's, times its table's volume factor at the initial pressure.
         ("spe9_spe1/SPE1CASE1.DATA", 2, "INJ", "rate", 100000 * 0.678 * FIELD.rate),
-        ("spe9_spe1/SPE9.DATA", 26, "PRODU2", "rate", -1500 * 1.11 * FIELD.rate),
-        ("spe9_spe1/SPE9_CP.DATA", 26, "PRODU2", "rate", -1500 * 1.11 * FIELD.rate),
+        # With water alone, SPE9's injector flows only once the producers are down at their limits.
+        ("spe9_spe1/SPE9.DATA", 26, "PRODU2", "pressure", 1000 * FIELD.pressure),
+        ("spe9_spe1/SPE9_CP.DATA", 26, "INJE1", "pressure", 4000 * FIELD.pressure),
         ("spe10_model1/SPE10_MODEL1.DATA", 2, "PROD", "pressure", 95 * FIELD.pressure),
     ],
     ids=["SPE1", "SPE9", "SPE9_CP", "SPE10"],
@@ -77,6 +78,7 @@ def test_a_public_field_flows_as_in_opm_flow(field, tmp_path):
 def test_an_spe_model_solves_with_its_own_wells(name, count, well, key, expected, server, tmp_path):
     result = run(public_data(name), tmp_path)
     wells = wells_of(result)
+    assert all(entry["rate"] != 0 for entry in wells.values())
     assert len(wells) == count and wells[well][key] == approx(expected, rel=2e-3)
     assert "single_phase_assumed" in codes_of(result) and "keyword_not_applied" not in codes_of(result)
     assert rates_of(submit(server, public_data(name), tmp_path)) == approx(rates_of(result), abs=1e-3)
@@ -100,6 +102,27 @@ def test_rates_that_have_run_into_a_limit_give_the_steady_state(tmp_path):
     result = run(write(tmp_path, on_rates(10, 11, limit=100, compressibility=1e-9)), tmp_path)
     assert rates_of(result) == approx({"I": 10, "P": -10}) and "pseudo_steady" not in codes_of(result)
     assert wells_of(result)["P"]["pressure"] == approx(100 * BAR)
+
+
+@pytest.mark.parametrize(
+    "injector, producer, rates, at_limit",
+    [
+        ("10 1* 150", "11 3* 100", (10, -11), ("I", 150)),
+        ("11 1* 300", "10 3* 250", (11, -10), ("P", 250)),
+        ("10 1* 150", "11 3* 149", None, ("P", 149)),  # The flows balance first.
+        ("11 1* 150", "10 3* 100", (10, -10), ("I", 150)),  # It falls only while I is stopped.
+    ],
+)
+@pytest.mark.parametrize("formulation, ranks", [("tpfa", 1), ("mimetic", 2)])
+def test_the_pseudo_steady_level_moves_until_a_stopped_well_flows(injector, producer, rates, at_limit, formulation, ranks, tmp_path):
+    controls = records("WCONINJE", [f"I WATER OPEN RATE {injector}"]) + records("WCONPROD", [f"P OPEN WRAT 1* {producer}"])
+    result = run(write(tmp_path, deck(controls), pseudo_steady=True, formulation=formulation), tmp_path, ranks)
+    if rates is None:
+        on_pressures = rates_of(run(write(tmp_path, deck()), tmp_path))  # Those are 20 bar apart.
+        rates = (on_pressures["I"] / 20, on_pressures["P"] / 20)
+    assert tuple(rates_of(result).values()) == approx(rates, rel=1e-5)
+    assert codes_of(result) == {"level_assumed"}
+    assert wells_of(result)[at_limit[0]]["pressure"] == approx(at_limit[1] * BAR)
 
 
 def test_rates_that_balance_keep_the_initial_pressure(tmp_path):

@@ -1,7 +1,7 @@
 /* The order of a steady solve. */
 #include "driver/steady.h"
 
-#include "base/memory.h"
+#include "driver/level.h"
 #include "report/warnings.h"
 
 void steady_state_clear(struct steady_state *state)
@@ -11,48 +11,13 @@ void steady_state_clear(struct steady_state *state)
     *state = (struct steady_state){0};
 }
 
-/* Rates that balance keep the mean pressure only while every well reaches its rate. Notes the wells
- * that did not, and returns whether there are any. */
-static bool note_wells_held_back(struct simulation *simulation, const struct stage *stage)
-{
-    const struct problem *problem = simulation->problem;
-    bool has_any = false;
-    for (int w = 0; w < problem->well_count; w++) {
-        if (!problem->controls[w].needs_rate || stage->flow.wells[w].state == ON_RATE)
-            continue;
-        if (!simulation->is_held_back)
-            simulation->is_held_back = NEW(bool, problem->well_count);
-        simulation->is_held_back[w] = has_any = true;
-    }
-    return has_any;
-}
-
-/* Fails only if the problem cannot be posed. Without a solution, the state and report stay empty.
- */
-static int solve_unconstrained(struct simulation *simulation, struct steady_state *state,
-                               struct report *report, struct error *err)
-{
-    while (simulation_pose(simulation, false, err) == 0) {
-        state->unconstrained = simulation_solve(simulation, false, err);
-        if (!state->unconstrained)
-            return 0;
-
-        struct stage *stage = simulation_stage(simulation, state->unconstrained);
-        if (!note_wells_held_back(simulation, stage)) {
-            report->unconstrained = stage;
-            return 0;
-        }
-        stage_destroy(stage);
-        steady_state_clear(state);
-    }
-    return -1;
-}
-
 int steady_solve(struct simulation *simulation, struct steady_state *state, struct report *report,
                  struct error *err)
 {
-    if (solve_unconstrained(simulation, state, report, err) < 0)
+    if (level_solve(simulation, &state->unconstrained, err) < 0)
         return -1;
+    if (state->unconstrained)
+        report->unconstrained = simulation_stage(simulation, state->unconstrained);
 
     const struct bounds *bounds = &simulation->problem->bounds;
     if (!bounds->has_lower && !bounds->has_upper)

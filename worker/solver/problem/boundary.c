@@ -181,7 +181,8 @@ static int evaluate_well(const struct problem *problem, const struct job *job, i
     *control = (struct control){.is_pressure = well->is_pressure,
                                 .may_have_limit = well->has_limit,
                                 .allows_crossflow = well->crossflow,
-                                .floating = -1};
+                                .floating = -1,
+                                .component = -1};
 
     if (well->is_pressure) {
         struct field_name name = {"wells", index, well->is_head ? "head" : "pressure"};
@@ -220,7 +221,7 @@ int evaluate_controls(struct problem *problem, const struct job *job, struct ext
         if (controls[b] < 0)
             continue;
         struct control *control = &problem->controls[controls[b]];
-        *control = (struct control){.allows_crossflow = true, .floating = -1};
+        *control = (struct control){.allows_crossflow = true, .floating = -1, .component = -1};
         status = evaluate_field(problem, &job->boundaries[b].value, boundary_value_name(job, b),
                                 problem->subdomain->centre, &control->rate, err);
         note_outflow(extremes, -control->rate);

@@ -10,6 +10,9 @@ static const char *explain_automatic(const struct problem *problem)
         return "With a body force that varies, the maximum principle gives no bound.";
     if (isinf(range->lowest) && isinf(range->highest))
         return "No boundary or well has a given pressure, so the maximum principle gives no bound.";
+    if (problem->component_count > 0 && (bounds->has_lower || bounds->has_upper))
+        return "Where the mean pressure sets the level, the maximum principle gives no bound. "
+               "Elsewhere the given pressures bound the potential.";
     if (bounds->has_lower && bounds->has_upper)
         return "Only given pressures drive the flow, so by the maximum principle the potential "
                "stays between their least and greatest values.";

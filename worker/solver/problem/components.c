@@ -237,8 +237,7 @@ static void assign_cells(struct problem *problem, const struct census *census)
         struct control *control = &problem->controls[c];
         int component = census->of_control[c];
         control->floating = number_if(census, component, COMPONENT_FLOATING);
-        control->needs_rate =
-            !problem->is_pseudo_steady && number_if(census, component, COMPONENT_NEUMANN) >= 0;
+        control->component = number_if(census, component, COMPONENT_NEUMANN);
     }
 
     size_t capacity = problem->exchange_count;

@@ -57,7 +57,7 @@ struct control {
     double potential, pressure; /* The second at its reference point, exactly as given. */
     double rate;                /* Positive into the model. */
     int floating;               /* The floating component that it lies in, or -1. */
-    bool needs_rate;            /* It lies in a Neumann component that only balances at its rate. */
+    int component;              /* The Neumann component that it lies in, or -1. */
     bool starts_at_limit;       /* It is known not to reach its rate. */
 };
 
