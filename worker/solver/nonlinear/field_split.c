@@ -1,5 +1,13 @@
-/* PETSc 3.18's reduced-space solver loses a field split whenever it drops rows from the system. So
- * the solver is given a shell, which splits each matrix that it gets afresh. */
+/* For the Jacobian [M B'; B C], with the Schur complement S = C - B M^-1 B',
+ *
+ *     P^-1 = [I  -M^-1 B'; 0  I] [M^-1  0; 0  S^-1] [I  0; -B M^-1  I],
+ *
+ * where ILU(0) stands for M^-1, and one BoomerAMG cycle on C - B diag(M)^-1 B' for S^-1 (Mapakshi,
+ * Chang and Nakshatrala 2017).
+ *
+ * PETSc 3.18's reduced-space solver loses a field split whenever it drops rows from the system. So
+ * the solver is given a shell, which splits each matrix that it gets afresh.
+ */
 #include "nonlinear/field_split.h"
 
 #include "base/memory.h"
@@ -68,7 +76,7 @@ void field_split_attach(struct field_split *split, SNES snes, IS pressures)
 {
     KSP ksp;
     PC shell;
-    *split = (struct field_split){snes, pressures};
+    *split = (struct field_split){.snes = snes, .pressures = pressures};
     PETSC(PetscOptionsInsertString(NULL, OPTIONS));
     PETSC(SNESGetKSP(snes, &ksp));
     PETSC(KSPGetPC(ksp, &shell));

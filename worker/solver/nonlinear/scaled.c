@@ -3,10 +3,11 @@
 
 #include "base/memory.h"
 
-/* Of the first residual. PETSc takes all within 1e-8 of a bound to be on it, whatever the scale. */
+/* The size to which the first residual is scaled. PETSc takes anything within 1e-8 of a bound to be
+ * on it, so this makes that distance 1e-12 of the problem's scale. */
 static const double MAGNITUDE = 1e4;
 
-static bool is_level(const struct scaled *self, int unknown)
+static bool is_multiplier(const struct scaled *self, int unknown)
 {
     const struct problem *problem = self->mixed->problem;
     return unknown >= problem->well_count && unknown < problem_global_count(problem);
@@ -23,10 +24,12 @@ static void store(const struct scaled *self, const double values[], bool is_resi
 {
     double *entries;
     PETSC(VecGetArray(vector, &entries));
-    for (int i = 0; i < self->mixed->halo->size; i++)
-        if (numbering_place(&self->numbering, i) >= 0)
-            entries[numbering_place(&self->numbering, i)] =
-                (is_residual ? values[i] * self->unit[i] : values[i] / self->unit[i]) / self->size;
+    for (int i = 0; i < self->mixed->halo->size; i++) {
+        int place = numbering_place(&self->numbering, i);
+        double value = is_residual ? values[i] * self->unit[i] : values[i] / self->unit[i];
+        if (place >= 0)
+            entries[place] = value / self->size;
+    }
     PETSC(VecRestoreArray(vector, &entries));
 }
 
@@ -34,9 +37,11 @@ bool scaled_evaluate(struct scaled *self, Vec state)
 {
     const double *entries;
     PETSC(VecGetArrayRead(state, &entries));
-    for (int i = 0; i < self->mixed->halo->size; i++)
-        if (numbering_place(&self->numbering, i) >= 0)
-            self->x[i] = entries[numbering_place(&self->numbering, i)] * self->unit[i] * self->size;
+    for (int i = 0; i < self->mixed->halo->size; i++) {
+        int place = numbering_place(&self->numbering, i);
+        if (place >= 0)
+            self->x[i] = entries[place] * self->unit[i] * self->size;
+    }
     PETSC(VecRestoreArrayRead(state, &entries));
     halo_copy(self->mixed->halo, self->x);
     return self->mixed->residual(self->mixed, self->x, self->rows);
@@ -45,34 +50,42 @@ bool scaled_evaluate(struct scaled *self, Vec state)
 struct assembly {
     const struct scaled *self;
     Mat matrix;
-    bool with_levels;
+    bool with_multipliers;
 };
 
 static void add_entry(void *context, int row, int column, double value)
 {
     const struct assembly *assembly = context;
     const struct scaled *self = assembly->self;
-    if (assembly->with_levels || !(is_level(self, row) || is_level(self, column)))
+    if (assembly->with_multipliers || !(is_multiplier(self, row) || is_multiplier(self, column)))
         PETSC(MatSetValue(assembly->matrix, self->numbering.of[row], self->numbering.of[column],
                           value * self->unit[row] * self->unit[column], ADD_VALUES));
 }
 
-/* Without its levels, the matrix anchors each closed part at one cell instead. */
-static void assemble(const struct scaled *self, Mat matrix, bool with_levels)
+static void add_to_diagonal(const struct scaled *self, Mat matrix, int unknown, double value)
+{
+    PetscInt row = self->numbering.of[unknown];
+    PETSC(MatSetValue(matrix, row, row, value, ADD_VALUES));
+}
+
+/* Without its multipliers, the matrix anchors each Neumann component at one cell instead. */
+static void assemble(const struct scaled *self, Mat matrix, bool with_multipliers)
 {
     struct mixed *mixed = self->mixed;
-    struct assembly assembly = {self, matrix, with_levels};
-    mixed->jacobian(mixed, self->x, (struct entries){add_entry, &assembly});
+    struct assembly assembly = {
+        .self = self, .matrix = matrix, .with_multipliers = with_multipliers};
+    mixed->jacobian(mixed, self->x, (struct entries){.add = add_entry, .context = &assembly});
+
+    /* PETSc wants every diagonal entry to be present, even if it is 0. */
     for (int i = 0; i < mixed->halo->size; i++)
         if (numbering_place(&self->numbering, i) >= 0)
-            PETSC(MatSetValue(matrix, self->numbering.of[i], self->numbering.of[i],
-                              !with_levels && is_level(self, i), ADD_VALUES));
-    for (int p = 0; p < mixed->problem->component_count && !with_levels; p++) {
+            add_to_diagonal(self, matrix, i, !with_multipliers && is_multiplier(self, i) ? 1 : 0);
+
+    for (int c = 0; c < mixed->problem->component_count && !with_multipliers; c++) {
+        int anchor = mixed->dof_map.anchor[c];
         int places[4];
-        if (mixed->dof_map.anchor[p] >= 0 &&
-            mixed_cell_pressures(mixed, mixed->dof_map.anchor[p], places))
-            PETSC(MatSetValue(matrix, self->numbering.of[places[0]], self->numbering.of[places[0]],
-                              1, ADD_VALUES));
+        if (anchor >= 0 && mixed_cell_pressures(mixed, anchor, places) > 0)
+            add_to_diagonal(self, matrix, places[0], 1);
     }
     PETSC(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
     PETSC(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
@@ -123,53 +136,69 @@ static void add_schur(void *context, int row, int column, double value)
         self->rows[row] += value * value / self->unit[column];
 }
 
+/* Each unknown's unit is 1 / sqrt(|J_ii| + S_ii), where S = B diag(M)^-1 B' stands for the Schur
+ * complement on the pressures. */
 static void find_units(struct scaled *self)
 {
     struct mixed *mixed = self->mixed;
     const struct problem *problem = mixed->problem;
     int size = mixed->halo->size;
+    double *first_residual = NEW(double, size);
     mixed->start(mixed, self->x);
-    mixed->residual(mixed, self->x, self->rows);
-    double *start_rows = memory_copy(self->rows, size, sizeof *start_rows);
-    vector_zero(size, self->rows);
-    mixed->jacobian(mixed, self->x, (struct entries){add_diagonal, self});
+    mixed->residual(mixed, self->x, first_residual);
+
+    mixed->jacobian(mixed, self->x, (struct entries){.add = add_diagonal, .context = self});
     halo_add(mixed->halo, self->unit);
-    mixed->jacobian(mixed, self->x, (struct entries){add_schur, self});
+    mixed->jacobian(mixed, self->x, (struct entries){.add = add_schur, .context = self});
     halo_add(mixed->halo, self->rows);
-    double typical = 0;
+
+    double largest_residual = 0, multiplier_unit = 0;
     for (int i = 0; i < size; i++) {
         double diagonal = fabs(self->unit[i]) + self->rows[i];
         self->unit[i] = diagonal > 0 ? 1 / sqrt(diagonal) : 1;
-        self->size = max(self->size, is_level(self, i) ? 0 : fabs(start_rows[i]) * self->unit[i]);
-        typical = max(typical, is_pressure_dof(self, i) ? sqrt(diagonal) : 0);
+        if (!is_multiplier(self, i))
+            largest_residual = max(largest_residual, fabs(first_residual[i]) * self->unit[i]);
+        if (is_pressure_dof(self, i))
+            multiplier_unit = max(multiplier_unit, sqrt(diagonal));
     }
-    typical = comm_max_of(problem->comm, typical);
-    for (int p = 0; p < problem->component_count; p++)
-        self->unit[problem->well_count + p] = typical;
-    self->size = comm_max_of(problem->comm, self->size);
-    self->size = self->size > 0 && isfinite(self->size) ? self->size / MAGNITUDE : 1;
-    free(start_rows);
+    free(first_residual);
+
+    multiplier_unit = comm_max_of(problem->comm, multiplier_unit);
+    for (int c = 0; c < problem->component_count; c++)
+        self->unit[problem->well_count + c] = multiplier_unit;
+
+    largest_residual = comm_max_of(problem->comm, largest_residual);
+    bool has_scale = largest_residual > 0 && isfinite(largest_residual);
+    self->size = has_scale ? largest_residual / MAGNITUDE : 1;
 }
 
-static Mat create_matrix(const struct scaled *self, MPI_Comm communicator, bool with_levels)
+static Mat create_empty_matrix(const struct scaled *self, MPI_Comm communicator, MatType type)
 {
-    Mat matrices[2];
-    for (int m = 0; m < 2; m++) {
-        PETSC(MatCreate(communicator, &matrices[m]));
-        PETSC(MatSetSizes(matrices[m], self->numbering.owned, self->numbering.owned,
-                          PETSC_DETERMINE, PETSC_DETERMINE));
-        PETSC(MatSetType(matrices[m], m ? MATAIJ : MATPREALLOCATOR));
-    }
-    PETSC(MatSetUp(matrices[0]));
-    assemble(self, matrices[0], with_levels);
-    PETSC(MatPreallocatorPreallocate(matrices[0], PETSC_TRUE, matrices[1]));
-    PETSC(MatDestroy(&matrices[0]));
-    return matrices[1];
+    Mat matrix;
+    PetscInt rows = self->numbering.owned;
+    PETSC(MatCreate(communicator, &matrix));
+    PETSC(MatSetSizes(matrix, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE));
+    PETSC(MatSetType(matrix, type));
+    return matrix;
+}
+
+/* A first assembly finds where the entries are. */
+static Mat create_matrix(const struct scaled *self, MPI_Comm communicator, bool with_multipliers)
+{
+    Mat pattern = create_empty_matrix(self, communicator, MATPREALLOCATOR);
+    PETSC(MatSetUp(pattern));
+    assemble(self, pattern, with_multipliers);
+
+    Mat matrix = create_empty_matrix(self, communicator, MATAIJ);
+    PETSC(MatPreallocatorPreallocate(pattern, PETSC_TRUE, matrix));
+    PETSC(MatDestroy(&pattern));
+    return matrix;
 }
 
 static IS list_pressures(const struct scaled *self, MPI_Comm communicator)
 {
-    PetscInt *numbers = NEW(PetscInt, self->numbering.owned), count = 0;
+    PetscInt count = 0;
+    PetscInt *numbers = NEW(PetscInt, self->numbering.owned);
     for (int i = 0; i < self->mixed->halo->size; i++)
         if (numbering_place(&self->numbering, i) >= 0 && is_pressure_dof(self, i))
             numbers[count++] = self->numbering.of[i];
@@ -190,9 +219,9 @@ static Vec create_bound(struct scaled *self, bool is_lower)
     for (int dof = 0; dof < problem->pressure_count; dof++) {
         int unknown = mixed_pressure_index(self->mixed, dof);
         double value = is_lower ? problem_lower(problem, dof) : problem_upper(problem, dof);
-        if (numbering_place(&self->numbering, unknown) >= 0 && isfinite(value))
-            entries[numbering_place(&self->numbering, unknown)] =
-                value / self->unit[unknown] / self->size;
+        int place = numbering_place(&self->numbering, unknown);
+        if (place >= 0 && isfinite(value))
+            entries[place] = value / self->unit[unknown] / self->size;
     }
     PETSC(VecRestoreArray(bound, &entries));
     return bound;
@@ -209,11 +238,14 @@ struct scaled *scaled_create(struct mixed *mixed)
     MPI_Comm communicator = petsc_communicator(mixed->problem->comm);
     int size = mixed->halo->size;
     struct scaled *self = NEW(struct scaled, 1);
-    *self = (struct scaled){mixed, .unit = NEW(double, size), .x = NEW(double, size),
+    *self = (struct scaled){.mixed = mixed,
+                            .unit = NEW(double, size),
+                            .x = NEW(double, size),
                             .rows = NEW(double, size)};
     self->numbering = halo_number(mixed->halo, NULL);
     find_units(self);
-    self->jacobian = self->preconditioner = create_matrix(self, communicator, true);
+    self->jacobian = create_matrix(self, communicator, true);
+    self->preconditioner = self->jacobian;
     if (mixed->problem->component_count > 0)
         self->preconditioner = create_matrix(self, communicator, false);
     PETSC(MatCreateVecs(self->jacobian, &self->state, &self->residual));

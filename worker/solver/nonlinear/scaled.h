@@ -14,7 +14,7 @@ struct scaled {
     double size;
     double *x, *rows; /* Unscaled, from the last residual. */
     Vec state, residual, lower, upper;
-    Mat jacobian, preconditioner; /* The same matrix, unless there are closed parts. */
+    Mat jacobian, preconditioner; /* The same matrix, unless there are Neumann components. */
     IS pressures;
 };
 

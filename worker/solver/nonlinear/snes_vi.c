@@ -4,6 +4,7 @@
  * there. Each step is GMRES on the whole system. The scaling and the test of convergence are ours.
  */
 #include "base/memory.h"
+#include "discretization/solution.h"
 #include "nonlinear/convergence.h"
 #include "nonlinear/field_split.h"
 #include "nonlinear/method.h"
@@ -24,69 +25,71 @@ struct paper {
     struct progress *progress;
     struct solution *solution; /* Of the last iterate. */
     bool bounded, solved;
-    bool *was_held; /* By row of this rank, in the last step of the reduced-space solver. */
+    bool *was_active; /* By row of this rank, in the last step of the reduced-space solver. */
 };
 
-/* Marks the sites that are held, and replaces their rows by their distance from the bound. Returns
- * the sum of the mass rows. */
-static double hold_sites(struct paper *self, int *active)
+/* Finds the active set, and replaces each of its mass rows by the distance from the bound. Returns
+ * the sum of the mass rows' magnitudes. */
+static double find_active_set(struct paper *self, int *active_count)
 {
     const struct problem *problem = self->mixed->problem;
     struct scaled *scaled = self->scaled;
-    double flows = 0, *labels = NEW(double, self->mixed->halo->size);
+    double imbalance = 0;
+    double *is_active = NEW(double, self->mixed->halo->size);
     for (int dof = 0; dof < problem->pressure_count; dof++) {
-        int at = mixed_pressure_index(self->mixed, dof);
-        double resistance = scaled->unit[at] * scaled->unit[at];
-        double wanted = scaled->x[at] - scaled->rows[at] * resistance;
-        double allowed =
-            self->bounded ? clamp(wanted, problem_lower(problem, dof), problem_upper(problem, dof))
-                          : wanted;
-        self->solution->active_set[dof] = (signed char)((wanted > allowed) - (wanted < allowed));
-        if (self->solution->active_set[dof])
-            scaled->rows[at] = (scaled->x[at] - allowed) / resistance;
-        labels[at] = self->solution->active_set[dof];
-        flows += fabs(scaled->rows[at]);
+        int row = mixed_pressure_index(self->mixed, dof);
+        double resistance = scaled->unit[row] * scaled->unit[row];
+        double wanted = scaled->x[row] - scaled->rows[row] * resistance;
+        signed char side = self->bounded ? active_side(problem, dof, wanted) : 0;
+        if (side != 0)
+            scaled->rows[row] = (scaled->x[row] - active_bound(problem, dof, side)) / resistance;
+
+        self->solution->active_set[dof] = side;
+        is_active[row] = side != 0;
+        imbalance += fabs(scaled->rows[row]);
     }
-    *active = (int)halo_dot(self->mixed->halo, labels, labels);
-    free(labels);
-    return comm_sum_of(problem->comm, flows);
+    *active_count = (int)halo_dot(self->mixed->halo, is_active, is_active);
+    free(is_active);
+    return comm_sum_of(problem->comm, imbalance);
 }
 
 /* convergence_measure, in the scaled unknowns. */
-static double measure(struct paper *self, Vec state, int *active)
+static double measure_residual(struct paper *self, Vec state, int *active_count)
 {
     struct scaled *scaled = self->scaled;
     const struct problem *problem = self->mixed->problem;
     if (!scaled_evaluate(scaled, state))
         return INFINITY;
     self->mixed->extract(self->mixed, scaled->x, scaled->rows, self->solution);
-    double flows = hold_sites(self, active), most[] = {0, scaled->size};
+    double imbalance = find_active_set(self, active_count);
+
+    double largest = 0, range = scaled->size;
     for (int i = 0; i < self->mixed->halo->size; i++) {
-        most[0] = max(most[0], fabs(scaled->rows[i] * scaled->unit[i]));
-        most[1] = max(most[1], fabs(scaled->x[i] / scaled->unit[i]));
+        largest = max(largest, fabs(scaled->rows[i] * scaled->unit[i]));
+        range = max(range, fabs(scaled->x[i] / scaled->unit[i]));
     }
-    comm_max(problem->comm, most, 2);
-    double through = solution_throughflow(problem, self->solution);
-    return convergence_measure((struct residual_summary){.largest = most[0],
-                                                         .range = most[1],
-                                                         .imbalance = through > 0 ? flows : 0,
-                                                         .flow = through});
+    double flow = solution_throughflow(problem, self->solution);
+    return convergence_measure(
+        (struct residual_summary){.largest = comm_max_of(problem->comm, largest),
+                                  .range = comm_max_of(problem->comm, range),
+                                  .imbalance = flow > 0 ? imbalance : 0,
+                                  .flow = flow});
 }
 
-static PetscErrorCode judge(SNES snes, PetscInt step, PetscReal size, PetscReal change,
-                            PetscReal norm, SNESConvergedReason *reason, void *context)
+static PetscErrorCode test_convergence(SNES snes, PetscInt step, PetscReal size, PetscReal change,
+                                       PetscReal norm, SNESConvergedReason *reason, void *context)
 {
     (void)size, (void)change, (void)norm;
     struct paper *self = context;
     Vec state;
     PetscInt linear;
-    int active = 0;
+    int active_count = 0;
     PETSC(SNESGetSolution(snes, &state));
     PETSC(SNESGetLinearSolveIterations(snes, &linear));
     self->progress->newton_iterations = step;
     self->progress->linear_iterations = linear;
-    double residual = measure(self, state, &active);
-    progress_iteration(self->progress, residual, active);
+    double residual = measure_residual(self, state, &active_count);
+    progress_iteration(self->progress, residual, active_count);
     self->solved = residual <= self->tolerance;
     *reason = self->solved ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_ITERATING;
     return 0;
@@ -95,38 +98,45 @@ static PetscErrorCode judge(SNES snes, PetscInt step, PetscReal size, PetscReal 
 /* PETSc holds an unknown only if its row pushes it against the bound. But RT0's mass row does not
  * change when a pressure is cut back to its bound, so round-off would decide, and the steps would
  * cycle. An unknown that has just been cut back is therefore held too. */
-static PetscErrorCode choose_active(SNES snes, IS proposed, IS *chosen, void *context)
+static PetscErrorCode choose_active_set(SNES snes, IS proposed, IS *chosen, void *context)
 {
     (void)proposed;
     struct paper *self = context;
     struct scaled *scaled = self->scaled;
-    enum { VECTORS = 4 };
-    Vec vectors[VECTORS] = {scaled->state, scaled->residual, scaled->lower, scaled->upper};
-    const double *values[VECTORS];
-    PetscInt *rows = NEW(PetscInt, scaled->numbering.owned), count = 0;
-    for (size_t v = 0; v < VECTORS; v++)
-        PETSC(VecGetArrayRead(vectors[v], &values[v]));
+    const double *state, *residual, *lower, *upper;
+    PETSC(VecGetArrayRead(scaled->state, &state));
+    PETSC(VecGetArrayRead(scaled->residual, &residual));
+    PETSC(VecGetArrayRead(scaled->lower, &lower));
+    PETSC(VecGetArrayRead(scaled->upper, &upper));
+
+    PetscInt count = 0;
+    PetscInt *rows = NEW(PetscInt, scaled->numbering.owned);
     for (int i = 0; i < scaled->numbering.owned; i++) {
-        int side = (values[0][i] >= values[3][i]) - (values[0][i] <= values[2][i]);
-        self->was_held[i] = side != 0 && (!self->was_held[i] || side * values[1][i] < 0);
-        if (self->was_held[i])
+        int side = (state[i] >= upper[i]) - (state[i] <= lower[i]);
+        bool pushes_on_bound = side * residual[i] < 0;
+        self->was_active[i] = side != 0 && (pushes_on_bound || !self->was_active[i]);
+        if (self->was_active[i])
             rows[count++] = scaled->numbering.first + i;
     }
-    for (size_t v = 0; v < VECTORS; v++)
-        PETSC(VecRestoreArrayRead(vectors[v], &values[v]));
+
+    PETSC(VecRestoreArrayRead(scaled->state, &state));
+    PETSC(VecRestoreArrayRead(scaled->residual, &residual));
+    PETSC(VecRestoreArrayRead(scaled->lower, &lower));
+    PETSC(VecRestoreArrayRead(scaled->upper, &upper));
     PETSC(ISCreateGeneral(PetscObjectComm((PetscObject)snes), count, rows, PETSC_COPY_VALUES,
                           chosen));
     free(rows);
     return 0;
 }
 
-/* Its norm jumps when the active set changes, which would defeat a line search. */
-static void steady_reduced_space(struct paper *self, SNES snes)
+/* The reduced-space solver's norm jumps when the active set changes, which would defeat a line
+ * search. */
+static void configure_reduced_space(struct paper *self, SNES snes)
 {
     SNESLineSearch search;
     PETSC(SNESGetLineSearch(snes, &search));
     PETSC(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
-    PETSC(SNESVISetRedundancyCheck(snes, choose_active, self));
+    PETSC(SNESVISetRedundancyCheck(snes, choose_active_set, self));
 }
 
 static void run_snes(struct paper *self)
@@ -141,9 +151,9 @@ static void run_snes(struct paper *self)
     field_split_attach(&split, snes, self->scaled->pressures);
     PETSC(SNESSetFromOptions(snes));
     PETSC(SNESSetTolerances(snes, 0, 0, 0, MAX_STEPS, -1));
-    PETSC(SNESSetConvergenceTest(snes, judge, self, NULL));
+    PETSC(SNESSetConvergenceTest(snes, test_convergence, self, NULL));
     if (self->bounded && self->vi == VI_REDUCED_SPACE)
-        steady_reduced_space(self, snes);
+        configure_reduced_space(self, snes);
     if (self->bounded)
         PETSC(SNESVISetVariableBounds(snes, self->scaled->lower, self->scaled->upper));
     PETSC(SNESSolve(snes, NULL, self->scaled->state));
@@ -160,10 +170,10 @@ static void explain_failure(const struct paper *self, struct error *err)
         struct job_solver options = {.linear = LINEAR_AUTO, .tolerance = self->tolerance};
         struct method *other = method_auto(self->discretization, problem, &options, &silence, err);
         struct solution *solution = other->solve(other, self->bounded, err);
-        bool has_none = !solution && err->code == ERROR_NO_SOLUTION;
+        bool has_no_solution = !solution && err->code == ERROR_NO_SOLUTION;
         solution_destroy(solution);
         other->destroy(other);
-        if (has_none)
+        if (has_no_solution)
             return;
     }
     error_fill(
@@ -204,7 +214,7 @@ static void destroy(struct method *method)
     struct paper *self = (struct paper *)method;
     scaled_destroy(self->scaled);
     self->mixed->destroy(self->mixed);
-    free(self->was_held);
+    free(self->was_active);
     free(self);
 }
 
@@ -223,7 +233,7 @@ struct method *method_paper(const struct discretization *discretization,
                        .vi = options->vi,
                        .tolerance = options->tolerance,
                        .progress = progress};
-    self->was_held = NEW(bool, self->scaled->numbering.owned);
+    self->was_active = NEW(bool, self->scaled->numbering.owned);
     PETSC(PetscOptionsInsertString(NULL, OPTIONS));
     return &self->method;
 }
