@@ -25,6 +25,7 @@ static const struct {
     [MULTIGRID_NODAL_SPACE] = {1000, 100, 25, 6, 200},
     [MULTIGRID_FULL] = {4000, 50, 8, 6, 200},
     /* These are near to linear, and BoomerAMG follows an anisotropy that lies along the grid. */
+    [MULTIGRID_AGGREGATION] = {1400, 40, 0, 1.5, 30},
     [MULTIGRID_TWO_POINT] = {5000, 20, 0, 1.5, 30},
 };
 
@@ -68,7 +69,8 @@ double cost_of_multigrid(enum multigrid_kind kind, const struct spd_options *opt
     double iterations = kinds[kind].iterations;
     if (kinds[kind].per_stretch > 0)
         iterations += kinds[kind].per_stretch * stretch;
-    return START_COST + iterations * cost_of_iteration(kind, unknowns);
+    double start = kind == MULTIGRID_AGGREGATION ? 0 : START_COST;
+    return start + iterations * cost_of_iteration(kind, unknowns);
 }
 
 double cost_of_direct(enum multigrid_kind kind, struct cholesky_cost factor)

@@ -11,7 +11,8 @@
 enum multigrid_kind {
     MULTIGRID_NODAL_SPACE, /* Relaxation on the faces, and BoomerAMG on the nodes. */
     MULTIGRID_FULL,        /* BoomerAMG on all the unknowns of a sum of elements. */
-    MULTIGRID_TWO_POINT
+    MULTIGRID_AGGREGATION, /* The K-cycle, on a two-point matrix that one rank has. */
+    MULTIGRID_TWO_POINT    /* BoomerAMG on a two-point matrix. */
 };
 
 /* The kind to start with, for a sum of elements. */

@@ -10,6 +10,7 @@
 #include "base/memory.h"
 #include "linear/amg.h"
 #include "linear/cost.h"
+#include "linear/k_cycle.h"
 #include "linear/ksp.h"
 #include "linear/stars.h"
 #include "linear/two_level.h"
@@ -48,11 +49,12 @@ struct spd_solver {
     double spent;            /* By multigrid so far. */
     double changed_fraction; /* Of the elements, since the hierarchy was built. */
 
-    /* One of these four does the work. */
+    /* One of these five does the work. */
     struct cholesky *cholesky;
     struct ksp *ksp;
     struct two_level *two_level;
     struct amg *amg;
+    struct k_cycle *k_cycle;
     /* Helpers: of the first for a two-point matrix, and of the third. */
     struct stars *stars;
     struct nodal_space *nodal;
@@ -99,7 +101,9 @@ static void start_multigrid(struct spd_solver *self)
     const struct spd_options *options = &self->options;
     bool is_plain = options->method == LINEAR_PETSC;
     self->changed_fraction = INFINITY;
-    if (self->two_point) {
+    if (self->kind == MULTIGRID_AGGREGATION) {
+        self->k_cycle = k_cycle_create(self->two_point);
+    } else if (self->two_point) {
         self->ksp = ksp_create_two_point(self->two_point, !is_plain);
     } else if (is_plain) {
         self->ksp = ksp_create(self->elements);
@@ -119,10 +123,12 @@ static void stop_multigrid(struct spd_solver *self)
     ksp_destroy(self->ksp);
     two_level_destroy(self->two_level);
     amg_destroy(self->amg);
+    k_cycle_destroy(self->k_cycle);
     nodal_space_destroy(self->nodal);
     self->ksp = NULL;
     self->two_level = NULL;
     self->amg = NULL;
+    self->k_cycle = NULL;
     self->nodal = NULL;
 }
 
@@ -161,11 +167,12 @@ struct spd_solver *spd_create_two_point(const struct two_point_matrix *matrix,
                                         const struct spd_options *options)
 {
     assert(matrix->first_cell + matrix->cell_count <= matrix->halo->size);
+    bool aggregates = matrix->halo->comm.size == 1 && options->method != LINEAR_PETSC;
     struct spd_solver *self = NEW(struct spd_solver, 1);
     *self = (struct spd_solver){.halo = matrix->halo,
                                 .options = *options,
                                 .two_point = matrix,
-                                .kind = MULTIGRID_TWO_POINT};
+                                .kind = aggregates ? MULTIGRID_AGGREGATION : MULTIGRID_TWO_POINT};
     choose_method(self, two_point_separator_size(matrix));
     return self;
 }
@@ -215,6 +222,8 @@ static void update_multigrid(struct spd_solver *self, const bool changed[])
         ksp_update(self->ksp);
     else if (self->amg)
         amg_update(self->amg);
+    else if (self->k_cycle)
+        k_cycle_update(self->k_cycle);
     else
         two_level_update(self->two_level, is_stale);
 }
@@ -239,7 +248,7 @@ static void review_method(struct spd_solver *self, int iterations, double reduct
     self->spent += iterations * cost_of_iteration(self->kind, self->unknowns);
     double digits = -log10(reduction);
     bool has_stalled = iterations >= 2 * SLOW_DIGIT && !(digits * SLOW_DIGIT > iterations);
-    bool is_sturdiest = self->kind != MULTIGRID_NODAL_SPACE;
+    bool is_sturdiest = self->kind == MULTIGRID_FULL || self->kind == MULTIGRID_TWO_POINT;
 
     bool may_leave = may_choose_direct(self) || (has_stalled && is_sturdiest);
     if (may_leave && try_direct(self, self->spent)) {
@@ -247,7 +256,7 @@ static void review_method(struct spd_solver *self, int iterations, double reduct
         spd_update(self, NULL);
     } else if (has_stalled && !is_sturdiest) {
         stop_multigrid(self);
-        self->kind = MULTIGRID_FULL;
+        self->kind = self->two_point ? MULTIGRID_TWO_POINT : MULTIGRID_FULL;
         start_multigrid(self);
         spd_update(self, NULL);
     }
@@ -261,6 +270,9 @@ static int solve_by_multigrid(struct spd_solver *self, const double rhs[], doubl
     double target = TOLERANCE_MARGIN * tolerance;
     if (self->ksp)
         iterations = ksp_solve(self->ksp, rhs, solution, target, MAX_ITERATIONS, &reduction);
+    else if (self->k_cycle)
+        iterations =
+            k_cycle_solve(self->k_cycle, rhs, solution, target, MAX_ITERATIONS, &reduction);
     else if (self->two_level)
         iterations =
             two_level_solve(self->two_level, rhs, solution, target, MAX_ITERATIONS, &reduction);
