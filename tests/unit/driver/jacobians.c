@@ -1,8 +1,5 @@
 /* Every Jacobian against central differences of its residual, on problems that use every term. */
-#include "unit.h"
-
-#include "base/memory.h"
-#include "driver/simulation.h"
+#include "fixture.h"
 
 #include <stdio.h>
 
@@ -34,14 +31,6 @@ static const char *const DRIVE[] = {
                     "'sources': [{'pressure': 0.1, 'where': 'x > 2 && y > 1'}],"
                     "'bounds': {'lower': -0.3, 'upper': 0.2}"};
 
-struct fixture {
-    struct job *job;
-    struct progress silence;
-    struct run run;
-    struct simulation *simulation;
-    struct problem *problem;
-};
-
 static void pose(struct fixture *f, int dim, const char *law, enum drive drive,
                  enum formulation formulation)
 {
@@ -51,33 +40,7 @@ static void pose(struct fixture *f, int dim, const char *law, enum drive drive,
              "{%s, %s, 'formulation': '%s',"
              " 'fluid': {'viscosity': 2, 'density': 1, 'law': '%s', 'beta': 0.3}}",
              geometry, DRIVE[drive], formulation_name(formulation), law);
-    for (char *c = text; *c; c++)
-        if (*c == '\'')
-            *c = '"';
-
-    static const struct inputs inputs = {"."};
-    struct findings findings = {0};
-    struct error err;
-    json_t *document = job_parse(text, strlen(text), &err);
-    *f = (struct fixture){job_read(document, &findings)};
-    assert_non_null(f->job);
-    f->run =
-        (struct run){.comm = COMM_SELF, .job = f->job, .inputs = &inputs, .progress = &f->silence};
-    assert_int_equal(run_make_model(&f->run), 0);
-    f->simulation = simulation_create(&f->run, formulation, &findings);
-    assert_non_null(f->simulation);
-    if (simulation_pose(f->simulation, false, &err) < 0)
-        fail_msg("%s", err.message);
-    f->problem = f->simulation->problem;
-    findings_clear(&findings);
-    json_decref(document);
-}
-
-static void release(struct fixture *f)
-{
-    simulation_destroy(f->simulation);
-    run_clear(&f->run);
-    job_destroy(f->job);
+    fixture_pose(f, text);
 }
 
 enum { MAX_SIZE = 512 };
@@ -167,7 +130,7 @@ static void check_formulation(enum formulation formulation, enum drive last_driv
                 check_scheme(&f, true);
                 if (f.simulation->discretization->create_mixed && drive != GROUNDWATER)
                     check_mixed(&f);
-                release(&f);
+                fixture_clear(&f);
             }
 }
 

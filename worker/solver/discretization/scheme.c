@@ -24,6 +24,7 @@ void scheme_allocate_state(struct scheme *scheme, const struct halo *halo, int b
     scheme->block = block;
     scheme->scale = NEW(double, halo->size);
     scheme->conductance = NEW(double, scheme->map.halo->size);
+    scheme->active_set = NEW(signed char, scheme->problem->pressure_count);
 }
 
 void scheme_clear(struct scheme *scheme)
@@ -34,6 +35,7 @@ void scheme_clear(struct scheme *scheme)
     free(scheme->mobility_in_matrix);
     free(scheme->scale);
     free(scheme->conductance);
+    free(scheme->active_set);
 }
 
 struct spd_options scheme_solver_options(const struct scheme *scheme, enum linear_method method)

@@ -48,10 +48,11 @@ struct scheme {
     struct spd_solver *pressure_solver;
 
     /* The state that `evaluate` leaves. */
-    double *scale;       /* By unknown: turns its residual into a pressure. */
-    double *conductance; /* By unknown of the map: turns that pressure into a flow. */
-    double flow;         /* The scale of the flows, in m^3/s. */
-    int active_count;    /* Pressure DOFs at a bound. */
+    double *scale;           /* By unknown: turns its residual into a pressure. */
+    double *conductance;     /* By unknown of the map: turns that pressure into a flow. */
+    double flow;             /* The scale of the flows, in m^3/s. */
+    signed char *active_set; /* By pressure DOF, as in struct solution. */
+    int active_count;        /* Pressure DOFs at a bound. */
 };
 
 /* Makes `problem` the scheme's, and gives x its given values. It may differ from the first one in

@@ -143,9 +143,12 @@ double gmres_solve(struct gmres *gmres, double residual[], double x[], double to
 
 void gmres_clear(struct gmres *gmres)
 {
-    for (int k = 0; k < GMRES_RESTART; k++) {
+    for (int k = 0; k <= GMRES_RESTART; k++) {
         free(gmres->basis[k]);
-        free(gmres->directions[k]);
+        gmres->basis[k] = NULL;
     }
-    free(gmres->basis[GMRES_RESTART]);
+    for (int k = 0; k < GMRES_RESTART; k++) {
+        free(gmres->directions[k]);
+        gmres->directions[k] = NULL;
+    }
 }

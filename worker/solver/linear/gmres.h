@@ -24,4 +24,5 @@ struct gmres {
 double gmres_solve(struct gmres *gmres, double residual[], double x[], double tolerance,
                    int max_iterations);
 
+/* Releases its vectors, which a later solve makes again. */
 void gmres_clear(struct gmres *gmres);

@@ -4,6 +4,7 @@
 #include "nonlinear/continuation.h"
 #include "nonlinear/kirchhoff.h"
 #include "nonlinear/method.h"
+#include "nonlinear/patches.h"
 
 struct automatic {
     struct method method;
@@ -64,6 +65,8 @@ static int converge(struct automatic *self, bool bounded, struct error *err)
 {
     const struct problem *problem = self->problem;
     self->scheme->bounded = bounded;
+    if (bounded && !self->newton.patches)
+        self->newton.patches = patches_create(self->discretization, self->scheme);
     if (self->has_start) {
         scheme_pose(self->scheme, problem, self->x);
         if (newton_solve(&self->newton, self->x, self->tolerance))
@@ -97,6 +100,10 @@ static struct solution *solve(struct method *method, bool bounded, struct error 
     self->has_start = converge(self, bounded, err) == 0;
     if (!self->has_start)
         return NULL;
+
+    /* A large steady job would otherwise have its peak of memory here. */
+    if (!self->problem->storage.capacity)
+        newton_clear(&self->newton);
     struct solution *solution = solution_create(self->problem);
     self->scheme->calls->extract(self->scheme, self->x, solution);
     return solution;
@@ -117,6 +124,7 @@ static const char *linear_name(const struct method *method)
 static void destroy(struct method *method)
 {
     struct automatic *self = (struct automatic *)method;
+    patches_destroy(self->newton.patches);
     newton_clear(&self->newton);
     self->scheme->calls->destroy(self->scheme);
     free(self->x);
@@ -141,7 +149,7 @@ struct method *method_auto(const struct discretization *discretization,
                                .discretization = discretization,
                                .problem = problem,
                                .scheme = scheme,
-                               .newton = newton_create(scheme, progress),
+                               .newton = {.scheme = scheme, .progress = progress},
                                .tolerance = options->tolerance,
                                .x = NEW(double, scheme->halo->size)};
     return &self->method;

@@ -10,8 +10,10 @@
 
 #include "base/memory.h"
 #include "nonlinear/convergence.h"
+#include "nonlinear/patches.h"
 
 #include <float.h>
+#include <string.h>
 
 enum {
     MAX_STEPS = 400,
@@ -46,6 +48,11 @@ static const double ROUND_OFF = 4 * DBL_EPSILON;
  * would switch them on its own error. */
 static const double SWITCHING_MEASURE = 1e-4;
 
+/* A patch is solved only until its norm has fallen to this fraction, since the potentials around it
+ * are not yet right. Both were found as the constants of nonlinear/patches.c were. */
+static const double SETTLED_FRACTION = 0.03;
+enum { MAX_SETTLING_STEPS = 12 };
+
 static void multiply(void *context, const double v[], double product[])
 {
     struct scheme *scheme = ((struct newton *)context)->scheme;
@@ -60,29 +67,36 @@ static void precondition(void *context, const double r[], double z[], double tol
         newton->scheme->calls->precondition(newton->scheme, r, z, tolerance);
 }
 
-struct newton newton_create(struct scheme *scheme, struct progress *progress)
+static void allocate_vectors(struct newton *newton)
 {
-    int size = scheme->halo->size;
-    struct newton newton = {.scheme = scheme,
-                            .progress = progress,
-                            .residual = NEW(double, size),
-                            .step = NEW(double, size),
-                            .trial = NEW(double, size),
-                            .scale = NEW(double, size)};
-    newton.gmres = (struct gmres){.halo = scheme->halo,
-                                  .scale = newton.scale,
-                                  .multiply = multiply,
-                                  .precondition = precondition};
-    return newton;
+    if (newton->residual)
+        return;
+    size_t size = newton->scheme->halo->size;
+    newton->residual = NEW(double, 4 * size);
+    newton->step = newton->residual + size;
+    newton->trial = newton->step + size;
+    newton->scale = newton->trial + size;
+    newton->gmres = (struct gmres){.halo = newton->scheme->halo,
+                                   .scale = newton->scale,
+                                   .multiply = multiply,
+                                   .precondition = precondition};
 }
 
 void newton_clear(struct newton *newton)
 {
     gmres_clear(&newton->gmres);
     free(newton->residual);
-    free(newton->step);
-    free(newton->trial);
-    free(newton->scale);
+    newton->residual = NULL;
+}
+
+/* False if the viscosity is not positive at x. */
+static bool evaluate(struct newton *newton, const double x[])
+{
+    struct scheme *scheme = newton->scheme;
+    bool is_valid = scheme->calls->evaluate(scheme, x, newton->residual);
+    if (newton->residual_offset)
+        vector_add(scheme->halo->size, newton->residual, 1, newton->residual_offset);
+    return is_valid;
 }
 
 /* convergence_measure for the x last evaluated. The flows that a relative error of `round_off` in
@@ -164,7 +178,7 @@ static bool try_length(struct newton *newton, const double x[], double length)
     struct scheme *scheme = newton->scheme;
     for (int i = 0; i < scheme->halo->size; i++)
         newton->trial[i] = x[i] + length * newton->step[i];
-    return scheme->calls->evaluate(scheme, newton->trial, newton->residual);
+    return evaluate(newton, newton->trial);
 }
 
 /* Backtracking: the longest of the step, half of it, and so on, that brings the norm below `limit`.
@@ -236,20 +250,17 @@ static double choose_forcing(const struct scheme *scheme, const struct history *
         return clamp(awaits_review ? max(enough, before_switching) : enough, 1e-10,
                      LOOSEST_FORCING);
     }
-    if (history->is_careful)
-        return CAREFUL_FORCING;
     double ratio = history->step > 0 ? measure / history->previous_measure : 1;
     return min(LOOSEST_FORCING, max(max(ratio * ratio, TIGHTEST_FORCING), enough));
 }
 
 /* Finds a step and a length for it, and moves x there. Returns false if there is none. */
-static bool take_step(struct newton *newton, struct history *history, double x[], double measure,
-                      double tolerance)
+static bool take_step(struct newton *newton, struct history *history, double x[], double forcing)
 {
     struct scheme *scheme = newton->scheme;
     if (scheme->bounded && history->step >= history->best_step + STEPS_BEFORE_CARE)
         history->is_careful = true;
-    double norm = find_step(newton, x, choose_forcing(scheme, history, measure, tolerance));
+    double norm = find_step(newton, x, history->is_careful ? CAREFUL_FORCING : forcing);
     newton->progress->newton_iterations++;
 
     history->norms[history->step % NORM_MEMORY] = norm;
@@ -271,7 +282,6 @@ static bool take_step(struct newton *newton, struct history *history, double x[]
     }
 
     vector_copy(scheme->halo->size, x, newton->trial);
-    history->previous_measure = measure;
     history->step++;
     return true;
 }
@@ -288,12 +298,25 @@ static bool polish(struct newton *newton, double x[], double tolerance)
                              measure_residual(newton, newton->trial, ROUND_OFF) <= tolerance;
         double next = has_converged ? measure_residual(newton, newton->trial, 0) : INFINITY;
         if (!(next < PROGRESS * strict))
-            return scheme->calls->evaluate(scheme, x, newton->residual);
+            return evaluate(newton, x);
 
         newton->progress->newton_iterations++;
         vector_copy(scheme->halo->size, x, newton->trial);
         strict = next;
     }
+    return true;
+}
+
+/* Moves x by solving the patches where the last step changed the active set, and evaluates it. */
+static bool relax_patches(struct newton *newton, double x[])
+{
+    int size = newton->scheme->halo->size;
+    vector_copy(size, newton->trial, x);
+    if (!patches_relax(newton->patches, newton->trial, newton->residual))
+        return true;
+    if (!evaluate(newton, newton->trial))
+        return evaluate(newton, x);
+    vector_copy(size, x, newton->trial);
     return true;
 }
 
@@ -303,7 +326,7 @@ enum outcome { CONVERGED, SWITCHED, FAILED };
 static enum outcome iterate(struct newton *newton, double x[], double tolerance)
 {
     struct scheme *scheme = newton->scheme;
-    if (!scheme->calls->evaluate(scheme, x, newton->residual))
+    if (!evaluate(newton, x))
         return FAILED;
 
     struct history history = {.best_norm = INFINITY};
@@ -316,13 +339,19 @@ static enum outcome iterate(struct newton *newton, double x[], double tolerance)
             return SWITCHED;
         if (measure <= tolerance)
             return polish(newton, x, tolerance) ? CONVERGED : FAILED;
-        if (!take_step(newton, &history, x, measure, tolerance))
+
+        bool uses_patches = newton->patches && scheme->bounded && !history.is_careful;
+        if (uses_patches)
+            patches_note_active_set(newton->patches);
+        if (!take_step(newton, &history, x, choose_forcing(scheme, &history, measure, tolerance)))
+            break;
+        history.previous_measure = measure;
+        if (uses_patches && !relax_patches(newton, x))
             break;
     }
 
     /* A rate that the rock cannot take has no solution, but its limit may have been passed. */
-    bool has_switched = scheme->forcing.can_switch &&
-                        scheme->calls->evaluate(scheme, x, newton->residual) &&
+    bool has_switched = scheme->forcing.can_switch && evaluate(newton, x) &&
                         scheme_switch(scheme, x, SWITCHING_MEASURE);
     return has_switched ? SWITCHED : FAILED;
 }
@@ -330,8 +359,35 @@ static enum outcome iterate(struct newton *newton, double x[], double tolerance)
 bool newton_solve(struct newton *newton, double x[], double tolerance)
 {
     assert(tolerance > 0);
+    allocate_vectors(newton);
     enum outcome outcome = SWITCHED;
     for (int switches = 0; outcome == SWITCHED && switches <= MAX_SWITCHES; switches++)
         outcome = iterate(newton, x, tolerance);
     return outcome == CONVERGED;
+}
+
+void newton_settle(struct newton *newton, double x[])
+{
+    struct scheme *scheme = newton->scheme;
+    assert(scheme->bounded && scheme->halo->comm.size == 1);
+    allocate_vectors(newton);
+    if (!evaluate(newton, x))
+        return;
+
+    size_t count = scheme->problem->pressure_count;
+    signed char *before = NEW(signed char, count);
+    struct history history = {.best_norm = INFINITY};
+    double first_norm = 0;
+    while (history.step < MAX_SETTLING_STEPS) {
+        memcpy(before, scheme->active_set, count);
+        history.best_step = history.step; /* A rising norm is no reason for care here. */
+        if (!take_step(newton, &history, x, LOOSEST_FORCING) || history.is_careful)
+            break;
+        if (history.step == 1)
+            first_norm = history.norms[0];
+        bool has_settled = memcmp(before, scheme->active_set, count) == 0;
+        if (has_settled || scaled_norm(newton) <= SETTLED_FRACTION * first_norm)
+            break;
+    }
+    free(before);
 }

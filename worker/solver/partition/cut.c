@@ -29,8 +29,12 @@ struct local_list {
 };
 
 struct cutter {
-    const struct model *model;
+    /* What is cut. */
+    const struct mesh *whole;
+    const int *cell_tensor;
+    double *const *values;
     const struct labels *labels;
+
     int rank;           /* Whose subdomain comes next. */
     int *order, *start; /* From graph_partition. */
     int *position;      /* Of each cell in `order`. */
@@ -62,7 +66,11 @@ struct cutter *cutter_create(const struct model *model, const struct labels *lab
 {
     const struct mesh *mesh = model->mesh;
     struct cutter *cutter = NEW(struct cutter, 1);
-    *cutter = (struct cutter){.model = model, .labels = labels, .start = NEW(int, ranks + 1)};
+    *cutter = (struct cutter){.whole = mesh,
+                              .cell_tensor = model->cell_tensor,
+                              .values = model->values,
+                              .labels = labels,
+                              .start = NEW(int, ranks + 1)};
     cutter->order = graph_partition(mesh, ranks, cutter->start);
     cutter->position = NEW(int, mesh->cell_count);
     for (int i = 0; i < mesh->cell_count; i++)
@@ -115,8 +123,7 @@ static inline int meet(struct registry *registry, int rank, int id, struct local
     return entity->local;
 }
 
-/* NULL for NULL. */
-static void *pick_rows(const void *rows, size_t row_size, const int ids[], int count)
+void *pick_rows(const void *rows, size_t row_size, const int ids[], int count)
 {
     if (!rows)
         return NULL;
@@ -128,7 +135,7 @@ static void *pick_rows(const void *rows, size_t row_size, const int ids[], int c
 
 static void cut_nodes(struct cutter *cutter, struct subdomain *subdomain)
 {
-    const struct mesh *whole = cutter->model->mesh;
+    const struct mesh *whole = cutter->whole;
     struct mesh *mesh = &subdomain->mesh;
     size_t corners = mesh->dimension + 1;
     struct local_list nodes = {0};
@@ -192,7 +199,7 @@ static void copy_faces(const struct mesh *whole, const int face_ids[], struct su
 
 static void cut_faces(struct cutter *cutter, struct subdomain *subdomain)
 {
-    const struct mesh *whole = cutter->model->mesh;
+    const struct mesh *whole = cutter->whole;
     struct mesh *mesh = &subdomain->mesh;
     struct local_list faces = {0};
     int *of_cell = mesh->faces.of_cell = NEW(int, mesh_first_side(mesh, mesh->cell_count));
@@ -231,23 +238,20 @@ static void cut_labels(const struct cutter *cutter, struct subdomain *subdomain)
         }
 }
 
-struct subdomain *cutter_next(struct cutter *cutter)
+/* All of a subdomain but its labels. */
+static struct subdomain *cut_cells(struct cutter *cutter, const int cells[], int count)
 {
-    const struct model *model = cutter->model;
-    const struct mesh *whole = model->mesh;
-    int first = cutter->start[cutter->rank];
-    int count = cutter->start[cutter->rank + 1] - first;
-
+    const struct mesh *whole = cutter->whole;
     struct subdomain *subdomain = NEW(struct subdomain, 1);
     subdomain->mesh = (struct mesh){
         .dimension = whole->dimension, .plane_offset = whole->plane_offset, .cell_count = count};
     memcpy(subdomain->mesh.axes, whole->axes, sizeof whole->axes);
     memcpy(subdomain->centre, cutter->centre, sizeof cutter->centre);
-    subdomain->cell_id = memory_copy(cutter->order + first, count, sizeof(int));
-    subdomain->cell_tensor = pick_rows(model->cell_tensor, sizeof(int), subdomain->cell_id, count);
+    subdomain->cell_id = memory_copy(cells, count, sizeof(int));
+    subdomain->cell_tensor = pick_rows(cutter->cell_tensor, sizeof(int), subdomain->cell_id, count);
     for (int p = 0; p < CELL_PROPERTY_COUNT; p++)
         subdomain->values[p] =
-            pick_rows(model->values[p], cell_properties[p].components * sizeof(double),
+            pick_rows(cutter->values[p], cell_properties[p].components * sizeof(double),
                       subdomain->cell_id, count);
 
     if (mesh_is_simplicial(whole))
@@ -255,7 +259,29 @@ struct subdomain *cutter_next(struct cutter *cutter)
     else
         cut_whole_cells(whole, subdomain);
     cut_faces(cutter, subdomain);
+    return subdomain;
+}
+
+struct subdomain *cutter_next(struct cutter *cutter)
+{
+    int first = cutter->start[cutter->rank];
+    int count = cutter->start[cutter->rank + 1] - first;
+    struct subdomain *subdomain = cut_cells(cutter, cutter->order + first, count);
     cut_labels(cutter, subdomain);
     cutter->rank++;
     return subdomain;
+}
+
+struct subdomain *cut_part(const struct subdomain *whole, const int cells[], int count)
+{
+    struct cutter cutter = {.whole = &whole->mesh,
+                            .cell_tensor = whole->cell_tensor,
+                            .values = whole->values,
+                            .nodes = registry_create(whole->mesh.node_count, 1),
+                            .faces = registry_create(whole->mesh.faces.count, 1)};
+    memcpy(cutter.centre, whole->centre, sizeof cutter.centre);
+    struct subdomain *part = cut_cells(&cutter, cells, count);
+    free(cutter.nodes.entities);
+    free(cutter.faces.entities);
+    return part;
 }

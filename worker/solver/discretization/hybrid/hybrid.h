@@ -23,7 +23,6 @@ struct hybrid {
     struct cell_state *states;
     double *flux;           /* By side. */
     struct inflow *inflows; /* By perforation. */
-    signed char *active_set;
 
     bool *held_in_matrix;     /* By cell. */
     double *unit_conductance; /* By unknown: scheme.conductance for a relative viscosity of 1. */

@@ -111,7 +111,7 @@ KERNEL bool solve_cell(struct hybrid *self, struct cell_view cell, const double 
 
     double dlog_viscosity = viscosity_slope(problem->viscosity, viscosity) * mobility;
     double stiffness = mobility * conductance - dlog_viscosity * outflow - dependent.by_cell;
-    self->active_set[c] = side;
+    self->scheme.active_set[c] = side;
     self->states[c] = (struct cell_state){.potential = potential,
                                           .mobility = mobility,
                                           .dlog_viscosity = dlog_viscosity,
@@ -134,7 +134,7 @@ KERNEL void add_cells(int fixed, struct hybrid *self, const double x[], double r
     for (int c = 0; c < problem->mesh->cell_count; c++) {
         struct cell_view cell = view_cell(fixed, self, c);
         invalid += !solve_cell(self, cell, x, values, flows, tally);
-        active += self->active_set[c] != 0;
+        active += self->scheme.active_set[c] != 0;
 
         hybrid_cell_diagonal(cell.face_count, cell.numbers, values);
         for (int k = 0; k < cell.face_count; k++) {

@@ -69,7 +69,7 @@ static void extract(struct scheme *scheme, const double x[], struct solution *so
     const struct problem *problem = scheme->problem;
     int cell_count = problem->mesh->cell_count;
     vector_copy(mesh_first_side(problem->mesh, cell_count), solution->flux, self->flux);
-    memcpy(solution->active_set, self->active_set, cell_count);
+    memcpy(solution->active_set, self->scheme.active_set, cell_count);
     for (int c = 0; c < cell_count; c++)
         solution->potential[c] = self->states[c].potential;
     vector_copy(problem_global_count(problem), solution->globals, x);
@@ -84,7 +84,6 @@ static void destroy(struct scheme *scheme)
     free(self->states);
     free(self->flux);
     free(self->inflows);
-    free(self->active_set);
     free(self->held_in_matrix);
     free(self->unit_conductance);
     free(self->scratch);
@@ -130,7 +129,6 @@ struct scheme *hybrid_scheme_create(const struct problem *problem, struct hybrid
     self->states = NEW(struct cell_state, mesh->cell_count);
     self->flux = NEW(double, mesh_first_side(mesh, mesh->cell_count));
     self->inflows = NEW(struct inflow, scheme->map.perforation_count);
-    self->active_set = NEW(signed char, mesh->cell_count);
     self->held_in_matrix = NEW(bool, mesh->cell_count);
     self->unit_conductance = NEW(double, scheme->halo->size);
     self->scratch = NEW(double, 2 * (size_t)cells.max_faces);

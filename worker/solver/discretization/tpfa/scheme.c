@@ -26,7 +26,6 @@ struct tpfa {
     /* For the x last evaluated. */
     double (
         *slopes)[2]; /* By connection: dq/dp_i and -dq/dp_j. NULL if the viscosity is constant. */
-    signed char *active_set;
 
     /* By unknown. */
     double *unit_conductance; /* The sum of its connections' conductances. */
@@ -155,14 +154,14 @@ static void find_active_set(struct tpfa *self, const double x[], double residual
     struct scheme *scheme = &self->scheme;
     const struct problem *problem = scheme->problem;
     int count = 0;
-    memset(self->active_set, 0, problem->mesh->cell_count);
+    memset(scheme->active_set, 0, problem->mesh->cell_count);
     for (int cell = 0; cell < problem->mesh->cell_count && scheme->bounded; cell++) {
         int unknown = scheme->map.first_cell + cell;
         double wanted = x[unknown] - residual[unknown] * scheme->scale[unknown];
         if (scheme->forcing.is_fixed[unknown] || active_side(problem, cell, wanted) == 0)
             continue;
-        self->active_set[cell] = active_side(problem, cell, wanted);
-        double bound = active_bound(problem, cell, self->active_set[cell]);
+        scheme->active_set[cell] = active_side(problem, cell, wanted);
+        double bound = active_bound(problem, cell, scheme->active_set[cell]);
         scheme->scale[unknown] = scale_of_conductance(self->unit_conductance[unknown]);
         residual[unknown] = (x[unknown] - bound) / scheme->scale[unknown];
         count++;
@@ -230,11 +229,11 @@ static bool linearize(struct scheme *scheme, const double x[], double step[])
 
     vector_zero(scheme->halo->size, step);
     for (int cell = 0; cell < problem->mesh->cell_count; cell++) {
-        if (!self->active_set[cell])
+        if (!scheme->active_set[cell])
             continue;
         int unknown = scheme->map.first_cell + cell;
         self->is_fixed[unknown] = true;
-        step[unknown] = active_bound(problem, cell, self->active_set[cell]) - x[unknown];
+        step[unknown] = active_bound(problem, cell, scheme->active_set[cell]) - x[unknown];
     }
     spd_update(scheme->pressure_solver, NULL);
     return scheme->active_count > 0;
@@ -264,7 +263,7 @@ static void multiply(struct scheme *scheme, const double v[], double product[])
     halo_add(scheme->halo, product);
     forcing_clear_fixed(&scheme->forcing, product);
     for (int cell = 0; cell < problem->mesh->cell_count && scheme->active_count > 0; cell++)
-        if (self->active_set[cell])
+        if (scheme->active_set[cell])
             product[first_cell + cell] = v[first_cell + cell] / scheme->scale[first_cell + cell];
 }
 
@@ -304,7 +303,7 @@ static void extract(struct scheme *scheme, const double x[], struct solution *so
     int cell_count = problem->mesh->cell_count;
     vector_copy(problem_global_count(problem), solution->globals, x);
     vector_copy(cell_count, solution->potential, x + scheme->map.first_cell);
-    memcpy(solution->active_set, self->active_set, cell_count);
+    memcpy(solution->active_set, scheme->active_set, cell_count);
     extract_fluxes(self, x, solution->flux);
     forcing_balance(&scheme->forcing, problem, x, solution);
     if (!scheme->bounded)
@@ -323,7 +322,6 @@ static void destroy(struct scheme *scheme)
     scheme_clear(scheme);
     connections_clear(&self->connections);
     free(self->slopes);
-    free(self->active_set);
     free(self->unit_conductance);
     free(self->viscosity);
     free(self->diagonal);
@@ -355,7 +353,6 @@ struct scheme *tpfa_scheme_create(const struct problem *problem, enum linear_met
         self->slopes = memory_new(self->connections.count, sizeof *self->slopes);
         self->viscosity = NEW(double, size);
     }
-    self->active_set = NEW(signed char, problem->mesh->cell_count);
     self->unit_conductance = NEW(double, size);
     self->diagonal = NEW(double, size);
     self->is_fixed = NEW(bool, size);

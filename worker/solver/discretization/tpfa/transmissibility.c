@@ -25,7 +25,7 @@ struct side_geometry {
     double arm[3]; /* d */
 };
 
-static struct side_geometry load_side(const struct mesh *mesh, int cell, int side,
+KERNEL struct side_geometry load_side(const struct mesh *mesh, int cell, int side,
                                       const double cell_centroid[3])
 {
     struct side_geometry geometry;
@@ -35,15 +35,15 @@ static struct side_geometry load_side(const struct mesh *mesh, int cell, int sid
     return geometry;
 }
 
-static double half_transmissibility(int dim, const struct matrix *permeability,
+KERNEL double half_transmissibility(const struct matrix *permeability,
                                     const struct side_geometry *side)
 {
     double flux[3];
-    matrix_multiply(dim, permeability, side->normal, flux);
-    double arm_squared = dot(dim, side->arm, side->arm);
-    double half = fabs(dot(dim, flux, side->arm)) / arm_squared;
+    matrix_multiply(3, permeability, side->normal, flux);
+    double arm_squared = dot(3, side->arm, side->arm);
+    double half = fabs(dot(3, flux, side->arm)) / arm_squared;
     double normal_part =
-        dot(dim, flux, side->normal) / sqrt(dot(dim, side->normal, side->normal) * arm_squared);
+        dot(3, flux, side->normal) / sqrt(dot(3, side->normal, side->normal) * arm_squared);
     return max(half, LEAST_FRACTION * normal_part);
 }
 
@@ -55,7 +55,7 @@ static double half_resistance(const struct problem *problem, int cell, int side,
     if (face_is_connection(mesh, mesh->faces.of_cell[side]))
         return 1;
     struct side_geometry geometry = load_side(mesh, cell, side, centroid);
-    return 1 / half_transmissibility(problem->dim, permeability, &geometry);
+    return 1 / half_transmissibility(permeability, &geometry);
 }
 
 /* By face: 1 / t1 + 1 / t2, over all ranks. The caller frees the array. */
@@ -224,7 +224,7 @@ double tpfa_inconsistency(const struct problem *problem, const struct solution *
                 continue;
             struct side_geometry geometry = load_side(mesh, cell, side, centroid);
             double flow = dot(3, geometry.normal, velocity);
-            two_point += flow * flow / half_transmissibility(dim, &permeability, &geometry);
+            two_point += flow * flow / half_transmissibility(&permeability, &geometry);
         }
         sums[DIFFERENCE] += fabs(two_point - exact);
         sums[ENERGY] += max(two_point, exact);

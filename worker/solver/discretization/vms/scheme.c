@@ -44,11 +44,11 @@ static void review_node(struct vms_scheme *self, int node, const double x[], dou
     double unit = self->unit_conductance[unknown];
     double conductance = unit / nodal_viscosity(problem, self->vms->viscosity_argument[node]);
 
-    self->active_set[node] = 0;
+    scheme->active_set[node] = 0;
     if (scheme->bounded)
-        self->active_set[node] = active_side(problem, node, x[row] - residual[row] / conductance);
-    if (self->active_set[node]) {
-        double bound = active_bound(problem, node, self->active_set[node]);
+        scheme->active_set[node] = active_side(problem, node, x[row] - residual[row] / conductance);
+    if (scheme->active_set[node]) {
+        double bound = active_bound(problem, node, scheme->active_set[node]);
         conductance = unit / nodal_viscosity(problem, bound + problem->hydrostatic_offset[node]);
         residual[row] = conductance * (x[row] - bound);
     }
@@ -67,7 +67,7 @@ static void find_active_set(struct vms_scheme *self, const double x[], double re
     vector_zero(globals, is_active);
     for (int node = 0; node < problem->pressure_count; node++) {
         review_node(self, node, x, residual);
-        is_active[globals + node] = self->active_set[node] != 0;
+        is_active[globals + node] = self->scheme.active_set[node] != 0;
     }
     self->scheme.active_count = (int)halo_dot(self->scheme.map.halo, is_active, is_active);
 }
@@ -130,7 +130,7 @@ static bool is_column_stale(const struct vms_scheme *self, int node, const doubl
     if (viscosity_change(self, node, drift) > STALE_VISCOSITY)
         return true;
     if (self->vms->is_clamped[node])
-        return !self->active_set[node] && clamped_by(self, node, x) == 0;
+        return !self->scheme.active_set[node] && clamped_by(self, node, x) == 0;
     return clamped_by(self, node, x) > STALE_VISCOSITY;
 }
 
@@ -162,7 +162,7 @@ static void review_cells(struct vms_scheme *self)
         double argument = 0;
         for (int k = 0; k < corners; k++) {
             int node = mesh->cells[cell * corners + k];
-            has_changed |= self->active_in_matrix[node] != (self->active_set[node] != 0);
+            has_changed |= self->active_in_matrix[node] != (scheme->active_set[node] != 0);
             argument += self->vms->viscosity_argument[node];
         }
         double mobility = scheme->variable_mobility
@@ -183,9 +183,9 @@ static bool linearize(struct scheme *scheme, const double x[], double step[])
     vector_zero(scheme->halo->size, step);
     for (int node = 0; node < problem->pressure_count; node++) {
         int row = scheme_potential_index(scheme, problem_global_count(problem) + node);
-        self->active_in_matrix[node] = self->active_set[node] != 0;
-        if (self->active_set[node])
-            step[row] = active_bound(problem, node, self->active_set[node]) - x[row];
+        self->active_in_matrix[node] = scheme->active_set[node] != 0;
+        if (scheme->active_set[node])
+            step[row] = active_bound(problem, node, scheme->active_set[node]) - x[row];
     }
     scheme_update_matrix(scheme);
     return scheme->active_count > 0;
@@ -200,7 +200,7 @@ static void multiply(struct scheme *scheme, const double v[], double product[])
     forcing_clear_fixed(&scheme->forcing, product);
     for (int node = 0; node < problem->pressure_count; node++) {
         int row = globals + node * block + block - 1;
-        if (self->active_set[node])
+        if (scheme->active_set[node])
             product[row] = scheme->conductance[globals + node] * v[row];
     }
 }
@@ -217,12 +217,12 @@ static int precondition(struct scheme *scheme, const double r[], double z[], dou
     double *rhs = self->scratch[0], *kirchhoff = self->scratch[1];
     vector_copy(globals, rhs, r);
     for (int node = 0; node < node_count; node++)
-        rhs[globals + node] = self->active_set[node] ? 0 : r[globals + node * block + block - 1];
+        rhs[globals + node] = scheme->active_set[node] ? 0 : r[globals + node * block + block - 1];
     int iterations = spd_solve(scheme->pressure_solver, rhs, kirchhoff, 1);
 
     for (int i = 0; i < globals + node_count; i++) {
         int row = i < globals ? i : globals + (i - globals) * block + block - 1;
-        bool is_active = i >= globals && self->active_set[i - globals];
+        bool is_active = i >= globals && scheme->active_set[i - globals];
         double viscosity =
             scheme->variable_mobility ? 1 : self->unit_conductance[i] * scheme->scale[row];
         z[row] = is_active ? 0 : viscosity * kirchhoff[i];
@@ -237,7 +237,7 @@ static void extract(struct scheme *scheme, const double x[], struct solution *so
 {
     const struct vms_scheme *self = (struct vms_scheme *)scheme;
     vms_extract(self->vms, scheme->problem, &scheme->forcing, x, self->rows, solution);
-    memcpy(solution->active_set, self->active_set, scheme->problem->pressure_count);
+    memcpy(solution->active_set, scheme->active_set, scheme->problem->pressure_count);
     if (scheme->bounded)
         solution_project(scheme->problem, solution);
 }
@@ -249,7 +249,6 @@ static void destroy(struct scheme *scheme)
     vms_destroy(self->vms);
     scheme_clear(scheme);
     free(self->rows);
-    free(self->active_set);
     free(self->active_in_matrix);
     free(self->penalty);
     free(self->unit_conductance);
@@ -278,7 +277,6 @@ struct scheme *vms_scheme_create(const struct problem *problem, enum linear_meth
     scheme_allocate_state(scheme, self->vms->halo, problem->dim + 1);
 
     self->rows = NEW(double, scheme->halo->size);
-    self->active_set = NEW(signed char, node_count);
     self->active_in_matrix = NEW(bool, node_count);
     self->penalty = NEW(double, node_count);
     self->unit_conductance = NEW(double, scheme->map.halo->size);

@@ -16,7 +16,6 @@ struct vms_scheme {
     struct elements elements;
 
     double *rows; /* The last residual, before any row was replaced. */
-    signed char *active_set;
     bool *active_in_matrix;
 
     /* For a viscosity of 1. */
