@@ -17,6 +17,10 @@ endforeach()
 add_executable(list_connections models/list_connections.c)
 target_link_libraries(list_connections PRIVATE pb_model)
 
+# Counts each rank's messages, for tests/bench/many_ranks.py.
+add_library(count_messages MODULE bench/count_messages.c)
+target_link_libraries(count_messages PRIVATE petsc)
+
 target_compile_definitions(unit_job_schema PRIVATE POREBOUND_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 # These run on several ranks too (unit/ranks.h). Five is past the direct solver's limit.

@@ -8,22 +8,12 @@ The parts are peer, paper, ranks and growth; all by default. They take about hal
 the repository: unless DIR has them, ones of the same shape and size are made.
 """
 
-import argparse
 import json
-import os
-import statistics
 import subprocess
 import sys
-import tempfile
-import time
 from pathlib import Path
-from typing import Any
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-
-from support.paths import CASES, POREBOUND, ROOT
-
-Job = dict[str, Any]
+from harness import POREBOUND, ROOT, Bench, Job, main, output_of, row
 
 # The faster of FEniCSx's two methods on each case.
 PEER_METHODS = {
@@ -36,14 +26,9 @@ PEER_METHODS = {
 STAND_INS = {"circular": ("circular-reservoir", 85870), "reservoir3d": ("reservoir-3d", 274133)}
 
 
-def output_of(*command: Any) -> str:
-    words = [str(word) for word in command]
-    return subprocess.run(words, check=True, capture_output=True, text=True).stdout
-
-
-class Bench:
+class Compare(Bench):
     def __init__(self, cases: Path, folder: Path):
-        self.cases, self.folder = cases, folder
+        super().__init__(cases, folder)
         self.jobs = {name: self.load(name) for name in PEER_METHODS}
 
     def load(self, name: str) -> Job:
@@ -54,22 +39,15 @@ class Bench:
             return job | {"mesh": {"file": str(self.cases / job["mesh"]["file"])}}
         study, cells = STAND_INS[name.split("-")[0]]
         shape = json.loads((ROOT / "api/examples/paper" / f"{study}.json").read_text())["job"]
-        job |= {"mesh": shape["mesh"] | {"cells": cells}, "boundaries": shape["boundaries"]}
-        self.run(job | {"bounds": "none"}, repeats=1)
-        return job | {"mesh": {"file": str((self.folder / "out/mesh.msh").rename(self.folder / f"{name}.msh"))}}
+        return job | {"mesh": self.mesh_shape(shape, cells, name), "boundaries": shape["boundaries"]}
 
-    def save(self, job: Job) -> Path:
-        (self.folder / "job.json").write_text(json.dumps(job))
-        return self.folder / "job.json"
-
-    def run(self, job: Job, ranks: int = 1, repeats: int = 3) -> tuple[float, Job]:
-        """The median time of the whole command, and its result."""
-        path, times = self.save(job), []
-        for _ in range(repeats):
-            start = time.perf_counter()
-            output_of(POREBOUND, "run", path, "-o", self.folder / "out", "-n", ranks)
-            times.append(time.perf_counter() - start)
-        return statistics.median(times), json.loads((self.folder / "out/result.json").read_text())
+    def mesh_shape(self, job: Job, cells: int, name: str) -> Job:
+        """Meshes a job's shape once, so that the meshing is not timed."""
+        path = self.folder / f"{name}.msh"
+        if not path.exists():
+            self.run(job | {"mesh": job["mesh"] | {"cells": cells}, "bounds": "none"}, repeats=1)
+            (self.folder / "out/mesh.msh").rename(path)
+        return {"file": str(path)}
 
     def peer(self) -> None:
         row("case", "ours, s", "MB", "FEniCSx, s", "ratio", "pressures differ by")
@@ -121,27 +99,17 @@ class Bench:
                 small, large = figures
                 row(f"{name}, {formulation}", *large, *(b / a for a, b in zip(small, large)))
 
-
-def row(*cells: Any) -> None:
-    texts = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells)
-    print("|", " | ".join(texts), "|", flush=True)
-
-
-def main() -> None:
-    parts = ["peer", "paper", "ranks", "growth"]
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--cases", type=Path, default=CASES)
-    parser.add_argument("parts", nargs="*", metavar="PART", default=parts)
-    options = parser.parse_args()
-    if set(options.parts) - set(parts):
-        parser.error(f"the parts are {', '.join(parts)}")
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-    with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(options.cases.resolve(), Path(folder))
-        for part in options.parts:
-            getattr(bench, part)()
-            print()
+        shape = json.loads((ROOT / "api/examples/paper/circular-reservoir.json").read_text())["job"]
+        for formulation in ("rt0", "vms"):
+            figures = []
+            for cells in (11300, 98000):
+                mesh = self.mesh_shape(shape, cells, f"circle-{cells}")
+                job = self.jobs[f"circular-{formulation}-fine"] | {"mesh": mesh, "boundaries": shape["boundaries"]}
+                seconds, result = self.run(job)
+                figures.append((result["mesh"]["cells"], seconds, result["peak_memory"] / 1e6))
+            small, large = figures
+            row(f"circular reservoir, {formulation}", *large, *(b / a for a, b in zip(small, large)))
 
 
 if __name__ == "__main__":
-    main()
+    main(Compare, ["peer", "paper", "ranks", "growth"], __doc__)
