@@ -123,3 +123,15 @@ def test_an_overshoot_near_the_barus_limit_is_not_blamed_on_a_trickle(formulatio
     error = json.loads((tmp_path / "out" / "error.json").read_text())
     assert done.returncode == 1 and error["code"] in ("no_solution", "not_converged")
     assert "rock cannot take" not in error["detail"]
+
+
+def test_squares_that_share_only_a_corner_are_one_model_to_vms_alone(tmp_path):
+    """VMS couples through nodes and RT0 through faces, so only RT0 finds the second one closed."""
+    points = np.array([[0.0, 0], [1, 0], [1, 1], [0, 1], [2, 1], [2, 2], [1, 2]])
+    triangles = [[0, 1, 2], [0, 2, 3], [2, 4, 5], [2, 5, 6]]
+    meshio.write_points_cells(tmp_path / "bow.vtu", np.pad(points, [(0, 0), (0, 1)]), {"triangle": triangles})
+    keys = {"mesh": {"file": "bow.vtu"}, "boundaries": [{"where": "x < 0.1", "pressure": 3e5}]}
+
+    assert solve(slab("vms", mean_pressure=1e5, **keys), tmp_path)["pressure"] == pytest.approx(3e5)
+    pressure = solve(slab("rt0", mean_pressure=1e5, **keys), tmp_path)["pressure"]
+    assert sorted(pressure) == pytest.approx([1e5, 1e5, 3e5, 3e5])
