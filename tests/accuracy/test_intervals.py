@@ -35,7 +35,13 @@ def find(value, path):
     return value
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in (CASES / "intervals").iterdir()))
+WORKED_CASES = [
+    pytest.param(path.name, marks=[pytest.mark.slow] * path.name.endswith("3d"))
+    for path in sorted((CASES / "intervals").iterdir())
+]
+
+
+@pytest.mark.parametrize("name", WORKED_CASES)
 def test_worked_cases(name, tmp_path):
     folder = CASES / "intervals" / name
     job, expected = (json.loads((folder / file).read_text()) for file in ["job.json", "expect.json"])
@@ -208,6 +214,12 @@ def test_a_target_is_met_where_neither_a_proof_nor_vms_applies(tmp_path):
     assert estimated.result["accuracy"]["stopped_by"] == "target"
     assert_holds(proved, "out", proved.flows["out"] * 1.004, 0.005)
     assert estimated.flows["out"] == pytest.approx(proved.flows["out"], rel=0.01)
+
+
+def test_a_missed_target_still_has_a_figure_where_neither_applies(tmp_path):
+    job = SQUARE | UNPROVEN['drain "top"'] | {"accuracy": {"target": 1e-4, "max_cells": 1000}}
+    *_, before, last = solve(job, tmp_path).result["accuracy"]["history"]
+    assert 1e-4 < last["error"] < before["error"] < 0.5
 
 
 @pytest.mark.parametrize("linear", ["direct", "multigrid"])

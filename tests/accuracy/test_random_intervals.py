@@ -19,7 +19,7 @@ def intervals_of(job, folder):
     return accuracy["intervals"]
 
 
-@pytest.mark.parametrize("seed", seeds(12, 120))
+@pytest.mark.parametrize("seed", seeds(36, 120))
 def test_intervals_hold_the_exact_flow(seed, tmp_path):
     job, exact = layers_in_series(seed, tmp_path)
     refined = {"accuracy": {"target": 1e-3, "max_cells": 1500}}

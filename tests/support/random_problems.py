@@ -75,9 +75,10 @@ def layers_in_series(seed, folder):
     mesh = write_msh(folder / "layers.msh", nodes * size @ turn.T, cells, 10 + layer, ends)
 
     along = 1e-15 * 10 ** rng.uniform(0, 6, 3)
-    tensors = {}
+    tensors, least_ratio = {}, 1
     for index, value in enumerate(along):
         across = 10 ** (rng.choice([-4, 4]) * rng.random(dim - 1))
+        least_ratio = min(least_ratio, *across)
         tensor = turn @ np.diag(value * np.array([1, *across])) @ turn.T
         tensors[str(10 + index)] = ((tensor + tensor.T) / 2).tolist()
 
@@ -86,6 +87,9 @@ def layers_in_series(seed, folder):
     resistances = fluid.viscosity * width / along
     resistance = resistances.sum()
     gains = rng.uniform(-0.1, 0.1, 3) * DROP / resistance
+    if fluid.law != "constant":
+        # A ragged cell spreads its source across the rock too, and the law limits what that takes.
+        gains *= least_ratio * min(1, (width / size[1:].max()) ** 2)
     extra = (resistances * (gains.cumsum() - gains / 2)).sum()
     pressures = rng.uniform(DROP, 2 * DROP, 2)
     boundaries = [{"name": "a", "on": 1}, {"name": "b", "on": 2}]

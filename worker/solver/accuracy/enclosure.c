@@ -167,6 +167,8 @@ static bool may_be_angle(struct enclosure a, double angle)
 /* A sine or a cosine, which is 1 at `crest`. */
 static struct enclosure wave(double (*function)(double), double crest, struct enclosure a)
 {
+    if (isinf(a.low))
+        return enclosure_unknown();
     struct enclosure range = enclosure_monotone(function, a);
     if (may_be_angle(a, crest))
         range.high = 1;

@@ -203,7 +203,8 @@ bool target_wants_estimate(const struct target *target)
 }
 
 /* With no companion: how far the unproven flows have moved since a mesh with about twice their
- * error, which is then about what is left of it (Richardson). Without such a mesh it is 1. */
+ * error, which is then about what is left of it (Richardson). Without such a mesh the gap of RT0
+ * and P1 serves if it is over the target; otherwise nothing is known, and it is 1. */
 static double recent_change(const struct target *target)
 {
     const struct answer *latest = &target->answers[target->answer_count - 1];
@@ -212,8 +213,12 @@ static double recent_change(const struct target *target)
     for (const struct answer *answer = target->answers; answer < latest; answer++)
         if (growth * answer->cells <= latest->cells)
             earlier = answer;
-    if (!earlier)
+    if (!earlier) {
+        double gap = intervals_gap(target->intervals, target->largest_flow, true);
+        if (gap > target->job->accuracy.target)
+            return gap;
         return target->largest_flow > 0 ? 1 : 0;
+    }
 
     double change = 0;
     for (int f = 0; f < target->intervals->count; f++)

@@ -90,7 +90,8 @@ static void check_blame(struct run *run, const struct discretization *discretiza
     error_fill(err, ERROR_NO_SOLUTION, "/mesh",
                "There is no steady state on this mesh: with %s its cells cannot carry the "
                "injection at any pressure, though with %s they can, so the rock may take it. Use a "
-               "finer mesh, or one aligned with the permeability; or lower the rate or beta.",
+               "finer mesh, or one aligned with the permeability, as \"accuracy\": {\"target\": "
+               "0.01} makes; or lower the rate or beta.",
                discretization->title, discretization_of(discretization->companion)->title);
 }
 
