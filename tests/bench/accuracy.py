@@ -1,11 +1,12 @@
 #!/usr/bin/python3
 """Error against seconds: the tables and the plot of docs/accuracy.md.
 
-Usage: tests/bench/accuracy.py [plot] [race] [targets] [square] [solid] [MESH.msh]
+Usage: tests/bench/accuracy.py [plot] [race] [targets] [curved] [square] [solid] [MESH.msh]
 
 `plot` writes docs/images/error-against-seconds.png. `race` runs the case circular-rt0-fine on the
-given mesh, or else on an ordinary one of the same size from Gmsh. Seconds are processor time, user and system, of the whole run with its Gmsh: the
-least of three. `targets` measures whichever build POREBOUND_BUILD names, so it compares versions.
+given mesh, or else on an ordinary one of the same size from Gmsh, and fails unless a target of 0.1 %
+is met on disc-1.msh in less time. `targets` measures whichever build POREBOUND_BUILD names, so it
+compares versions. Seconds are the user processor time of the whole run with its Gmsh.
 """
 
 import resource
@@ -28,8 +29,7 @@ ESTIMATE = {"accuracy": {"estimate": True}}
 
 
 def children_seconds():
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
+    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
 
 
 def measure(job, runs=3):
@@ -72,7 +72,7 @@ def plot():
     }
     figure, axes = plt.subplots(figsize=(6.4, 4.2), layout="constrained")
     for label, jobs in series.items():
-        solutions = [measure(job) for job in jobs]
+        solutions = [measure(job, runs=3 if "accuracy" in job else 1) for job in jobs]
         figures = [borehole_figures(solution) for solution in solutions]
         for solution, own in zip(solutions, figures):
             show(label, solution, dict(own))
@@ -98,7 +98,10 @@ def race():
         solutions = [measure(job, runs=5) for job in jobs.values()]
     for kind, solution in zip(jobs, solutions):
         show(kind, solution, borehole_figures(solution))
-    print(f"  the target takes {solutions[1].seconds / solutions[0].seconds:.2f} of the time")
+    ratio = solutions[1].seconds / solutions[0].seconds
+    print(f"  the target takes {ratio:.2f} of the time")
+    if ratio > 1 or borehole_figures(solutions[1])["proved %"] > 0.1:
+        sys.exit("The target lost the race.")
 
 
 def targets():
@@ -107,18 +110,37 @@ def targets():
             job = circular_reservoir(3000, align=align) | {"accuracy": {"target": target}}
             solution = measure(job, runs=1)
             show(f"{kind}, target {target}", solution, borehole_figures(solution))
-    job = square_reservoir(2000) | {"boundaries": [{"on": "outer", "pressure": 1e5}]}
-    job["boundaries"].append({"name": "west", "where": "x < 1e-6", "pressure": 1e5})
-    job["permeability"] = read_case("square-rt0-eps1e-2")["permeability"]
-    solution = measure(job | {"accuracy": {"target": 0.005}}, runs=1)
+    show_curved("curved beds, target 0.01", curved_beds(2000) | {"accuracy": {"target": 0.01}})
+
+
+def curved_beds(cells, **more):
+    """From one side of the square reservoir to the other, at a ratio of 100 to 1."""
+    sides = [("west", "x < 1e-6", 2e5), ("east", "x > 100 - 1e-6", 1e5)]
+    return square_reservoir(cells, **more) | {
+        "permeability": read_case("square-rt0-eps1e-2")["permeability"],
+        "sources": [],
+        "boundaries": [{"name": name, "where": where, "pressure": p} for name, where, p in sides],
+    }
+
+
+def show_curved(kind, job):
+    solution = measure(job, runs=1)
     gap = solution.result["accuracy"]["gap"]
-    show("curved beds, target 0.005", solution, {"west": solution.flows["west"], "gap %": 100 * gap})
+    show(kind, solution, {"east": solution.flows["east"], "gap %": 100 * gap})
+
+
+def curved():
+    """A shape's own alignment against refinement, for the same number of cells."""
+    for cells in [4000, 16000]:
+        show_curved("aligned", curved_beds(cells) | ESTIMATE)
+        budget = {"accuracy": {"target": 1e-6, "max_cells": cells}}
+        show_curved("ordinary, refined", curved_beds(500, align=False) | budget)
 
 
 def square():
     jobs = {kind: square_reservoir(16000, align=align) for kind, align in KINDS.items()}
     for kind, job in (jobs | {"box": read_case("square-rt0-eps1e-3")}).items():
-        solution = measure(job | {"probes": {"center": [50.01, 50.02]}} | ESTIMATE, runs=1)
+        solution = measure(job | {"probes": {"center": [50 + 1 / 3] * 2}} | ESTIMATE, runs=1)
         show(kind, solution, solution.result["accuracy"]["probes"]["center"])
 
 
@@ -131,7 +153,7 @@ def solid():
 
 
 if __name__ == "__main__":
-    for table in [plot, race, targets, square, solid]:
+    for table in [plot, race, targets, curved, square, solid]:
         if table.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             print(table.__name__)
             table()
