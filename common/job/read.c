@@ -28,23 +28,9 @@ struct job *job_read_document(const json_t *document, bool is_deck_applied,
     return job;
 }
 
-/* Takes over the job, which may be NULL. */
-static struct job *keep_if_supported(struct job *job, struct findings *findings)
-{
-    struct findings own = {0};
-    if (job)
-        check_supported(job, &own);
-    if (findings_failed(&own)) {
-        job_destroy(job);
-        job = NULL;
-    }
-    findings_move(findings, &own);
-    return job;
-}
-
 struct job *job_read(const json_t *document, struct findings *findings)
 {
-    return keep_if_supported(job_read_document(document, false, findings), findings);
+    return job_read_document(document, false, findings);
 }
 
 struct job *job_complete(const struct job *job, const json_t *from_deck, struct findings *findings)
@@ -52,7 +38,7 @@ struct job *job_complete(const struct job *job, const json_t *from_deck, struct 
     json_t *merged = job_merge_deck(job, from_deck);
     struct job *completed = job_read_document(merged, true, findings);
     json_decref(merged);
-    return keep_if_supported(completed, findings);
+    return completed;
 }
 
 bool job_gives(const struct job *job, const char *key)

@@ -13,7 +13,7 @@ enum {
     JOB_MAX_PARTICLES = 100000,
 };
 
-/* read.c: job_read without the refusals of unsupported.c. */
+/* read.c: job_read, also for a document that a deck has completed. */
 struct job *job_read_document(const json_t *document, bool is_deck_applied,
                               struct findings *findings);
 
@@ -41,9 +41,6 @@ static inline bool job_has_gravity(const struct job *job)
 
 /* combinations.c: keys that need, or rule out, one another. */
 void check_combinations(const struct job *job, struct node root);
-
-/* unsupported.c: keys whose features the solver lacks. */
-void check_supported(const struct job *job, struct findings *findings);
 
 /* check.c: the checks that need a box's or a shape's own dimension and names. */
 void check_built_mesh(const struct job *job, struct findings *findings);

@@ -66,6 +66,7 @@ int labels_check(const struct job *job, const struct model *model, struct findin
     labels_select_boundaries(&labels, job, model, findings);
     labels_select_sources(&labels, job, model, findings);
     labels_locate_probes(&labels, job, &locator, findings);
+    locator_check_particles(&locator, job, findings);
     perforate_without_index(&labels, job, &locator, findings);
     if (!findings_failed(findings))
         labels_find_components(&labels, job, model, model->formulation == FORMULATION_VMS,

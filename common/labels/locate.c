@@ -140,3 +140,19 @@ void labels_locate_probes(struct labels *labels, const struct job *job, struct l
                         probe->name, point_text(locator->model->mesh, probe->point.at, where));
     }
 }
+
+void locator_check_particles(struct locator *locator, const struct job *job,
+                             struct findings *findings)
+{
+    for (int s = 0; s < job->particle_set_count; s++) {
+        const struct particle_set *set = &job->particle_sets[s];
+        double inside[3];
+        if (set->from || locator_find(locator, set->point.at, inside) >= 0)
+            continue;
+        char pointer[32], where[POINT_TEXT_SIZE];
+        snprintf(pointer, sizeof pointer, "/particles/%d/at", s);
+        findings_refuse(findings, pointer,
+                        "Particle \"%s\" at %s m is outside the active mesh. Move it inside.",
+                        set->name, point_text(locator->model->mesh, set->point.at, where));
+    }
+}

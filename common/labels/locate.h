@@ -30,6 +30,10 @@ int locator_find(struct locator *locator, const double point[3], double inside[3
 void labels_locate_probes(struct labels *labels, const struct job *job, struct locator *locator,
                           struct findings *findings);
 
+/* Refuses particles that would start outside the mesh. */
+void locator_check_particles(struct locator *locator, const struct job *job,
+                             struct findings *findings);
+
 /* The barycentric coordinates of a point in the simplex with these corners. False if it is flat. */
 bool barycentric_coordinates(int dim, double corners[4][3], const double point[3], double at[4]);
 

@@ -11,7 +11,9 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { CHUNK = 2048 };
+enum { CHUNK = 2048, VTK_LINE = 3 };
+
+static const char ending[] = "\n</AppendedData>\n</VTKFile>\n";
 
 /* The Int32 lists that describe the cells. Only polyhedra need the last two. */
 enum cell_list { LIST_CORNERS, LIST_CORNER_ENDS, LIST_SIDES, LIST_SIDE_ENDS, LIST_COUNT };
@@ -47,9 +49,25 @@ static uint64_t list_bytes(const struct mesh *mesh, enum cell_list list)
     return entries * sizeof(int32_t);
 }
 
-static uint64_t array_bytes(const struct mesh *mesh, const struct vtu_array *array)
+/* The sizes that a file's header declares. */
+struct layout {
+    int point_count, cell_count, list_count;
+    uint64_t list_bytes[LIST_COUNT];
+};
+
+static struct layout mesh_layout(const struct mesh *mesh)
 {
-    uint64_t rows = array->on_nodes ? mesh->node_count : mesh->cell_count;
+    struct layout layout = {.point_count = mesh->node_count,
+                            .cell_count = mesh->cell_count,
+                            .list_count = list_count(mesh)};
+    for (int list = 0; list < layout.list_count; list++)
+        layout.list_bytes[list] = list_bytes(mesh, list);
+    return layout;
+}
+
+static uint64_t array_bytes(const struct layout *layout, const struct vtu_array *array)
+{
+    uint64_t rows = array->on_nodes ? layout->point_count : layout->cell_count;
     return rows * array->components * (array->type == VTU_FLOAT64 ? 8 : 4);
 }
 
@@ -63,24 +81,24 @@ static void declare(FILE *out, const char *type, const char *name, int component
     fprintf(out, " format=\"appended\" offset=\"%" PRIu64 "\"/>\n", *offset);
 }
 
-static void write_header(FILE *out, const struct mesh *mesh, const struct vtu_array arrays[],
+static void write_header(FILE *out, const struct layout *layout, const struct vtu_array arrays[],
                          int count)
 {
-    uint64_t cells = mesh->cell_count, offset = sizeof offset * (2 + list_count(mesh) + count);
-    offset += 24 * (uint64_t)mesh->node_count + cells;
-    for (int list = 0; list < list_count(mesh); list++)
-        offset += list_bytes(mesh, list);
+    uint64_t cells = layout->cell_count, offset = sizeof offset * (2 + layout->list_count + count);
+    offset += 24 * (uint64_t)layout->point_count + cells;
+    for (int list = 0; list < layout->list_count; list++)
+        offset += layout->list_bytes[list];
     for (int a = 0; a < count; a++)
-        offset += array_bytes(mesh, &arrays[a]);
+        offset += array_bytes(layout, &arrays[a]);
     fprintf(out,
             "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" "
             "byte_order=\"LittleEndian\" header_type=\"UInt64\">\n<UnstructuredGrid>\n"
             "<Piece NumberOfPoints=\"%d\" NumberOfCells=\"%d\">\n<Points>\n",
-            mesh->node_count, mesh->cell_count);
-    declare(out, "Float64", "Points", 3, 24 * (uint64_t)mesh->node_count, &offset);
+            layout->point_count, layout->cell_count);
+    declare(out, "Float64", "Points", 3, 24 * (uint64_t)layout->point_count, &offset);
     fputs("</Points>\n<Cells>\n", out);
-    for (int list = 0; list < list_count(mesh); list++)
-        declare(out, "Int32", list_names[list], 1, list_bytes(mesh, list), &offset);
+    for (int list = 0; list < layout->list_count; list++)
+        declare(out, "Int32", list_names[list], 1, layout->list_bytes[list], &offset);
     declare(out, "UInt8", "types", 1, cells, &offset);
     fputs("</Cells>\n", out);
     for (int on_nodes = 1; on_nodes >= 0; on_nodes--) {
@@ -88,7 +106,7 @@ static void write_header(FILE *out, const struct mesh *mesh, const struct vtu_ar
         for (const struct vtu_array *array = arrays; array < arrays + count; array++)
             if (array->on_nodes == on_nodes)
                 declare(out, array->type == VTU_FLOAT64 ? "Float64" : "Int32", array->name,
-                        array->components, array_bytes(mesh, array), &offset);
+                        array->components, array_bytes(layout, array), &offset);
         fputs(on_nodes ? "</PointData>\n" : "</CellData>\n", out);
     }
     fputs("</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_", out);
@@ -188,25 +206,62 @@ static void write_corners(FILE *out, const struct mesh *mesh)
     fwrite(mesh->cells + written, sizeof *mesh->cells, total - written, out);
 }
 
+static void write_block(FILE *out, const void *values, uint64_t bytes)
+{
+    write_size(out, bytes);
+    fwrite(values, 1, bytes, out);
+}
+
+static void write_arrays(FILE *out, const struct layout *layout, const struct vtu_array arrays[],
+                         int count)
+{
+    for (int on_nodes = 0; on_nodes <= 1; on_nodes++)
+        for (int a = count - 1; a >= 0; a--)
+            if (arrays[a].on_nodes == on_nodes)
+                write_block(out, arrays[a].values, array_bytes(layout, &arrays[a]));
+}
+
 int vtu_write(const char *path, const struct mesh *mesh, const struct vtu_array arrays[],
               int array_count, struct error *err)
 {
     struct file_draft draft;
     if (file_draft_open(&draft, path, err) < 0)
         return -1;
-    write_header(draft.stream, mesh, arrays, array_count);
-    for (int on_nodes = 0; on_nodes <= 1; on_nodes++)
-        for (int a = array_count - 1; a >= 0; a--)
-            if (arrays[a].on_nodes == on_nodes) {
-                write_size(draft.stream, array_bytes(mesh, &arrays[a]));
-                fwrite(arrays[a].values, 1, array_bytes(mesh, &arrays[a]), draft.stream);
-            }
+    struct layout layout = mesh_layout(mesh);
+    write_header(draft.stream, &layout, arrays, array_count);
+    write_arrays(draft.stream, &layout, arrays, array_count);
     write_types(draft.stream, mesh);
     if (mesh->polyhedra)
         write_sides(draft.stream, mesh);
     write_corner_ends(draft.stream, mesh);
     write_corners(draft.stream, mesh);
     write_points(draft.stream, mesh);
-    fputs("\n</AppendedData>\n</VTKFile>\n", draft.stream);
+    fputs(ending, draft.stream);
+    return file_draft_commit(&draft, err);
+}
+
+int vtu_write_lines(const char *path, const struct vtu_lines *lines,
+                    const struct vtu_array arrays[], int array_count, struct error *err)
+{
+    struct file_draft draft;
+    if (file_draft_open(&draft, path, err) < 0)
+        return -1;
+    uint64_t count = lines->line_count;
+    struct layout layout = {.point_count = lines->point_count,
+                            .cell_count = lines->line_count,
+                            .list_count = LIST_SIDES,
+                            .list_bytes = {2 * count * sizeof(int32_t), count * sizeof(int32_t)}};
+    write_header(draft.stream, &layout, arrays, array_count);
+    write_arrays(draft.stream, &layout, arrays, array_count);
+
+    write_size(draft.stream, count);
+    for (int line = 0; line < lines->line_count; line++)
+        fputc(VTK_LINE, draft.stream);
+    write_size(draft.stream, layout.list_bytes[LIST_CORNER_ENDS]);
+    for (int32_t end = 2; end <= 2 * lines->line_count; end += 2)
+        fwrite(&end, sizeof end, 1, draft.stream);
+    write_block(draft.stream, lines->ends, layout.list_bytes[LIST_CORNERS]);
+    write_block(draft.stream, lines->points, 24 * (uint64_t)lines->point_count);
+    fputs(ending, draft.stream);
     return file_draft_commit(&draft, err);
 }

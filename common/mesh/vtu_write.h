@@ -17,3 +17,13 @@ struct vtu_array {
  * The order of a simplex's nodes is the mesh's. The file appears whole or not at all. */
 int vtu_write(const char *path, const struct mesh *mesh, const struct vtu_array arrays[],
               int array_count, struct error *err);
+
+struct vtu_lines {
+    int point_count, line_count;
+    const double *points; /* [point_count][3], in world coordinates. */
+    const int *ends;      /* [line_count][2] */
+};
+
+/* The same for cells that are straight lines. */
+int vtu_write_lines(const char *path, const struct vtu_lines *lines,
+                    const struct vtu_array arrays[], int array_count, struct error *err);

@@ -9,6 +9,7 @@
 #include "driver/transient.h"
 #include "meshing/msh_write.h"
 #include "report/document.h"
+#include "tracing/particles.h"
 
 #include <sys/resource.h>
 
@@ -46,7 +47,8 @@ static int write_fields(const struct run *run, const struct report *report, stru
 static int write_files(struct run *run, const struct report *report, double start,
                        struct findings *findings, struct error *err)
 {
-    if (write_fields(run, report, err) < 0)
+    if (write_fields(run, report, err) < 0 ||
+        particles_write_paths(report, run->output_folder, err) < 0)
         return -1;
     run_charge(run, TIMING_OUTPUT);
     run->costs.seconds[TIMING_TOTAL] = clock_seconds() - start;

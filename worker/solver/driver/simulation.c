@@ -15,6 +15,7 @@ struct labels simulation_labels(const struct run *run, const struct discretizati
     struct labels labels = labels_copy(&run->labels);
     struct locator locator = {.model = run->model};
     labels_locate_probes(&labels, run->job, &locator, findings);
+    locator_check_particles(&locator, run->job, findings);
     wells_perforate(&labels, run->job, &locator, discretization, findings);
     locator_clear(&locator);
     if (!findings_failed(findings))

@@ -178,3 +178,17 @@ void flow_network_destroy(struct flow_network *network)
     free(network->is_stagnant);
     free(network);
 }
+
+double network_side_outflow(const struct flow_network *network, int cell, int shape_side)
+{
+    const struct mesh *mesh = network->mesh;
+    int first = mesh_first_side(mesh, cell), end = mesh_first_side(mesh, cell + 1);
+    double outflow = 0;
+    for (int side = first; side < end; side++)
+        if (shape_side_of(mesh, cell, side) == shape_side)
+            outflow += network_passing_flow(network, cell, side);
+    FOR_PORTS (port, network, cell)
+        if (port->face != NONE && shape_side_of(mesh, cell, first + port->face) == shape_side)
+            outflow += port->outflow;
+    return outflow;
+}

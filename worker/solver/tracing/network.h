@@ -50,3 +50,13 @@ static inline double network_passing_flow(const struct flow_network *network, in
     double flow = network->face_flow[face];
     return network->mesh->faces.cells[face][0] == cell ? flow : -flow;
 }
+
+/* The side of a cell's shape on which one of its sides lies. */
+static inline int shape_side_of(const struct mesh *mesh, int cell, int side)
+{
+    return mesh->faces.shape_side ? mesh->faces.shape_side[side]
+                                  : side - mesh_first_side(mesh, cell);
+}
+
+/* The net flow out through one side of a cell's shape, to cells and to terminals. */
+double network_side_outflow(const struct flow_network *network, int cell, int shape_side);

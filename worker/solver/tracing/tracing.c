@@ -4,6 +4,7 @@
 #include "base/json.h"
 #include "base/memory.h"
 #include "tracing/diagnostics.h"
+#include "tracing/particles.h"
 
 /* Bounds that add or remove less than this share of the flow change no path that matters. */
 static const double NEGLIGIBLE_BOUNDS = 1e-6;
@@ -75,5 +76,7 @@ void tracing_run(const struct field_source *source, const struct solution *uncon
     warn_of_field(field, report, findings);
     if (job->flow_diagnostics)
         diagnostics_attach(network, report, findings);
+    if (job->particle_set_count > 0)
+        particles_attach(network, job, report, findings);
     flow_network_destroy(network);
 }
