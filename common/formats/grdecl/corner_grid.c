@@ -133,14 +133,43 @@ const double *corner_grid_require(const struct deck *deck, const char *name, siz
     return NULL;
 }
 
-static int check_defined(const double values[], size_t count, const char *name, struct error *err)
+/* Sets all the values to 0 if any is undefined, and returns whether it did. */
+static bool clear_if_undefined(double values[], size_t count)
 {
-    for (size_t i = 0; i < count; i++)
-        if (!(fabs(values[i]) < UNDEFINED))
-            return error_set(err, ERROR_INVALID, "",
-                             "%s leaves some of the geometry undefined. Give all its values.",
-                             name);
-    return 0;
+    for (size_t i = 0; i < count; i++) {
+        if (!(fabs(values[i]) < UNDEFINED)) {
+            memset(values, 0, count * sizeof *values);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Only inactive cells may have undefined corners. */
+static int check_defined(struct corner_grid *grid, struct error *err)
+{
+    bool *is_undefined = NEW(bool, corner_grid_pillars(grid));
+    for (size_t pillar = 0; pillar < corner_grid_pillars(grid); pillar++)
+        is_undefined[pillar] = clear_if_undefined(grid->pillars[pillar], 6);
+
+    int status = 0;
+    for (size_t cell = grid->first_cell; cell < grid->end_cell && !status; cell++) {
+        const char *culprit = NULL;
+        if (clear_if_undefined(grid->depths[cell], 8))
+            culprit = grid->is_blocks ? "TOPS" : "ZCORN";
+        for (int corner = 0; corner < 4; corner++)
+            if (is_undefined[corner_grid_pillar_of(grid, cell, corner)])
+                culprit = "COORD";
+        if (culprit && grid->states[cell] == CELL_ACTIVE)
+            status = error_set(
+                err, ERROR_INVALID, "",
+                "%s leaves the geometry of cell (%d, %d, %d) undefined. Give all its "
+                "values, or switch the cell off with ACTNUM.",
+                culprit, corner_grid_index(grid, cell, 0) + 1, corner_grid_index(grid, cell, 1) + 1,
+                corner_grid_index(grid, cell, 2) + 1);
+    }
+    free(is_undefined);
+    return status;
 }
 
 /* ZCORN runs over the corners as over a grid of twice as many points along each axis. */
@@ -148,7 +177,7 @@ static int read_corner_points(struct corner_grid *grid, const struct deck *deck,
 {
     size_t coordinates = 6 * corner_grid_pillars(grid);
     const double *coord = corner_grid_require(deck, "COORD", coordinates, err);
-    if (!coord || check_defined(coord, coordinates, "COORD", err))
+    if (!coord)
         return -1;
     const double *zcorn = corner_grid_require(deck, "ZCORN", 8 * deck_cells(deck), err);
     if (!zcorn)
@@ -350,9 +379,7 @@ int corner_grid_read(struct corner_grid *grid, const struct deck *deck, const in
     grid->is_blocks = !deck_find(deck, "ZCORN") && !deck_find(deck, "COORD");
     int status = grid->is_blocks ? corner_grid_from_blocks(grid, deck, &largest, findings, err)
                                  : read_corner_points(grid, deck, err);
-    size_t depth_count = 8 * (grid->end_cell - grid->first_cell);
-    if (status || check_defined((double *)(grid->depths + grid->first_cell), depth_count,
-                                grid->is_blocks ? "TOPS" : "ZCORN", err))
+    if (status || check_defined(grid, err))
         return -1;
     if (deck->wants_map && deck->has_map_axes && !deck->is_on_map && move_to_map(grid, deck, err))
         return -1;

@@ -91,6 +91,18 @@ static void pinched_cells_leave_no_crack(void **state)
     release(grid);
 }
 
+static void only_inactive_cells_may_be_undefined(void **state)
+{
+    (void)state;
+#define HALF_DEFINED                                                                            \
+    "DIMENS\n2 1 1/\nCOORD\n0 0 0 0 0 9  1 0 0 1 0 9  6*1e33  0 1 0 0 1 9  1 1 0 1 1 9  6* /\n" \
+    "ZCORN\n0 0 2*1e33 0 0 2*1e33  3 3 2* 3 3 2* /\n"
+    struct reading grid = read_good(HALF_DEFINED "ACTNUM\n1 0/", whole);
+    assert_near(volume_of(grid.mesh), 3, 1e-12);
+    release(grid);
+    expect_refusal(HALF_DEFINED, ERROR_INVALID, "cell (2, 1, 1) undefined");
+}
+
 static void steps_and_gaps_are_joined_with_a_warning(void **state)
 {
     (void)state;
@@ -233,6 +245,7 @@ int main(void)
         cmocka_unit_test(sides_follow_the_axes_in_any_handedness),
         cmocka_unit_test(edits_apply_within_their_boxes),
         cmocka_unit_test(pinched_cells_leave_no_crack),
+        cmocka_unit_test(only_inactive_cells_may_be_undefined),
         cmocka_unit_test(steps_and_gaps_are_joined_with_a_warning),
         cmocka_unit_test(cells_meet_by_their_overlap_at_a_fault),
         cmocka_unit_test(the_exposed_part_of_a_fault_is_in_no_side),
