@@ -70,8 +70,8 @@ static const struct signature text_signatures[] = {
     {"<", "<OpenGeoSysProject",
      "The file is an OpenGeoSys project. Name the .vtu file of its mesh."},
     {"{", "\"FeatureCollection\"",
-     "The file is GeoJSON, which holds outlines but no cells. Give the outline as the job's "
-     "mesh.shape, or mesh it with Gmsh."},
+     "The file is GeoJSON, which holds outlines but no cells. Give its corners as the polygon of "
+     "the job's mesh.outline, or mesh it with Gmsh."},
     {"solid", "facet normal", STL},
     {"ply\n", NULL, PLY},
     {"ISO-10303", NULL,

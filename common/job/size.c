@@ -29,8 +29,8 @@ static double count_cells(const struct job *job, double file_cells)
 static double bytes_per_cell(const struct job *job, int dimension)
 {
     /* In 2D and 3D. Those for simplices are a little above measured peaks, which are highest where
-     * the permeability varies from cell to cell. Those for whole cells are estimates, from their
-     * matrix entries: 5 or 7 a cell for tpfa, and 14 or 33 for mimetic, against RT0's 7.5 or 14. */
+     * the permeability varies from cell to cell. On such rock multigrid takes up to 1100 or 1500
+     * for tpfa, and 1900 or 3300 for mimetic. A factor is chosen only if it fits the estimate. */
     static const double by_formulation[FORMULATION_COUNT][2] = {
         [FORMULATION_RT0] = {2000, 1700},
         [FORMULATION_VMS] = {2500, 1700},

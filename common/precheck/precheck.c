@@ -141,8 +141,8 @@ static json_t *describe_mesh(const struct mesh *mesh)
         json_array_append_new(groups, json_pack("{so si si}", "name", json_text(group->name), "tag",
                                                 group->tag, "dimension", group->dimension));
     }
-    return json_pack("{si si so}", "dimension", mesh->dimension, "cells", mesh->cell_count,
-                     "groups", groups);
+    return json_pack("{si si sb so}", "dimension", mesh->dimension, "cells", mesh->cell_count,
+                     "nonconforming", mesh->is_nonconforming, "groups", groups);
 }
 
 json_t *precheck_run(const struct job *job, const struct inputs *inputs, bool with_labels,
@@ -158,6 +158,15 @@ json_t *precheck_run(const struct job *job, const struct inputs *inputs, bool wi
         json_object_set_new(mesh, "job", job_to_json(model->job));
     model_destroy(model);
     return mesh;
+}
+
+struct job_size precheck_size(const struct job *job, const json_t *mesh)
+{
+    struct job as_solved = *job;
+    if (job->formulation == FORMULATION_RT0 && json_is_true(json_object_get(mesh, "nonconforming")))
+        as_solved.formulation = FORMULATION_MIMETIC;
+    return job_size(&as_solved, (int)json_get_number(mesh, "dimension", 0),
+                    json_get_number(mesh, "cells", 0));
 }
 
 void precheck_warn_of_skipping(struct findings *findings)

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/inputs.h"
-#include "job/job.h"
+#include "job/size.h"
 
 /* Whether the job's mesh or any of its properties comes from a file. */
 bool precheck_reads_files(const struct job *job);
@@ -22,10 +22,14 @@ char *precheck_key(const struct job *job, bool with_labels);
 /* Loads the model, and with `with_labels` attaches the job's boundaries, sources, wells and probes.
  * Returns NULL after adding the mistakes to findings. Otherwise the caller owns
  *
- *     {"dimension", "cells": as they are solved, "groups": [{"name", "tag", "dimension"}],
+ *     {"dimension", "cells": as they are solved, "nonconforming",
+ *      "groups": [{"name", "tag", "dimension"}],
  *      "job": for a job with a deck, as that completes it} */
 json_t *precheck_run(const struct job *job, const struct inputs *inputs, bool with_labels,
                      struct findings *findings);
+
+/* The size of the job on a mesh that is described as precheck_run does, or is unknown if NULL. */
+struct job_size precheck_size(const struct job *job, const json_t *mesh);
 
 /* Adds the warning that the job, or some runs of a study, are too large or too many to check. */
 void precheck_warn_of_skipping(struct findings *findings);

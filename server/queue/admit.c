@@ -4,6 +4,7 @@
 #include "base/inputs.h"
 #include "job/check.h"
 #include "job/files.h"
+#include "precheck/precheck.h"
 #include "queue/internal.h"
 #include "queue/schedule.h"
 #include "store/files.h"
@@ -195,15 +196,20 @@ struct job_size admit_check(struct admission *admission, const struct job *job,
     const json_t *summary = json_object_get(file, "summary");
     int dimension = integer_of(summary, "dimension");
     double cells = estimate_cells(job, summary);
-    struct job_size size = job_size(job, dimension, cells);
+    json_t *outline = json_pack("{si sf sO*}", "dimension", dimension, "cells", cells,
+                                "nonconforming", json_object_get(summary, "nonconforming"));
+    struct job_size size = precheck_size(job, outline);
+    json_decref(outline);
+
     const json_t *deck =
         job_has_deck(job) ? json_object_get(admission->files, job->deck.file.reference) : NULL;
     if (deck && check_deck(job, deck, findings))
         return size;
     if (is_no_mesh(summary)) {
+        const char *remedy = json_get_text(summary, "problem", "Give a Gmsh, VTK or GRDECL file.");
         findings_refuse(findings, "/mesh/file",
-                        "The upload \"%s\" is not a mesh. Give a Gmsh, VTK or GRDECL file.",
-                        text_of(file, "name"));
+                        "The upload \"%s\" is not a mesh that can be read. %s",
+                        text_of(file, "name"), remedy);
         return size;
     }
 
@@ -211,7 +217,7 @@ struct job_size admit_check(struct admission *admission, const struct job *job,
     if (!findings_failed(admission->findings))
         mesh = model_checks_run(admission, job, file ? cells : size.cells, findings);
     if (mesh) {
-        size = job_size(job, integer_of(mesh, "dimension"), integer_of(mesh, "cells"));
+        size = precheck_size(job, mesh);
     } else if (!findings_failed(findings)) {
         /* The summary still shows some mistakes, at no cost. */
         if (dimension > 0)

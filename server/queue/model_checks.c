@@ -69,7 +69,7 @@ static void remember(struct model_checks *checks, const char *hash, const json_t
     pthread_mutex_unlock(&checks->lock);
 }
 
-/* Returns {"mesh": {"dimension", "cells"}, "errors", "warnings"}, without those that are empty. */
+/* Returns {"mesh", "errors", "warnings"}, without those that are empty. */
 static json_t *make_report(const struct job *job, const struct inputs *inputs)
 {
     struct findings findings = {0};

@@ -2,6 +2,7 @@
 
 import io
 
+import meshio
 import numpy as np
 import pytest
 
@@ -128,3 +129,39 @@ def test_a_legacy_vtk_file_says_what_it_holds(alice):
     file = alice.upload(CASES.parent / "fuzz" / "seeds" / "vtk" / "image-51-binary.vtk")
     assert (file["kind"], file["dimension"], file["cells"]) == ("vtk", 3, 4)
     assert "k mD" in [array["name"] for array in file["arrays"]]
+
+
+def test_a_format_that_is_not_read_is_named_with_its_remedy(alice):
+    file = alice.upload(b'<?xml version="1.0"?>\n<Xdmf Version="3.0"/>\n', "m.xdmf")["id"]
+    detail = alice.post("/v1/jobs", {**JOB, "mesh": {"file": file}}, 422)["detail"]
+    assert "m.xdmf" in detail and "meshio convert" in detail
+
+
+def estimate(client, mesh, formulation, **changes):
+    boundaries = [{"on": "all", "pressure": 1e5}]
+    job = {**JOB, "mesh": mesh, "formulation": formulation, "boundaries": boundaries, **changes}
+    return client.post("/v1/validate", job)["estimate"]
+
+
+@pytest.mark.parametrize(("formulation", "parts"), [("rt0", 6), ("tpfa", 1), ("mimetic", 1)])
+def test_the_estimate_counts_the_cells_that_are_solved(alice, formulation, parts):
+    grid = {"file": alice.upload((GRID_DECK + "ACTNUM\n0 5*1 /\n").encode())["id"]}
+    assert estimate(alice, box([1, 1, 1], [200, 100, 50]), formulation)["cells"] == parts * 1e6
+    assert estimate(alice, grid, formulation)["cells"] == parts * 5
+    assert estimate(alice, {**grid, "layers": 2}, formulation)["cells"] == parts * 3
+
+
+@pytest.mark.parametrize("wheres", [0, 4000], ids=["checked", "too costly to check"])
+def test_rt0_on_hanging_nodes_is_given_the_memory_of_mimetic(alice, tmp_path, wheres):
+    count = 3000
+    points = [(0.5, 1, 0), (1.5, 1, 0), (1.5, 2, 0), (0.5, 2, 0)]  # Astride a row of cells.
+    points += [(x, y, 0) for x in range(count + 1) for y in (0, 1)]
+    quads = [[0, 1, 2, 3], *np.add.outer(2 * np.arange(count), [4, 6, 7, 5])]
+    meshio.Mesh(points, [("quad", quads)]).write(tmp_path / "m.vtu")
+
+    mesh = {"file": alice.upload(tmp_path / "m.vtu")["id"]}
+    sources = wheres * [{"where": "x > 0", "rate": 1e-9}]
+    rt0, mimetic, tpfa = (
+        estimate(alice, mesh, name, sources=sources) for name in ("rt0", "mimetic", "tpfa")
+    )
+    assert rt0 == mimetic and rt0["memory"] > tpfa["memory"]

@@ -65,8 +65,7 @@ struct job_size inspector_check(struct inspector *inspector, const struct job *j
 
     const json_t *mesh = find_mesh(inspector, job, findings);
     inspector->completed = json_object_get(mesh, "job");
-    return job_size(job, (int)json_get_number(mesh, "dimension", 0),
-                    json_get_number(mesh, "cells", 0));
+    return precheck_size(job, mesh);
 }
 
 void inspector_clear(struct inspector *inspector)

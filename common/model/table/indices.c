@@ -256,10 +256,11 @@ int place_in_order(struct placement *placement, struct error *err)
     const struct columns *columns = &placement->columns;
     bool is_whole = columns->count == (size_t)reading->mesh->source_count;
     if (!is_whole && columns->count != (size_t)reading->layout.count)
-        return error_set(err, ERROR_INVALID, "",
-                         "The table has %zu rows of numbers, but the mesh has %d cells. Give one "
-                         "row for each cell, in the mesh's order.",
-                         columns->count, reading->layout.count);
+        return error_set(
+            err, ERROR_INVALID, "",
+            "The table has %zu rows of numbers, but the mesh has %d cells. The rows "
+            "are read from line %ld on. Give one row for each cell, in the mesh's order.",
+            columns->count, reading->layout.count, placement->table->rows[0].line);
 
     enum role role = first_present(columns, ROLE_CELL, ROLE_NUMBER);
     const double *labels = columns->values[role];
