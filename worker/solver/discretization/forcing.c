@@ -3,6 +3,11 @@
 
 #include "base/memory.h"
 
+/* A closed perforation keeps this share of its index, which is below the solver's default
+ * tolerance. With none, a compartment that only it reaches would be cut off, and the matrix
+ * singular. */
+static const double CLOSED_SHARE = 1e-9;
+
 static bool *all_true(int count)
 {
     return memset(NEW(bool, count), true, count);
@@ -99,7 +104,8 @@ static void update_controls(struct forcing *forcing, const struct problem *probl
     struct dof_map *map = forcing->map;
     for (int p = 0; p < map->perforation_count; p++) {
         struct perforation *perforation = &map->perforations[p];
-        double index = forcing->perforation_is_open[p] ? forcing->open_index[p] : 0;
+        double share = forcing->perforation_is_open[p] ? 1 : CLOSED_SHARE;
+        double index = share * forcing->open_index[p];
         bool is_fixed = forcing->control_states[perforation->well] == ON_PRESSURE;
         if (index != perforation->index || is_fixed != forcing->is_fixed[perforation->well])
             forcing->cell_changed[perforation->cell] = true;

@@ -90,6 +90,23 @@ static void review_wells(struct forcing *forcing, const struct problem *problem,
             forcing->control_states[w] =
                 next_well_state(&problem->controls[w], forcing->control_states[w],
                                 solution->control_rate[w], solution->globals[w], slack);
+}
+
+/* A well that bars crossflow keeps its most favourable perforation open. With none, nothing
+ * would fix its potential once it stops, and at its limit it would not hold the rock's. */
+static void review_perforations(struct forcing *forcing, const struct problem *problem,
+                                const struct solution *solution, struct switching_slack slack)
+{
+    double *best_drop = NEW(double, problem->well_count);
+    for (int w = 0; w < problem->well_count; w++)
+        best_drop[w] = -INFINITY;
+    for (int p = 0; p < solution->perforation_count; p++) {
+        const struct perforation_flow *flow = &solution->perforations[p];
+        double sense =
+            well_sense(&problem->controls[flow->well], solution->control_rate[flow->well]);
+        best_drop[flow->well] = max(best_drop[flow->well], sense * flow->drop);
+    }
+    comm_max(problem->comm, best_drop, problem->well_count);
 
     for (int p = 0; p < solution->perforation_count; p++) {
         const struct perforation_flow *flow = &solution->perforations[p];
@@ -97,9 +114,12 @@ static void review_wells(struct forcing *forcing, const struct problem *problem,
         if (control->allows_crossflow)
             continue;
         double sense = well_sense(control, solution->control_rate[flow->well]);
-        forcing->perforation_is_open[p] = drain_acts(
-            forcing->perforation_is_open[p], sense * flow->inflow, sense * flow->drop, slack);
+        bool acts = drain_acts(forcing->perforation_is_open[p], sense * flow->inflow,
+                               sense * flow->drop, slack);
+        bool is_best = sense * flow->drop == best_drop[flow->well];
+        forcing->perforation_is_open[p] = acts || (is_best && !control->is_pressure);
     }
+    free(best_drop);
 }
 
 /* A floating component in which nothing acts has no solution: its potential would rise or fall
@@ -233,6 +253,7 @@ bool switching_review(struct forcing *forcing, const struct problem *problem,
     review_faces(forcing, problem, solution, slack);
     review_exchanges(forcing, problem, solution, slack);
     review_wells(forcing, problem, solution, slack);
+    review_perforations(forcing, problem, solution, slack);
     ground_floating_components(forcing, problem, solution);
 
     char *after = pack_states(forcing, problem, &size);
