@@ -21,7 +21,7 @@ struct job *job_read_document(const json_t *document, bool is_deck_applied,
     if (findings_failed(&own)) {
         job_destroy(job);
         job = NULL;
-    } else {
+    } else if (!is_deck_applied) { /* A deck states its units, and the rest was checked before. */
         warn_of_unlikely_values(job, root);
     }
     findings_move(findings, &own);

@@ -152,6 +152,25 @@ def test_a_producer_that_would_inject_stops(fluid, tmp_path):
     assert rates_of(result) == approx({**without, "N": 0}, rel=1e-6, abs=1e-6) and "well_stopped" in codes_of(result)
 
 
+def test_an_unlikely_value_of_the_jobs_own_is_warned_of_once(tmp_path):
+    result = run(write(tmp_path, deck(), permeability=100), tmp_path)
+    assert [warning["code"] for warning in result["warnings"]].count("unlikely_value") == 1
+
+
+def test_the_report_is_in_the_decks_units(tmp_path):
+    result = run(write(tmp_path, deck(runspec="FIELD\nWATER\n")), tmp_path)
+    shown = result["display_units"]
+    assert [shown[measure]["size"] for measure in ["pressure", "rate", "length"]] == approx(
+        [FIELD.pressure, FIELD.rate, FIELD.length], abs=0, rel=1e-6
+    )
+
+
+@pytest.mark.parametrize("system, unit", [("METRIC", "bar"), ("LAB", "atm"), ("PVT-M", "atm")])
+def test_every_unit_system_can_be_reported(system, unit, tmp_path):
+    done = porebound("run", write(tmp_path, deck(runspec=f"{system}\nWATER\n")), "-o", tmp_path / "out", "-n", 1)
+    assert f"Pressure ({unit})" in done.stdout
+
+
 def test_the_jobs_permeability_reaches_the_connection_factors(tmp_path):
     text = deck(records("COMPDAT", ["'*' 2* 1 3 OPEN 2* 0.2 1* 1"]))
     own = rates_of(run(write(tmp_path, text), tmp_path))
