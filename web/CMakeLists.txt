@@ -13,13 +13,13 @@ endif()
 
 set(web "${CMAKE_CURRENT_SOURCE_DIR}")
 set(bundle "${PROJECT_BINARY_DIR}/share/porebound/web")
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${web}/src/*")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${web}/src/*" "${PROJECT_SOURCE_DIR}/docs/*")
 
 add_custom_command(
   OUTPUT "${bundle}/index.html"
   COMMAND "${CMAKE_COMMAND}" "-DNPM=${NPM_PROGRAM}" -P packages.cmake
   COMMAND "${NODE_PROGRAM}" build.js "${bundle}"
-  DEPENDS ${sources} build.js packages.cmake package-lock.json tsconfig.json
+  DEPENDS ${sources} build.js manual.js packages.cmake package-lock.json tsconfig.json
   WORKING_DIRECTORY "${web}"
   COMMENT "Bundling the dashboard"
   VERBATIM)

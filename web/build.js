@@ -3,6 +3,7 @@
 import { mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { build } from "esbuild";
+import { manual } from "./manual.js";
 
 /** The licences of the bundled packages, which ask to travel with their code. */
 async function licences(/** @type {string[]} */ inputs) {
@@ -26,7 +27,8 @@ const { metafile } = await build({
   entryPoints: ["src/main.tsx", "src/styles/style.css", "src/icon.svg"],
   outdir: join(folder, "assets"),
   entryNames: "[name]-[hash]",
-  loader: { ".woff2": "file", ".svg": "copy" },
+  loader: { ".woff2": "file", ".png": "file", ".svg": "copy" },
+  plugins: [manual],
   bundle: true,
   splitting: true,
   minify: true,

@@ -14,6 +14,7 @@ import { Shell } from "./Shell";
 import { SignIn } from "./SignIn";
 
 const NewPage = lazy(async () => (await import("../editor/NewPage")).NewPage);
+const ManualPage = lazy(async () => (await import("../manual/ManualPage")).ManualPage);
 
 function View({ path }: { path: string[] }) {
   const [section = "jobs", id, tab] = path;
@@ -22,6 +23,7 @@ function View({ path }: { path: string[] }) {
   if (section === "studies" && id === "new") return <NewPage kind="study" />;
   if (section === "studies") return id ? <StudyPage key={id} id={id} /> : <StudiesPage />;
   if (section === "cluster") return <ClusterPage />;
+  if (section === "manual") return <ManualPage name={id} />;
   if (section === "api") return <ReferencePage topic={id} />;
   return (
     <Page title="Page not found">

@@ -1,5 +1,15 @@
 // What surrounds every view: the navigation, the account, and notices.
-import { BookOpen, ChartLine, Layers, LogOut, Moon, Server, Sun, WifiOff } from "lucide-preact";
+import {
+  BookOpen,
+  Braces,
+  ChartLine,
+  Layers,
+  LogOut,
+  Moon,
+  Server,
+  Sun,
+  WifiOff,
+} from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { api, body, online } from "../api/client";
@@ -15,7 +25,8 @@ const SECTIONS = [
   { path: "jobs", label: "Jobs", Icon: Layers },
   { path: "studies", label: "Studies", Icon: ChartLine },
   { path: "cluster", label: "Cluster", Icon: Server },
-  { path: "api", label: "API", Icon: BookOpen },
+  { path: "manual", label: "Manual", Icon: BookOpen },
+  { path: "api", label: "API", Icon: Braces },
 ];
 
 function Account() {
