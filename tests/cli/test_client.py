@@ -56,6 +56,20 @@ def test_a_job_from_submit_to_delete(server, tmp_path):
     assert "porebound list" in server.command("status", job, status=2).stderr
 
 
+def test_the_start_of_an_id_names_a_job_or_a_study(idle, tmp_path):
+    job = submit(idle, tmp_path, channel())
+    study = submit(idle, tmp_path, {"job": channel(), "vary": {"/formulation": ["rt0", "vms"]}})
+    namesake = submit(idle, tmp_path, {**channel(), "name": f"like {job}"})
+    for whole in job, study:
+        assert json.loads(idle.command("status", whole[:8], "--json").stdout)["id"] == whole
+    assert len(json.loads(idle.command("list", "--study", study[:8], "--json").stdout)["jobs"]) == 2
+
+    idle.command("delete", job[:5], status=2)
+    assert idle.command("delete", job[:8]).stdout == f"{job} deleted\n"
+    idle.command("delete", job[:8], status=2)
+    assert "queued" in idle.command("status", namesake).stdout
+
+
 def test_following_a_log_prints_each_line_once(server, tmp_path):
     job = submit(server, tmp_path, channel())
     assert server.command("logs", job, "--follow").stdout == server.command("logs", job).stdout

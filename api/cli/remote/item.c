@@ -4,6 +4,8 @@
 #include "base/json.h"
 #include "base/memory.h"
 
+#include <string.h>
+
 static char *path_of(const char *id, bool is_study)
 {
     char *escaped = client_escape(id);
@@ -12,7 +14,8 @@ static char *path_of(const char *id, bool is_study)
     return path;
 }
 
-int item_find(struct item *item, struct client *client, const char *id, struct error *err)
+static int find_by_whole_id(struct item *item, struct client *client, const char *id,
+                            struct error *err)
 {
     bool may_be_id = *id && *id != '.';
     for (int is_study = 0; may_be_id && is_study < 2; is_study++) {
@@ -29,6 +32,66 @@ int item_find(struct item *item, struct client *client, const char *id, struct e
     return error_set(err, ERROR_NOT_FOUND, "",
                      "%s has no job or study \"%.100s\" of yours. `porebound list` shows the ids.",
                      client_url(client), id);
+}
+
+/* Adds the ids of the "jobs" or the "studies" that begin with `start`, which is hexadecimal. */
+static int collect_ids(struct client *client, const char *kind, const char *start, json_t *ids,
+                       struct error *err)
+{
+    /* The server searches jobs, by name too. Studies are few, and are all read. */
+    char *search = strcmp(kind, "jobs") == 0 ? memory_format("&q=%s", start) : memory_copy_text("");
+    char *path = memory_format("/v1/%s?limit=100%s", kind, search);
+    int status = 0;
+    while (path) {
+        json_t *page = client_call(client, "GET", path, NULL, err);
+        status = page ? 0 : -1;
+
+        const json_t *records = json_object_get(page, kind);
+        for (size_t r = 0; r < json_array_size(records); r++) {
+            const char *id = json_get_text(json_array_get(records, r), "id", "");
+            if (strncmp(id, start, strlen(start)) == 0)
+                json_array_append_new(ids, json_string(id));
+        }
+
+        const char *next = json_get_text(page, "next", NULL);
+        free(path);
+        path = next ? memory_format("/v1/%s?limit=100%s&cursor=%s", kind, search, next) : NULL;
+        json_decref(page);
+    }
+    free(search);
+    return status;
+}
+
+char *item_complete_id(struct client *client, const char *given, struct error *err)
+{
+    /* A shorter start would too easily name the wrong job to `delete`. */
+    enum { SHORTEST_START = 6, WHOLE_ID = 16 };
+    size_t length = strlen(given);
+    if (length < SHORTEST_START || length >= WHOLE_ID || strspn(given, "0123456789abcdef") < length)
+        return memory_copy_text(given);
+
+    json_t *ids = json_array();
+    int status = collect_ids(client, "jobs", given, ids, err);
+    if (status == 0)
+        status = collect_ids(client, "studies", given, ids, err);
+
+    const char *first = json_string_value(json_array_get(ids, 0));
+    const char *second = json_string_value(json_array_get(ids, 1));
+    if (status == 0 && second)
+        status =
+            error_set(err, ERROR_INVALID, "", "Both %s and %s begin with %s. Give more of the id.",
+                      first, second, given);
+    char *id = status == 0 ? memory_copy_text(first ? first : given) : NULL;
+    json_decref(ids);
+    return id;
+}
+
+int item_find(struct item *item, struct client *client, const char *id, struct error *err)
+{
+    char *whole = item_complete_id(client, id, err);
+    int status = whole ? find_by_whole_id(item, client, whole, err) : -1;
+    free(whole);
+    return status;
 }
 
 struct item item_from_record(json_t *record, bool is_study)

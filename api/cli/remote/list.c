@@ -104,7 +104,14 @@ enum status command_list(struct remote *remote)
 {
     const char *kind = remote->studies ? "studies" : "jobs";
     struct error err;
-    json_t *list = fetch_list(remote, kind, &err);
+    char *study = remote->study ? item_complete_id(remote->client, remote->study, &err) : NULL;
+    if (remote->study && !study)
+        return console_fail(&remote->console, &err);
+
+    struct remote query = *remote;
+    query.study = study;
+    json_t *list = fetch_list(&query, kind, &err);
+    free(study);
     if (!list)
         return console_fail(&remote->console, &err);
     const json_t *records = json_object_get(list, kind);

@@ -29,7 +29,12 @@ struct item {
     json_t *record; /* As last fetched; a study's is without its runs. */
 };
 
-/* Ids are unique across jobs and studies, so the user need not say which is meant. */
+/* The whole id of the one job or study whose id begins so, as the dashboard shortens them; or else
+ * `given` itself. Fails if several do. The caller frees it. */
+char *item_complete_id(struct client *client, const char *given, struct error *err);
+
+/* Ids are unique across jobs and studies, so the user need not say which is meant. The id may be
+ * shortened. */
 int item_find(struct item *item, struct client *client, const char *id, struct error *err);
 
 /* Takes over the record. */
