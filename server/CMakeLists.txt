@@ -8,7 +8,7 @@ pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET GLOBAL libmicrohttpd>=0.9.
 
 porebound_layer(store USES base LINKS PkgConfig::SQLITE pthread EXPORTS PkgConfig::SODIUM)
 porebound_layer(slurm USES base)
-porebound_layer(queue USES store slurm hash job study formats precheck)
+porebound_layer(queue USES store slurm hash job study formats precheck preview)
 porebound_layer(http USES queue LINKS PkgConfig::MICROHTTPD)
 porebound_layer(commands USES http)
 porebound_program(porebound-server commands/main.c libexec/porebound USES commands)

@@ -15,7 +15,7 @@ struct labels {
 
 /* The simplices that are drawn. Those of whole cells need not conform, nor be positive. */
 struct picture {
-    struct item_list nodes, regions, boundaries;
+    struct item_list nodes, regions, boundaries, source_cells;
 };
 
 static int *new_labels(size_t count)
@@ -69,6 +69,7 @@ static void add_simplex(const struct mesh *mesh, const struct labels *labels, in
 {
     assert(mesh->dimension <= 3);
     item_list_add(&picture->regions, labels->of_cell[cell]);
+    item_list_add(&picture->source_cells, mesh_source_cell(mesh, cell));
     for (int k = 0; k <= mesh->dimension; k++) {
         item_list_add(&picture->nodes, simplex[k]);
         item_list_add(&picture->boundaries, boundary_opposite(mesh, labels, cell, simplex, k));
@@ -118,7 +119,7 @@ static void add_solid(const struct mesh *mesh, const struct labels *labels, int 
     }
 }
 
-static int write_preview(const struct mesh *mesh, const char *path, struct error *err)
+int summary_draw_mesh(const struct mesh *mesh, const char *path, struct error *err)
 {
     struct labels labels = find_labels(mesh);
     struct picture picture = {0};
@@ -140,12 +141,14 @@ static int write_preview(const struct mesh *mesh, const char *path, struct error
                          .cells = picture.nodes.items};
     struct vtu_array arrays[] = {
         {"region", VTU_INT32, false, 1, picture.regions.items},
+        {"source_cell", VTU_INT32, false, 1, picture.source_cells.items},
         {"boundary", VTU_INT32, false, mesh->dimension + 1, picture.boundaries.items}};
     int status = vtu_write(path, &drawn, arrays, COUNT_OF(arrays), err);
     free(labels.of_cell);
     free(labels.of_face);
     free(picture.nodes.items);
     free(picture.regions.items);
+    free(picture.source_cells.items);
     free(picture.boundaries.items);
     return status;
 }
@@ -159,7 +162,7 @@ int summary_write_preview(const struct inputs *inputs, const char *reference,
         return -1;
     struct findings findings = {0};
     struct mesh *mesh = mesh_file_read(&document, &request, &findings, err);
-    int status = mesh ? write_preview(mesh, path, err) : -1;
+    int status = mesh ? summary_draw_mesh(mesh, path, err) : -1;
     mesh_destroy(mesh);
     findings_clear(&findings);
     return status;

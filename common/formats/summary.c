@@ -69,6 +69,13 @@ static void describe_mesh(const struct mesh *mesh, json_t *summary)
         json_object_set_new(summary, "nonconforming", json_true());
 }
 
+json_t *summary_of_mesh(const struct mesh *mesh)
+{
+    json_t *summary = json_object();
+    describe_mesh(mesh, summary);
+    return summary;
+}
+
 static int describe_mesh_file(struct document *document, json_t *summary, struct findings *findings,
                               struct error *err)
 {
@@ -90,6 +97,8 @@ static void describe_keywords(const struct deck *deck, json_t *summary)
         if (deck_is_property(a->name))
             json_array_append_new(arrays, json_pack("{sssi}", "name", a->name, "components", 1));
     json_object_update_new(summary, json_pack("{soso}", "arrays", arrays, "includes", includes));
+    if (deck_find(deck, "ZCORN") || deck_find(deck, "DX") || deck_find(deck, "DXV"))
+        json_object_set_new(summary, "geometry", json_true());
     int cells = (int)deck_cells(deck);
     if (!cells)
         return;

@@ -4,6 +4,8 @@
 
 #include "base/inputs.h"
 
+struct mesh;
+
 /* Reads the one file at path, and opens no other. Messages call it name. Returns
  *
  *     {"kind": "gmsh" | "vtu" | "vtk" | "grdecl" | "csv" | "npy" | "unknown",
@@ -14,6 +16,7 @@
  *      "arrays": [{"name", "components", "on_points": true}], "warnings": [{"code", "message"}],
  *      "grid": [nx, ny, nz], "includes": [names as written], "problem": text,     for grdecl
  *      "deck": as in schedule/overview.h,                                         for a whole deck
+ *      "geometry": true if it gives the cells' corners or sizes,                  for grdecl
  *      "rows", "columns": [names],                                                for csv
  *      "shape": [lengths], "dtype": such as "<f8"}                                for npy
  *
@@ -26,12 +29,18 @@
  * Fails for a Gmsh or VTU file that cannot be used, and for any file that is past a limit. */
 json_t *summary_of_file(const char *path, const char *name, struct error *err);
 
+/* The keys of a summary that describe a mesh, from "dimension" to "arrays". */
+json_t *summary_of_mesh(const struct mesh *mesh);
+
 /* For a file on the user's own machine: {name as written: path} for each file that it includes,
  * directly or not. Empty for a file that is not GRDECL. Fails if a needed one is missing. */
 json_t *summary_find_includes(const char *path, struct error *err);
 
-/* Writes the mesh that reference holds to path, as mesh/vtu_write.h does, with two Int32 cell
- * arrays: "region", an index into the summary's "regions", and "boundary", with one index into its
- * "boundaries" for the face opposite each node. -1 is none. includes is as in a job, or NULL. */
+/* Writes a mesh to path as simplices, as mesh/vtu_write.h does, with three Int32 cell arrays:
+ * "source_cell"; "region", an index into the summary's "regions"; and "boundary", with one index
+ * into its "boundaries" for the face opposite each node. -1 is none. */
+int summary_draw_mesh(const struct mesh *mesh, const char *path, struct error *err);
+
+/* The same for the mesh that reference holds. includes is as in a job, or NULL. */
 int summary_write_preview(const struct inputs *inputs, const char *reference,
                           const json_t *includes, const char *path, struct error *err);

@@ -1,8 +1,9 @@
-/* /v1/jobs and /v1/validate. */
+/* /v1/jobs, /v1/validate and /v1/preview. */
 #include "http/routes.h"
 
 #include "base/json.h"
 #include "base/memory.h"
+#include "queue/previews.h"
 #include "queue/studies.h"
 #include "study/study.h"
 
@@ -37,6 +38,16 @@ int validate(struct request *request, struct error *err)
     return reply_json(request, MHD_HTTP_OK, answer);
 }
 
+int preview_job(struct request *request, struct error *err)
+{
+    struct findings *findings = &request->findings;
+    json_t *preview = previews_make(&request->call, request->document, findings, err);
+    if (!preview && !findings_failed(findings))
+        return -1;
+    return reply_json(request, MHD_HTTP_OK,
+                      json_pack("{so* sO*}", "preview", preview, "errors", findings->errors));
+}
+
 static int check_state(struct request *request, const char *state, struct error *err)
 {
     if (!state || job_state_named(state) != JOB_NO_STATE)
@@ -46,6 +57,21 @@ static int check_state(struct request *request, const char *state, struct error 
                           "cancelled.");
 }
 
+/* Adds "studies" to a page of jobs: those that its jobs are runs of, by id. */
+static void add_studies(const struct request *request, json_t *page)
+{
+    const json_t *jobs = json_object_get(page, "jobs");
+    json_t *studies = json_object();
+    for (size_t j = 0; j < json_array_size(jobs); j++) {
+        const char *id = json_get_text(json_array_get(jobs, j), "study", NULL);
+        struct error ignored; /* A study may have been deleted since the page was read. */
+        json_t *study = id ? studies_get(&request->call, id, 0, &ignored) : NULL;
+        if (study)
+            json_object_set_new(studies, id, study);
+    }
+    json_object_set_new(page, "studies", studies);
+}
+
 int list_jobs(struct request *request, struct error *err)
 {
     struct job_filter filter = {.owner = request_query(request, "owner"),
@@ -53,9 +79,14 @@ int list_jobs(struct request *request, struct error *err)
                                 .study = request_query(request, "study"),
                                 .text = request_query(request, "q")};
     struct page page;
-    if (request_page(request, &page, err) < 0 || check_state(request, filter.state, err) < 0)
+    if (request_page(request, &page, err) < 0 || check_state(request, filter.state, err) < 0 ||
+        request_flag(request, "fold", &filter.folds_studies, err) < 0)
         return -1;
-    return reply_json(request, MHD_HTTP_OK, jobs_list(&request->call, filter, page, err));
+
+    json_t *answer = jobs_list(&request->call, filter, page, err);
+    if (answer && filter.folds_studies)
+        add_studies(request, answer);
+    return reply_json(request, MHD_HTTP_OK, answer);
 }
 
 int get_job(struct request *request, struct error *err)

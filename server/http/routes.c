@@ -12,6 +12,7 @@ static const struct route routes[] = {
     {"POST",   "/v1/jobs",                       submit_job,      USERS,   BODY_JSON},
     {"GET",    "/v1/jobs",                       list_jobs,       USERS},
     {"POST",   "/v1/validate",                   validate,        USERS,   BODY_JSON},
+    {"POST",   "/v1/preview",                    preview_job,     USERS,   BODY_JSON},
     {"GET",    "/v1/jobs/{id}",                  get_job,         USERS},
     {"DELETE", "/v1/jobs/{id}",                  delete_job,      USERS},
     {"POST",   "/v1/jobs/{id}/cancel",           cancel_job,      USERS},

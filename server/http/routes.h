@@ -27,8 +27,8 @@ int routes_find(struct request *request, const char *method, char allowed[ALLOWE
                 struct error *err);
 
 /* route_jobs.c */
-route_handler submit_job, validate, list_jobs, get_job, delete_job, cancel_job, retry_job, get_spec,
-    get_result, list_attempts, list_artifacts, get_artifact;
+route_handler submit_job, validate, preview_job, list_jobs, get_job, delete_job, cancel_job,
+    retry_job, get_spec, get_result, list_attempts, list_artifacts, get_artifact;
 
 /* route_events.c */
 route_handler get_log, follow_job;

@@ -1,9 +1,14 @@
 /* Both sides of an inspection. The child prints {"answer": ...} or {"error": ...}. */
 #include "queue/inspect.h"
 
+#include "base/file.h"
+#include "base/json.h"
 #include "base/memory.h"
 #include "formats/summary.h"
+#include "queue/internal.h"
 #include "queue/model_checks.h"
+#include "queue/previews.h"
+#include "store/blobs.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -15,6 +20,8 @@
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+#define JOB_NAME "job.json"
 
 enum { MAX_SECONDS = 300, MAX_CHECK_SECONDS = 10, NICENESS = 5, MAX_ARGUMENTS = 8 };
 
@@ -58,6 +65,8 @@ int inspect_main(int argc, char **argv)
         answer = summary_of_file(argv[2], argv[3], &err);
     else if (argc == 6 && strcmp(argv[1], "preview") == 0)
         answer = write_preview(argv[2], argv[3], argv[4], argv[5], &err);
+    else if (argc == 3 && strcmp(argv[1], "draw") == 0)
+        answer = previews_answer(argv[2], &err);
     else if (is_check)
         answer = model_checks_answer(argv[2], &err);
     else
@@ -130,4 +139,66 @@ json_t *inspect_run(const char *const arguments[], struct error *err)
         error_from_json(err, json_object_get(report, "error"));
     json_decref(report);
     return answer;
+}
+
+json_t *inspect_in_turn(struct queue *queue, const char *const arguments[], struct error *err)
+{
+    while (sem_wait(&queue->inspections) < 0)
+        ;
+    json_t *answer = inspect_run(arguments, err);
+    sem_post(&queue->inspections);
+    return answer;
+}
+
+static int link_upload(const struct queue *queue, const json_t *file, const char *folder,
+                       struct error *err)
+{
+    struct inputs inputs = {.folder = folder, .uploads_only = true};
+    char *link = inputs_path(&inputs, text_of(file, "id"), err);
+    if (!link)
+        return -1;
+
+    char *stored = blob_path(store_folder(queue->store), text_of(file, "blob"));
+    int status = 0;
+    if (symlink(stored, link) < 0 && errno != EEXIST)
+        status = error_set(err, ERROR_STORAGE, "", "The server's disk is full or read-only.");
+    free(stored);
+    free(link);
+    return status;
+}
+
+char *inspect_make_folder(const struct queue *queue, const json_t *job, const json_t *files,
+                          struct error *err)
+{
+    char name[ID_SIZE];
+    char *folder = memory_format("%s/" QUEUE_SCRATCH "/%s", store_folder(queue->store),
+                                 encode_random(name, sizeof name));
+    char *job_path = memory_format("%s/" JOB_NAME, folder);
+    int status = file_make_folder(folder, err) < 0 ? -1 : json_save(job, job_path, err);
+    free(job_path);
+
+    for (size_t f = 0; f < json_array_size(files) && status == 0; f++)
+        status = link_upload(queue, json_array_get(files, f), folder, err);
+    if (status == 0)
+        return folder;
+    inspect_remove_folder(folder);
+    return NULL;
+}
+
+void inspect_remove_folder(char *folder)
+{
+    struct error ignored; /* The next start clears what is left. */
+    if (folder)
+        file_remove_tree(folder, &ignored);
+    free(folder);
+}
+
+json_t *inspect_read_job(const char *folder, struct error *err)
+{
+    char *path = memory_format("%s/" JOB_NAME, folder);
+    json_t *document = json_load_file(path, 0, NULL);
+    free(path);
+    if (!document)
+        error_fill(err, ERROR_INTERNAL, "", "The job to inspect cannot be read.");
+    return document;
 }

@@ -3,19 +3,15 @@
 #include "queue/model_checks.h"
 
 #include "base/clock.h"
-#include "base/file.h"
 #include "base/upload_names.h"
 #include "job/files.h"
 #include "precheck/precheck.h"
 #include "queue/admit.h"
 #include "queue/inspect.h"
 #include "queue/internal.h"
-#include "store/blobs.h"
 
-#include <errno.h>
 #include <math.h>
 #include <pthread.h>
-#include <unistd.h>
 
 /* Costs are in cells, as precheck_cost counts. docs/properties.md states these limits. */
 #define MAX_COST_IN_THREAD 5e3
@@ -24,8 +20,6 @@
 #define MIN_COST_OF_PROCESS (MAX_COST_OF_SUBMISSION / 20)
 #define BYTES_FOR_A_CELL 100 /* Reading that much of a file is counted as one cell. */
 #define MAX_SECONDS_OF_SUBMISSION 10
-
-#define JOB_NAME "job.json"
 
 enum { MAX_REMEMBERED = 1024, MAX_REMEMBERED_BYTES = 16384 };
 
@@ -83,8 +77,7 @@ static json_t *make_report(const struct job *job, const struct inputs *inputs)
 
 json_t *model_checks_answer(const char *folder, struct error *err)
 {
-    char *path = memory_format("%s/" JOB_NAME, folder);
-    json_t *document = json_load_file(path, 0, NULL);
+    json_t *document = inspect_read_job(folder, err);
     struct findings findings = {0};
     struct job *job = document ? job_read(document, &findings) : NULL;
 
@@ -96,7 +89,6 @@ json_t *model_checks_answer(const char *folder, struct error *err)
     job_destroy(job);
     findings_clear(&findings);
     json_decref(document);
-    free(path);
     return report;
 }
 
@@ -120,27 +112,6 @@ static json_t *list_files(const struct admission *admission, const struct job *j
     return search.found;
 }
 
-/* The readers find uploads by their hashes in a folder, so they get one with just these. */
-static int prepare_folder(const struct queue *queue, const struct job *job, const json_t *files,
-                          const char *folder, struct error *err)
-{
-    char *job_path = memory_format("%s/" JOB_NAME, folder);
-    int status = file_make_folder(folder, err) < 0 ? -1 : json_save(job->document, job_path, err);
-    free(job_path);
-
-    struct inputs inputs = {.folder = folder, .uploads_only = true};
-    for (size_t f = 0; f < json_array_size(files) && status == 0; f++) {
-        const json_t *file = json_array_get(files, f);
-        char *stored = blob_path(store_folder(queue->store), text_of(file, "blob"));
-        char *link = inputs_path(&inputs, text_of(file, "id"), err);
-        if (!link || (symlink(stored, link) < 0 && errno != EEXIST))
-            status = -1;
-        free(link);
-        free(stored);
-    }
-    return status;
-}
-
 /* Returns NULL if the process cannot start in time, or passes its limits. */
 static json_t *check_in_process(struct queue *queue, const struct job *job, const json_t *files,
                                 double seconds_left)
@@ -149,17 +120,11 @@ static json_t *check_in_process(struct queue *queue, const struct job *job, cons
     if (sem_timedwait(&queue->inspections, &deadline) < 0)
         return NULL;
 
-    char name[ID_SIZE];
-    char *folder = memory_format("%s/" QUEUE_SCRATCH "/%s", store_folder(queue->store),
-                                 encode_random(name, sizeof name));
     struct error err;
-    json_t *report = NULL;
-    if (prepare_folder(queue, job, files, folder, &err) == 0)
-        report = inspect_run((const char *[]){"check", folder, NULL}, &err);
+    char *folder = inspect_make_folder(queue, job->document, files, &err);
+    json_t *report = folder ? inspect_run((const char *[]){"check", folder, NULL}, &err) : NULL;
     sem_post(&queue->inspections);
-
-    file_remove_tree(folder, &err); /* The next start clears what is left. */
-    free(folder);
+    inspect_remove_folder(folder);
     return report;
 }
 

@@ -42,19 +42,10 @@ static json_t *present(json_t *file)
     return file;
 }
 
-static json_t *inspect(struct queue *queue, const char *const arguments[], struct error *err)
-{
-    while (sem_wait(&queue->inspections) < 0)
-        ;
-    json_t *answer = inspect_run(arguments, err);
-    sem_post(&queue->inspections);
-    return answer;
-}
-
 static json_t *summarise(struct queue *queue, const char *path, const char *name, struct error *err)
 {
     const char *arguments[] = {"summary", path, *name ? name : "The upload", NULL};
-    return inspect(queue, arguments, err);
+    return inspect_in_turn(queue, arguments, err);
 }
 
 static int report_loss(const json_t *file, struct error *err)
@@ -210,8 +201,8 @@ static int make_preview(const struct call *call, const char *id, json_t *include
             return -1;
     char *preview = memory_format("%s/preview.vtu", folder);
     char *names = includes ? encode_json(includes, JSON_COMPACT) : memory_copy_text("{}");
-    json_t *done =
-        inspect(call->queue, (const char *[]){"preview", folder, id, names, preview, NULL}, err);
+    json_t *done = inspect_in_turn(
+        call->queue, (const char *[]){"preview", folder, id, names, preview, NULL}, err);
     int descriptor = done ? open(preview, O_RDONLY | O_CLOEXEC) : -1;
     if (done && descriptor < 0)
         error_fill_system(err, "Cannot open the preview");

@@ -11,6 +11,7 @@
     "memory, time_limit "
 
 #define JOB_OR_STUDY "(id = ?1 OR study = ?1)"
+#define LAST_RUN "serial = (SELECT max(serial) FROM jobs AS runs WHERE runs.study = jobs.study)"
 
 void store_job_add(struct transaction *tx, const struct new_job *job)
 {
@@ -37,11 +38,12 @@ json_t *store_job_list(struct transaction *tx, const struct job_filter *filter, 
 {
     /* A test is left out, not made always true, so that SQLite can choose its index. */
     char *sql = memory_format(
-        "SELECT serial, " JOB_COLUMNS "FROM jobs WHERE serial < ?6 %s %s %s %s %s "
+        "SELECT serial, " JOB_COLUMNS "FROM jobs WHERE serial < ?6 %s %s %s %s %s %s "
         "ORDER BY serial DESC LIMIT ?7",
         filter->viewer ? "AND owner = ?1" : "", filter->owner ? "AND owner = ?2" : "",
         filter->state ? "AND state = ?3" : "", filter->study ? "AND study = ?4" : "",
-        filter->text ? "AND (instr(lower(name), lower(?5)) OR instr(id, lower(?5)) = 1)" : "");
+        filter->text ? "AND (instr(lower(name), lower(?5)) OR instr(id, lower(?5)) = 1)" : "",
+        filter->folds_studies ? "AND (study IS NULL OR " LAST_RUN ")" : "");
     json_t *rows = sql_rows(tx, sql, "sssssli", filter->viewer, filter->owner, filter->state,
                             filter->study, filter->text, page.before, page.limit);
     free(sql);

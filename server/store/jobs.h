@@ -19,10 +19,11 @@ struct new_job {
     struct needs needs;
 };
 
-/* Any member may be NULL. */
+/* Any text may be NULL. */
 struct job_filter {
     const char *viewer, *owner, *state, *study;
-    const char *text; /* Part of the name, or the start of the id. */
+    const char *text;   /* Part of the name, or the start of the id. */
+    bool folds_studies; /* Of each study, only the last run is listed. */
 };
 
 void store_job_add(struct transaction *tx, const struct new_job *job);

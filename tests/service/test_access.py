@@ -24,6 +24,7 @@ ACCESS = [
     ("POST", "/v1/jobs", TINY_JOB, 201, 403, 201),
     ("GET", "/v1/jobs", None, 200, 403, 200),
     ("POST", "/v1/validate", TINY_JOB, 200, 403, 200),
+    ("POST", "/v1/preview", TINY_JOB, 200, 403, 200),
     ("GET", "/v1/files/{id}/content", None, 404, 404, 200),
     ("POST", ATTEMPT + "/progress", {"events": []}, 403, 404, 204),
     ("PUT", ATTEMPT + "/artifacts/{name}", b"fields", 403, 404, 201),

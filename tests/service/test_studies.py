@@ -89,3 +89,16 @@ def test_a_large_study_does_not_hold_up_another_user(alice, bob, pool):
     assert alice.post("/v1/studies", {"job": TINY_JOB, "vary": vary}, 201)["total"] == 1000
     pool.work()
     assert bob.submit() == pool.work()
+
+
+def test_a_folded_list_has_one_run_of_each_study(alice):
+    before = alice.submit()
+    study = alice.post("/v1/studies", STUDY, 201)["id"]
+    after = alice.submit()
+
+    first = alice.get("/v1/jobs", fold="true", limit=2)
+    assert [job["study"] or job["id"] for job in first["jobs"]] == [after, study]
+    assert first["studies"][study]["counts"]["queued"] == 4
+    rest = alice.get("/v1/jobs", fold="true", cursor=first["next"])
+    assert ([job["id"] for job in rest["jobs"]], rest["studies"]) == ([before], {})
+    assert len(alice.get("/v1/jobs")["jobs"]) == 6
