@@ -45,7 +45,7 @@ class AwkwardGrid(RandomGrid):
             self.is_thin[1:3, -3:, -3:] = True
         if self.has("wedges", 0.3):
             thickness[self.rng.random(thickness.shape) < 0.1] = 0
-        if self.has("thin", 0.4):
+        if self.has("thin", 0.4) or self.has("gap", 0.3):
             self.is_active[self.is_thin] = 1
         return thickness
 
