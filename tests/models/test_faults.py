@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from support.grids import cell_corners, cell_values, corner_point_grid, solve_uniform_flow
-from support.models import WATER, across, refusal
+from support.models import WATER, across, linear_job, refusal
 from support.solve import solve
 
 DAY = 86400
@@ -53,6 +53,18 @@ def test_a_linear_pressure_is_exact_across_faults(seed, tmp_path):
     solution = solve_uniform_flow(tmp_path / "grid", tmp_path, centre, ranks=1 + (seed % 5 == 0))
     assert solution.result["formulation"] == "mimetic"
     assert solution.result["mesh"]["measure"] == pytest.approx(volume, rel=1e-8)
+
+
+def test_the_error_on_warped_faces_falls_as_the_cells_shrink(tmp_path):
+    errors = []
+    for cells in 4, 8:
+        k, y, x = np.meshgrid(*[np.linspace(0, 100, cells + 1)] * 3, indexing="ij")
+        surfaces = k * (0.2 + 2e-5 * x * y)
+        pillars = np.stack([x[0], y[0], 0 * x[0], x[0], y[0], 50 + 0 * x[0]], axis=-1)
+        (tmp_path / "grid").write_text(corner_point_grid(pillars, cell_corners(surfaces)))
+        velocity = solve(linear_job(tmp_path / "grid", formulation="mimetic"), tmp_path)["velocity"]
+        errors.append(np.abs(velocity / 1e-4 + [1, 2, 3]).max())
+    assert errors[1] < errors[0] / 3 and errors[1] < 1e-3 * np.linalg.norm([1, 2, 3])
 
 
 @pytest.mark.parametrize("formulation", ["mimetic", "tpfa"])

@@ -76,8 +76,20 @@ double solution_dof_pressure(const struct problem *problem, const struct solutio
     return active_side(problem, dof, potential) == 0 ? clamp(pressure, lower, upper) : pressure;
 }
 
+/* For a uniform u the sum below gives M u, where M is the sum of arm * normal' / volume. That is
+ * the identity only if the faces are plane. A cell too twisted for M to be trusted keeps the sum.
+ */
+static void correct_for_warping(const struct matrix *moments, double velocity[3])
+{
+    struct matrix inverse;
+    double determinant = matrix_invert(3, moments, &inverse);
+    double sum[3] = {velocity[0], velocity[1], velocity[2]};
+    if (determinant > 0.5)
+        matrix_multiply(3, &inverse, sum, velocity);
+}
+
 /* By the divergence theorem, the integral of u over a cell is the sum of each face's outflow times
- * the vector from the cell's centroid to the face's. */
+ * its arm, the vector from the cell's centroid to the face's. */
 double solution_cell_value(const struct problem *problem, const struct solution *solution, int cell,
                            const double point[3], double velocity[3])
 {
@@ -87,15 +99,24 @@ double solution_cell_value(const struct problem *problem, const struct solution 
     mesh_cell_centroid(mesh, cell, centroid);
     double volume = mesh_cell_volume(mesh, cell) * problem_thickness(problem, cell);
 
+    bool may_be_warped = problem->dim == 3 && !mesh_is_simplicial(mesh);
+    struct matrix moments = {0};
+
     velocity[0] = velocity[1] = velocity[2] = 0;
     for (int side = mesh_first_side(mesh, cell); side < mesh_first_side(mesh, cell + 1); side++) {
         if (face_is_connection(mesh, mesh->faces.of_cell[side]))
             continue;
         double normal[3], face_centroid[3];
         mesh_side_geometry(mesh, cell, side, normal, face_centroid);
-        for (int d = 0; d < 3; d++)
-            velocity[d] += solution->flux[side] / volume * (face_centroid[d] - centroid[d]);
+        for (int d = 0; d < 3; d++) {
+            double arm = face_centroid[d] - centroid[d];
+            velocity[d] += solution->flux[side] / volume * arm;
+            if (may_be_warped)
+                vector_add(3, moments.at[d], arm / volume, normal);
+        }
     }
+    if (may_be_warped)
+        correct_for_warping(&moments, velocity);
     return solution_dof_pressure(problem, solution, cell);
 }
 
