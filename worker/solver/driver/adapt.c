@@ -10,6 +10,7 @@
 #include "driver/steady.h"
 #include "meshing/refinement.h"
 #include "meshing/shape_groups.h"
+#include "report/overlay.h"
 
 /* A mesh may be too coarse to have a solution where a finer one has. This many get another try. */
 enum { MAX_FAILED_MESHES = 4 };
@@ -55,6 +56,8 @@ static int solve_job(struct adaptation *self)
     findings_clear(&self->findings);
     int status = steady_run(self->run, self->run->formulation, self->report, &self->findings);
     self->has_answer = status == 0;
+    if (self->has_answer && self->original && self->run->job->mesh.kind != MESH_SHAPE)
+        overlay_attach(self->run->model->mesh, self->original->mesh, self->report);
     return status;
 }
 
