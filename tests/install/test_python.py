@@ -40,6 +40,7 @@ def test_from_a_wheel(source, tmp_path):
     check_installation(tmp_path, wheel)
 
 
+@pytest.mark.slow
 def test_from_a_git_url(source, tmp_path):
     git = ["git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@localhost"]
     for arguments in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Add the package"]):

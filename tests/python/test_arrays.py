@@ -83,6 +83,14 @@ def test_a_tensor_of_arrays_and_the_other_properties():
     assert result.field("thickness") == pytest.approx(thickness)
 
 
+def test_a_small_array_is_one_tensor_unless_it_covers_the_cells():
+    array = np.array([[2e-13, 1e-13], [1e-13, 3e-13]])
+    field = porebound.solve(channel(permeability=array)).field("permeability")
+    assert field[1, 3, [0, 1, 3]] == pytest.approx([2e-13, 3e-13, 1e-13])
+    job = channel(mesh=box([2, 1], [2, 2]), permeability=array)
+    assert porebound.solve(job).field("permeability")[..., 0] == pytest.approx(array)
+
+
 def test_numpys_numbers_and_short_vectors_are_plain_values():
     mesh = {"type": "box", "size": np.array([2.0, 1]), "cells": (np.int64(4), 2)}
     job = channel(mesh=mesh, permeability=np.array(1e-13), probes={"file": np.array([1, 0.5])})
@@ -122,6 +130,18 @@ def test_parts_of_a_cell_count_by_their_volume(tmp_path):
         assert result.field("pressure") == pytest.approx([1e6 + centroid @ [100, 10, 1]], abs=1e-3)
 
 
+@pytest.mark.parametrize("formulation", ["rt0", "mimetic"])
+def test_polygons_of_several_kinds_are_the_users_cells(tmp_path, formulation):
+    points = np.array([(0, 0, 0), (2, 0, 0), (3, 1, 0), (2, 2, 0), (0, 2, 0), (4, 0, 0)], float)
+    cells = [("polygon", [[0, 1, 2, 3, 4]]), ("triangle", [[1, 5, 2]])]
+    meshio.Mesh(points, cells).write(tmp_path / "m.vtu")
+    result = porebound.solve(sloping({"file": "m.vtu"}, formulation=formulation))
+    centroids = np.array([(19 / 15, 1), (3, 1 / 3)])
+    assert result.field("pressure") == pytest.approx(1e6 + centroids @ [100, 10], abs=1e-3)
+    outlines = result.plot().collections[0].get_paths()
+    assert any(outline.contains_point((2.9, 1)) for outline in outlines)
+
+
 def test_an_unstructured_mesh_keeps_its_order(tmp_path):
     centroids = write_skewed_triangles(tmp_path / "m.vtu")
     permeability = random_field(len(centroids))
@@ -154,6 +174,24 @@ def test_a_refined_mesh_comes_back_on_the_users_cells(cells):
     assert result.field("permeability")[..., 0] == pytest.approx(permeability)
 
 
+def test_a_cell_that_flips_have_left_with_no_part_is_still_active():
+    job = channel(
+        mesh=box([40, 20], [40, 20]),
+        permeability={"principal": [1e-13, 1e-15], "angle": 0.5},
+        accuracy={"target": 0.005, "max_cells": 6000},
+    )
+    result = porebound.solve(job)
+    assert result.data["overlaid_cells"] and result.data["mesh"]["active_cells"] == 800
+    assert np.isfinite(result.field("pressure")).all()
+
+    read = meshio.read(result.file("solution.vtu"))
+    for cell, cover in result.data["overlaid_cells"]:
+        corners = read.points[read.cells[0].data[cover], :2]
+        assert (corners.min(axis=0) < [cell % 40 + 1, cell // 40 + 1]).all()
+        assert (corners.max(axis=0) > [cell % 40, cell // 40]).all()
+        assert result.field("pressure").flat[cell] == read.cell_data["pressure"][0][cover]
+
+
 def test_a_series_follows_the_filling_of_a_closed_tank(each_way):
     job = channel(
         boundaries=[],
@@ -171,6 +209,26 @@ def test_a_series_follows_the_filling_of_a_closed_tank(each_way):
     assert result.field("pressure", output=-1) == pytest.approx(result.field("pressure"))
     with pytest.raises(IndexError, match="has 2"):
         result.field("pressure", output=2)
+
+
+@pytest.mark.parametrize("formulation", ["rt0", "tpfa"])
+def test_diagnostics_and_paths_in_a_uniform_flow(each_way, formulation):
+    particles = [
+        {"name": "down", "at": [0.25, 0.3]},
+        {"name": "up", "from": "xmax", "count": 3, "direction": "backward"},
+    ]
+    job = channel(porosity=0.25, flow_diagnostics=True, particles=particles)
+    result = porebound.solve(job | {"formulation": formulation}, **each_way)
+    speed = 5e-6 / 0.25
+    names = np.array(result.data["tracing"]["names"])
+    assert (names[result.field("origin").astype(int)] == "xmin").all()
+    assert (np.diff(result.field("time_from_inflow")) * speed) == pytest.approx(0.5)
+
+    (down,) = result.paths("down")
+    assert (down.end, down.points[-1]) == ("xmax", pytest.approx([2, 0.3, 0], abs=1e-8))
+    assert down.times * speed == pytest.approx(down.points[:, 0] - 0.25, abs=1e-8)
+    ends = [(path.name, path.end, path.times[-1] * speed) for path in result.paths()[1:]]
+    assert ends == 3 * [("up", "xmin", pytest.approx(2))]
 
 
 def test_the_keys_that_take_files_are_the_schemas():

@@ -21,14 +21,18 @@ TRAVEL_TIMES = ("time_from_inflow", "time_to_outflow")
 
 
 class UserCells:
-    """Takes a run's solution.vtu, and the "mesh" of its result.json."""
+    """Takes a run's solution.vtu, and its result.json."""
 
-    def __init__(self, vtu: Vtu, mesh: Json) -> None:
+    def __init__(self, vtu: Vtu, data: Json) -> None:
+        mesh = data["mesh"]
         self.vtu = vtu
         self.dimension: int = mesh["dimension"]
         self.source = vtu.cell_data["source_cell"]
         self.count: int = mesh.get("source_cells", int(self.source.max()) + 1)
         self.shape: tuple[int, ...] = tuple(reversed(mesh.get("grid", [self.count])))
+
+        # Refinement may leave an active cell with no part of its own, under a part of another.
+        self.overlaid, self.covers = np.array(data.get("overlaid_cells", []), int).reshape(-1, 2).T
 
     @cached_property
     def plane(self) -> list[int]:
@@ -66,14 +70,16 @@ class UserCells:
             gathered = self._choose(values, self._volume_alike(values))
         else:
             gathered = self._mean(values)
-        return self._arrange(gathered)
+        return self._arrange(gathered, 0 if name in _AMOUNTS else values[self.covers])
 
     def centers(self) -> Floats:
-        return self._arrange(self._mean(self._from_nodes(self.vtu.points, is_amount=False)))
+        centers = self._from_nodes(self.vtu.points, is_amount=False)
+        return self._arrange(self._mean(centers), centers[self.covers])
 
-    def _arrange(self, values: Floats) -> Floats:
-        is_absent = np.bincount(self.source, minlength=self.count) == 0
-        values[is_absent] = np.nan
+    def _arrange(self, values: Floats, overlaid_values: float | NDArray[Any]) -> Floats:
+        has_no_part = np.bincount(self.source, minlength=self.count) == 0
+        values[has_no_part] = np.nan
+        values[self.overlaid] = overlaid_values
         return values.reshape(self.shape + values.shape[1:])
 
     def _from_nodes(self, values: NDArray[Any], is_amount: bool) -> Floats:

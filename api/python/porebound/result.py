@@ -124,7 +124,7 @@ class Result:
 
     @cached_property
     def _cells(self) -> UserCells:
-        return UserCells(Vtu(self._artifacts.path("solution.vtu")), self.data["mesh"])
+        return UserCells(Vtu(self._artifacts.path("solution.vtu")), self.data)
 
     def _read_output(self, output: int) -> Vtu:
         count = len(self.series["times"])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -15,7 +16,8 @@ from .documents import Json, is_study
 from .errors import InvalidJob, invalid
 
 # The keys of a job that take a "file", as its schema lists them.
-PROPERTY_KEYS = ("permeability", "conductivity", "porosity", "thickness", "specific_storage")
+TENSOR_KEYS = ("permeability", "conductivity")
+PROPERTY_KEYS = (*TENSOR_KEYS, "porosity", "thickness", "specific_storage")
 FILE_KEYS = ("mesh", "deck", *PROPERTY_KEYS)
 
 Place = tuple[str, ...]  # The keys that lead to a value in a job.
@@ -36,18 +38,20 @@ class Destination(Protocol):
 
 def stage(document: Json, folder: Path, destination: Destination) -> Json:
     """Returns a new document. Relative paths start from the folder."""
-    staging = _Staging(folder, destination)
+    job = document.get("job", document)
+    staging = _Staging(folder, destination, job.get("mesh") if isinstance(job, Mapping) else None)
     if is_study(document):
         return staging.convert_study(document)
-    job: Json = staging.convert(document, (), "")
-    return job
+    staged: Json = staging.convert(document, (), "")
+    return staged
 
 
 class _Staging:
     """In these methods `pointer` leads to the value in the document, for errors to name."""
 
-    def __init__(self, folder: Path, destination: Destination) -> None:
+    def __init__(self, folder: Path, destination: Destination, mesh: Any) -> None:
         self.folder = folder
+        self.mesh = mesh
         self.destination = destination
         self.varied_includes: dict[str, dict[str, str]] = {}  # By the key whose "file" is varied.
 
@@ -108,6 +112,8 @@ class _Staging:
             value = value.to_numpy()
         key = place[0] if place else ""
 
+        if key in TENSOR_KEYS and len(place) == 1 and _is_one_tensor(value, self.mesh):
+            value = value.tolist()
         if key in PROPERTY_KEYS and place[1:] in ((), ("file",)) and _holds_cells(value):
             reference = self.destination.put_array(_by_cell(value, pointer), key)
             return reference if place[1:] else {"file": reference}
@@ -186,6 +192,19 @@ def _key_for(key: Any, value: Any) -> Any:
     return "file" if key == "array" and _holds_cells(value) else key
 
 
+def _is_one_tensor(value: Any, mesh: Any) -> bool:
+    """Whether an array has a tensor's shape, on a mesh whose cells it plainly does not cover."""
+    if not isinstance(value, np.ndarray) or value.shape not in ((2,), (3,), (2, 2), (3, 3)):
+        return False
+    if not isinstance(mesh, Mapping) or "file" in mesh:
+        return False
+    if "outline" in mesh:
+        return True
+    counts = np.asarray(mesh.get("cells"), dtype=object)
+    is_box = counts.ndim == 1 and all(isinstance(count, Real) for count in counts)
+    return is_box and math.prod(counts) != value.size
+
+
 def _holds_cells(value: Any) -> bool:
     if isinstance(value, (list, tuple)):
         return any(map(_holds_cells, value))
@@ -216,9 +235,9 @@ def _numbers(value: Any) -> NDArray[np.float64]:
         value = value.to_numpy()
     if hasattr(value, "units") or hasattr(value, "unit"):
         raise TypeError("a quantity would lose its unit")
-    numbers: NDArray[np.float64] = np.array(value).astype(float, order="C", casting="same_kind")
-    numbers[np.asarray(getattr(value, "mask", False))] = np.nan
-    return numbers
+    floats: NDArray[np.float64] = np.array(value).astype(float, order="C", casting="same_kind")
+    floats[np.asarray(getattr(value, "mask", False))] = np.nan
+    return floats
 
 
 def _plain(value: Any, pointer: str) -> Any:
