@@ -127,6 +127,26 @@ json_t *stage_to_json(const struct job *job, const struct stage *stage, int dime
     return object;
 }
 
+/* A deck's wells are in no job that a reader of the result could look up. */
+static void add_well_cells(json_t *mesh, const struct job *job)
+{
+    json_t *wells = json_object();
+    for (int w = 0; w < job->well_count; w++) {
+        const struct well *well = &job->wells[w];
+        if (well->completion_count == 0)
+            continue;
+        json_t *cells = json_array();
+        for (int c = 0; c < well->completion_count; c++) {
+            const int *ijk = well->completions[c].cell;
+            json_array_append_new(cells, json_pack("[iii]", ijk[0], ijk[1], ijk[2]));
+        }
+        json_object_set_new(wells, well->name, cells);
+    }
+    if (json_object_size(wells) > 0)
+        json_object_set(mesh, "well_cells", wells);
+    json_decref(wells);
+}
+
 static void add_mesh(json_t *result, const struct mesh_report *mesh)
 {
     json_t *object = json_object(), *dofs = json_object();
@@ -180,6 +200,7 @@ json_t *report_to_json(const struct job *job, const struct report *report,
     json_object_set_new(result, "formulation", json_string(formulation_name(report->formulation)));
     json_object_set_new(result, "display_units", job_display_units(job));
     add_mesh(result, &report->mesh);
+    add_well_cells(json_object_get(result, "mesh"), job);
 
     json_t *bounds = json_object();
     set_number(bounds, "lower", report->bounds.lower);
