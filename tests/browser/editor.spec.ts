@@ -135,9 +135,10 @@ test("a job is dropped with its deck and includes, and shows its well", async ({
     .setInputFiles([join(EXAMPLES, "eclipse-anticline.json"), ...grids]);
   await expect(page.locator(".legend")).toContainText("zmax (boundary)");
   await button(page, "Run the job").click();
-  await expect(card(page, "Wells")).toContainText("crest, bottom-hole pressure");
+  await expect(card(page, "Flows")).toContainText("Well crest");
   const pane = page.locator(".pane canvas").last();
   await expectShare(pane, [17, 17, 17], 4).toBeGreaterThan(0);
+  await link(page, "Open all fields").click();
   await page.getByLabel("Wells and probes").uncheck();
   await expectShare(pane, [17, 17, 17], 4).toBe(0);
 });
@@ -168,14 +169,15 @@ test("a study is made from a job, and gives its table and plots", async ({ page,
   await expectShare(convergence.locator("canvas"), [232, 89, 12]).toBeGreaterThan(0.001);
   await expect(card(page, "Static scaling")).toBeVisible();
   await field(page, "Plot").selectOption("Unknowns");
-  await expect(page.getByRole("figure", { name: "Unknowns against /mesh/cells" })).toBeVisible();
+  await expect(page.getByRole("figure", { name: "Unknowns against Mesh cells" })).toBeVisible();
   await expectAccessible(page);
 
   const download = page.waitForEvent("download");
-  await button(page, "Download as CSV").click();
+  await button(page, "CSV").click();
   expect((await readFile(await (await download).path(), "utf8")).trim().split("\n")).toHaveLength(
     5,
   );
   await link(page, "Run 3").click();
+  await page.getByText("Iterations, timings and details").click();
   await expect(card(page, "Details")).toContainText("VMS");
 });

@@ -1,5 +1,6 @@
 // Each test is a new user of one real server, and fails if the page logs an error or asks another
 // host for anything.
+import { readFile } from "node:fs/promises";
 import { AxeBuilder } from "@axe-core/playwright";
 import { test as base, expect, type Locator, type Page } from "@playwright/test";
 import { PNG } from "pngjs";
@@ -16,6 +17,15 @@ export const LINEAR = {
     { on: "xmin", pressure: "3 bar" },
     { on: "xmax", pressure: "1 bar" },
   ],
+};
+
+/** The same, starting from 1 bar. With a diffusivity of 0.5 m²/s, it is steady within a day. */
+export const SUDDEN = {
+  ...LINEAR,
+  porosity: 0.2,
+  compressibility: 1e-9,
+  initial: { pressure: "1 bar" },
+  time: { outputs: ["0.01 h", "1 h", "100 h"] },
 };
 
 /** No pool is large enough, so it stays in the queue. */
@@ -81,6 +91,20 @@ export async function expectAccessible(page: Page) {
   const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
   expect(serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))).toEqual([]);
 }
+
+/** The content of the file that a click saves. */
+export async function saved(page: Page, control: Locator) {
+  const download = page.waitForEvent("download");
+  await control.click();
+  return readFile(await (await download).path());
+}
+
+/** The numbers in a text, which may have commas between their thousands. */
+export const numbersIn = (text: string) =>
+  text
+    .replace(/(?<=\d),(?=\d{3})/g, "")
+    .match(/-?\d[\d.]*(e-?\d+)?/g)
+    ?.map(Number) ?? [];
 
 export type Colour = [number, number, number];
 

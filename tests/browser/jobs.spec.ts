@@ -104,8 +104,8 @@ test("a failed job says why, and can be edited and run again", async ({ page, us
   await page.getByLabel("Flux", { exact: true }).fill("-2e-7");
   await button(page, "Run the job").click();
   await expect(stateOf(page)).toHaveText("Succeeded");
-  await expect(card(page, "Flows").getByRole("row", { name: "Out through xmax" })).toContainText(
-    "1e-5",
+  await expect(card(page, "Flows").getByRole("row", { name: "Boundary xmax" })).toContainText(
+    "-1e-5",
   );
 });
 
@@ -142,7 +142,7 @@ test("a study's long values are numbered in its table and its plot", async ({
   const vary = { "/permeability": tensors, "/fluid/viscosity": ["1 cP", "2 cP"] };
   await open(`studies/${(await user.call("studies", { job: LINEAR, vary })).id}`);
   await expect(card(page, "Any two columns")).toContainText(
-    /permeability no. 1.*permeability no. 2/,
+    /Permeability no. 1.*Permeability no. 2/,
   );
   await expect(card(page, "Runs").getByText("no. 2").first()).toHaveAttribute("title", /200 mD/);
 });

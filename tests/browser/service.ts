@@ -78,6 +78,20 @@ export class User {
     return answer.json();
   }
 
+  /** Returns what a job calls the file. */
+  async upload(name: string, content: string): Promise<string> {
+    const answer = await fetch(`${this.url}/v1/files?name=${name}`, {
+      method: "POST",
+      headers: {
+        Authorization: `Bearer ${this.token}`,
+        "Content-Type": "application/octet-stream",
+      },
+      body: content,
+    });
+    if (!answer.ok) throw new Error(`${name}: ${await answer.text()}`);
+    return (await answer.json()).id;
+  }
+
   async submit(job: object): Promise<string> {
     return (await this.call("jobs", job)).id;
   }

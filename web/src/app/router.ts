@@ -23,6 +23,12 @@ export function navigate(path: string, query?: Query) {
   location.hash = link(path, query);
 }
 
+/** The properties of a checkbox whose state lives in the address. */
+export const queryFlag = (query: Query, key: string, usual: boolean) => ({
+  on: query[key] ? query[key] === "on" : usual,
+  onChange: (on: boolean) => setQuery({ [key]: on ? "on" : "off" }),
+});
+
 /** Changes some of this view's settings in its address, without adding to the history. */
 export function setQuery(changes: Query) {
   const { path, query } = route.value;

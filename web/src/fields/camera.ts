@@ -1,10 +1,11 @@
 // The one camera that all panes share, and the pointer and keys that move it.
-import { MOUSE, OrthographicCamera, TOUCH, Vector3 } from "three";
+import { Box3, MOUSE, OrthographicCamera, TOUCH, Vector3 } from "three";
 import { OrbitControls } from "three/examples/jsm/controls/OrbitControls.js";
 import type { Model } from "./model";
 import { at } from "./vtu";
 
-const MARGIN = 1.14;
+const MARGIN = 1.18;
+const MOST_NODES_FITTED = 20_000;
 const KEY_TURN = Math.PI / 18;
 const KEY_ZOOM = 1.25;
 const KEY_DIRECTIONS: Record<string, [number, number]> = {
@@ -16,6 +17,16 @@ const KEY_DIRECTIONS: Record<string, [number, number]> = {
 
 /** The side of each axis from which a 3D model is first seen, and so the side that a slice opens. */
 export const NEAR_SIDE = [1, -1, 1];
+
+/** Where the eye is for each view of a 3D model. From straight above, north would be undefined. */
+export const VIEWS = {
+  Oblique: [1.3, -2.4, 1.7],
+  Top: [0, -1e-4, 3],
+  Front: [0, -3, 0],
+  Side: [3, 0, 0],
+};
+
+export type View = keyof typeof VIEWS;
 
 /** The corners of the model's box; bit d of the index says which end of axis d. */
 export const boxCorners = ({ half }: Model, stretch: number[]) =>
@@ -33,6 +44,7 @@ export class Rig {
   constructor(
     private readonly model: Model,
     readonly stretch: [number, number, number],
+    private readonly view: View,
     private readonly moved: () => void,
   ) {
     this.flat = model.dimension === 2;
@@ -42,12 +54,20 @@ export class Rig {
 
   private home() {
     this.target.set(0, 0, 0);
-    this.camera.position.fromArray(this.flat ? [0, 0, 3] : [1.3, -2.4, 1.4]);
+    this.camera.position.fromArray(this.flat ? [0, 0, 3] : VIEWS[this.view]);
     this.camera.zoom = 1;
     this.camera.lookAt(this.target);
+
+    // The nodes are fitted, since a field that lies askew fills little of its box.
+    const { positions } = this.model;
     const toEye = this.camera.quaternion.clone().invert();
-    for (const corner of boxCorners(this.model, this.stretch))
-      this.reach.max(corner.applyQuaternion(toEye));
+    const [stretch, point, seen] = [new Vector3(...this.stretch), new Vector3(), new Box3()];
+    const stride = 3 * Math.ceil(positions.length / 3 / MOST_NODES_FITTED);
+    for (let i = 0; i < positions.length; i += stride)
+      seen.expandByPoint(point.fromArray(positions, i).multiply(stretch).applyQuaternion(toEye));
+    seen.getSize(this.reach).multiplyScalar(0.5);
+    seen.getCenter(this.target).applyQuaternion(this.camera.quaternion);
+    this.camera.position.add(this.target);
   }
 
   reset() {

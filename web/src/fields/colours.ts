@@ -4,6 +4,8 @@ import {
   interpolateMagma,
   interpolateRdBu,
   interpolateViridis,
+  schemeSet3,
+  schemeTableau10,
 } from "d3-scale-chromatic";
 
 export interface Palette {
@@ -29,6 +31,28 @@ export const PALETTES = {
 
 export const DIVERGING = sampled((t) => interpolateRdBu(1 - t), PALETTES.Viridis.marks);
 
+/** For a cell with no value, or of no category. */
+export const NO_VALUE = "#c3cad3";
+
+/** The greys of both schemes are left out, since grey means none. */
+export const CATEGORIES: Palette = {
+  colours: [...schemeTableau10.slice(0, 9), ...schemeSet3.filter((_, index) => index !== 8)],
+  marks: PALETTES.Viridis.marks,
+};
+
+/** A category's place in a palette of so many colours, which repeat. */
+export const categoryPlace = (index: number, { colours }: Palette) =>
+  index >= 0 ? ((index % colours.length) + 0.5) / colours.length : Number.NaN;
+
+export const categoryColour = (index: number, { colours }: Palette) =>
+  colours[index % colours.length] ?? NO_VALUE;
+
+/** The least of 1, 2 and 5 times a power of ten that is no less than `rough`. */
+export function roundStep(rough: number) {
+  const decade = 10 ** Math.floor(Math.log10(rough));
+  return decade * ([1, 2, 5].find((multiple) => multiple * decade >= rough) ?? 10);
+}
+
 export interface Scale {
   /** From a value to its place on the colour map, 0 to 1. */
   place: (value: number) => number;
@@ -46,9 +70,7 @@ function withTicks(place: Scale["place"], min: number, max: number, round: numbe
 export function linearScale(min: number, max: number, unit: number): Scale {
   if (!(max - min > 1e-12 * Math.abs(max))) return { place: () => 0.5, ticks: [[0.5, max]] };
   const place = (value: number) => (value - min) / (max - min);
-  const rough = (max - min) / unit / 5;
-  const decade = 10 ** Math.floor(Math.log10(rough));
-  const step = unit * decade * ([1, 2, 5].find((multiple) => multiple * decade >= rough) ?? 10);
+  const step = unit * roundStep((max - min) / unit / 5);
   const first = Math.ceil(min / step);
   const round = Array.from({ length: 6 }, (_, i) => (first + i) * step);
   return withTicks(place, min, max, round);

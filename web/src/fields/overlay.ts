@@ -1,16 +1,25 @@
-// What is drawn in 2D over the WebGL picture: arrows, outlines, the box, axes and a scale bar.
+// What is drawn in 2D over the WebGL picture: arrows, paths, wells, the box, axes and a scale bar.
 import { Matrix4, Vector3 } from "three";
 import { themeColor } from "../app/theme";
 import { number } from "../ui/format";
+import type { Unit } from "../ui/units";
 import { boxCorners, type Rig } from "./camera";
-import { AXIS_NAMES, type Model } from "./model";
-import type { Layer, Marker } from "./picture";
+import { AXIS_NAMES, type Model, toView } from "./model";
+import type { Layer, Marker, PathSet } from "./picture";
 import type { Surface } from "./surface";
 import { at, type DataArray } from "./vtu";
 
 const ARROW_SPACING = 26;
 const ARROW_HALF = 8;
-const MOST_NAMED_MARKERS = 20;
+const NAME_RISE = 13;
+const MOST_NAMES = 60;
+
+export const MARKER_COLOURS = {
+  injector: "#4dabf7",
+  producer: "#ff6b6b",
+  well: "#fff",
+  probe: "#fff",
+};
 
 export class Overlay {
   /** From the view's units to pixels. */
@@ -69,31 +78,76 @@ export class Overlay {
     }
   }
 
-  markers(markers: Marker[] = []) {
-    const {
-      pen,
-      model: { centre, size },
-    } = this;
-    const place = (point: number[]) =>
-      new Vector3()
-        .fromArray(centre.map((middle, d) => ((point[d] ?? middle) - middle) / size))
-        .applyMatrix4(this.toScreen);
+  /** Points that would fall within a pixel of the one before are passed over. */
+  private polyline(path: Path2D, positions: Float32Array) {
+    const point = new Vector3();
+    let [x, y] = [Infinity, Infinity];
+    for (let i = 0; i < positions.length; i += 3) {
+      point.fromArray(positions, i).applyMatrix4(this.toScreen);
+      const isLast = i + 3 === positions.length;
+      if (!isLast && Math.abs(point.x - x) + Math.abs(point.y - y) < 1) continue;
+      ({ x, y } = point);
+      path[i ? "lineTo" : "moveTo"](x, y);
+    }
+  }
+
+  paths(sets: PathSet[] = []) {
+    for (const { colour, paths } of sets) {
+      const lines = new Path2D();
+      for (const positions of paths) this.polyline(lines, positions);
+      this.stroke("#0005", 2.2, lines);
+      this.stroke(colour, 1, lines);
+    }
+  }
+
+  /** Writes each name above its place, unless it would cover an earlier one. */
+  private names(names: { name: string; x: number; y: number }[]) {
+    const { pen } = this;
+    const written: { x: number; y: number; half: number }[] = [];
     pen.save();
-    Object.assign(pen, { fillStyle: "#fff", textAlign: "center" });
-    for (const { name, path } of markers) {
-      const [head = new Vector3(), ...rest] = path.map(place);
-      const line = new Path2D();
-      line.arc(head.x, head.y, 3, 0, 2 * Math.PI);
-      line.moveTo(head.x, head.y);
-      for (const { x, y } of rest) line.lineTo(x, y);
-      this.stroke("#111", 4, line);
-      if (markers.length <= MOST_NAMED_MARKERS) {
-        pen.strokeText(name, head.x, head.y - 13);
-        pen.fillText(name, head.x, head.y - 13);
-      }
-      this.stroke("#fff", 1.5, line);
+    Object.assign(pen, { fillStyle: "#fff", strokeStyle: "#111", lineWidth: 3.5 });
+    Object.assign(pen, { textAlign: "center", font: `600 ${pen.font}` });
+    for (const { name, x, y } of names) {
+      const half = pen.measureText(name).width / 2 + 2;
+      const covers = (other: (typeof written)[0]) =>
+        Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < NAME_RISE;
+      const isSeen = x > 0 && x < this.width && y > 0 && y < this.height;
+      if (!isSeen || written.length >= MOST_NAMES || written.some(covers)) continue;
+      written.push({ x, y, half });
+      pen.strokeText(name, x, y - NAME_RISE);
+      pen.fillText(name, x, y - NAME_RISE);
     }
     pen.restore();
+  }
+
+  markers(markers: Marker[] = []) {
+    const names = markers.map(({ name, path, kind = "well" }) => {
+      const [{ x, y } = new Vector3(), ...rest] = path.map((point) =>
+        new Vector3().fromArray(toView(this.model, point)).applyMatrix4(this.toScreen),
+      );
+      const line = new Path2D();
+      if (kind === "probe") line.rect(x - 3, y - 3, 6, 6);
+      else line.arc(x, y, 3, 0, 2 * Math.PI);
+      line.moveTo(x, y);
+      for (const point of rest) line.lineTo(point.x, point.y);
+      this.stroke("#111", 4.5, line);
+      this.stroke(MARKER_COLOURS[kind], 2, line);
+      return { name, x, y };
+    });
+    this.names(names);
+  }
+
+  /** The line of a plot, with its ends named A and B. It may have only its first end yet. */
+  line(ends: Vector3[] = []) {
+    const onScreen = ends.map((end) => end.clone().applyMatrix4(this.toScreen));
+    const path = this.segments(ends);
+    for (const { x, y } of onScreen) {
+      path.moveTo(x + 2, y);
+      path.arc(x, y, 2, 0, 2 * Math.PI);
+    }
+    this.stroke("#111", 4, path);
+    this.stroke("#fff", 1.5, path);
+    this.names(onScreen.map(({ x, y }, index) => ({ name: index ? "B" : "A", x, y })));
   }
 
   /** For each square of the screen, the triangle whose middle is nearest to the square's. */
@@ -115,9 +169,9 @@ export class Overlay {
   }
 
   /** Arrows of one length, since the colour gives the speed; zooming in shows more of them. */
-  arrows(surface: Surface, positions: Float32Array, { values, onNodes }: DataArray) {
+  arrows(surface: Surface, { values, onNodes }: DataArray) {
     const path = new Path2D();
-    for (const { triangle, x, y } of this.arrowSites(positions)) {
+    for (const { triangle, x, y } of this.arrowSites(surface.positions)) {
       const sum = (axis: number) =>
         [0, 1, 2].reduce(
           (s, k) => s + surface.valueAt(3 * triangle + k, values, onNodes, 3, axis),
@@ -143,6 +197,7 @@ export class Overlay {
     for (let d = 0; d < this.model.dimension; d++) {
       const tip = new Vector3().setComponent(d, 20);
       tip.applyQuaternion(this.rig.camera.quaternion.clone().invert());
+      if (Math.hypot(tip.x, tip.y) < 2) continue;
       path.moveTo(x, y);
       path.lineTo(x + tip.x, y - tip.y);
       const name = AXIS_NAMES[at(this.model.axes, d)] ?? "";
@@ -151,18 +206,18 @@ export class Overlay {
     this.stroke(themeColor("muted"), 1, path);
   }
 
-  scaleBar() {
+  scaleBar(unit: Unit) {
     const { camera, stretch } = this.rig;
-    const metresInPixel = (this.model.size * 2 * camera.top) / camera.zoom / this.height;
-    const decade = 10 ** Math.floor(Math.log10(70 * metresInPixel));
-    const metres = decade * ([5, 2].find((m) => m * decade <= 70 * metresInPixel) ?? 1);
+    const pixel = (this.model.size * 2 * camera.top) / camera.zoom / this.height / unit.size;
+    const decade = 10 ** Math.floor(Math.log10(70 * pixel));
+    const length = decade * ([5, 2].find((m) => m * decade <= 70 * pixel) ?? 1);
     const [right, y] = [this.width - 12, this.height - 12];
-    const path = new Path2D(`M${right} ${y - 4}v4h${-metres / metresInPixel}v-4`);
+    const path = new Path2D(`M${right} ${y - 4}v4h${-length / pixel}v-4`);
     this.stroke(themeColor("muted"), 1, path);
     const times = Math.max(...stretch);
     this.pen.textAlign = "right";
     this.pen.fillText(
-      `${number(metres)} m${times > 1 ? `, height × ${times}` : ""}`,
+      `${number(length)} ${unit.name}${times > 1 ? `, height × ${times}` : ""}`,
       right,
       y - 13,
     );

@@ -11,10 +11,14 @@ export interface Hit {
 
 export interface Layer {
   title: string;
-  /** A vertex's place in the palette, from 0 to 1. */
+  /** A vertex's place in the palette, from 0 to 1; NaN where it has no value. */
   place: (surface: Surface, vertex: number) => number;
   /** -1 where the pressure is below its bounds, 1 where it is above them. */
   mark?: (surface: Surface, vertex: number) => number;
+  /** Contours are drawn where this is a whole number. */
+  level?: (surface: Surface, vertex: number) => number;
+  /** In the legend's unit, for a plot. Categories have none. */
+  value?: (surface: Surface, hit: Hit) => number;
   describe: (surface: Surface, hit: Hit) => string;
   arrows?: DataArray;
   /** Coloured lines, each as pairs of nodes. */
@@ -28,9 +32,17 @@ export interface Marker {
   kind?: "well" | "probe" | "injector" | "producer";
 }
 
+/** Lines of one colour, each as x, y and z of its points in the view's units. */
+export interface PathSet {
+  name: string;
+  colour: string;
+  paths: Float32Array[];
+}
+
 export interface Legend {
   title?: string;
   note?: string;
+  log?: boolean;
   ticks?: [place: number, label: string][];
   swatches: [colour: string, label: string][];
 }
@@ -41,4 +53,5 @@ export interface Picture {
   palette: Palette;
   legend: Legend;
   markers?: Marker[];
+  paths?: PathSet[];
 }

@@ -14,19 +14,21 @@ import {
   WebGLRenderer,
   WebGLRenderTarget,
 } from "three";
-import type { Palette } from "./colours";
+import { NO_VALUE, type Palette } from "./colours";
 import type { Surface } from "./surface";
+import { at } from "./vtu";
 
 const vertexShader = /* glsl */ `
-  attribute float place, mark;
+  attribute float place, mark, level;
   attribute vec3 corner;
   uniform vec4 plane;
-  varying float vPlace, vMark, vBeyond;
+  varying float vPlace, vMark, vLevel, vBeyond;
   varying vec3 vCorner, vEye;
   flat varying int vTriangle;
   void main() {
     vPlace = place;
     vMark = mark;
+    vLevel = level;
     vCorner = corner;
     vTriangle = gl_VertexID / 3 + 1;
     vBeyond = dot(plane, vec4(position, 1.0));
@@ -36,23 +38,29 @@ const vertexShader = /* glsl */ `
 
 const fragmentShader = /* glsl */ `
   uniform sampler2D colours;
-  uniform vec3 below, above;
-  uniform bool edges, picking;
-  varying float vPlace, vMark, vBeyond;
+  uniform vec3 below, above, none;
+  uniform bool edges, shaded, picking;
+  varying float vPlace, vMark, vLevel, vBeyond;
   varying vec3 vCorner, vEye;
   flat varying int vTriangle;
   void main() {
     vec3 colour = texture2D(colours, vec2(vPlace, 0.5)).rgb;
-    if (abs(vMark) > 0.5) colour = vMark < 0.0 ? below : above;
+    if (abs(vMark) > 0.5) colour = vMark < 0.0 ? below : vMark < 1.5 ? above : none;
     vec3 pixels = vCorner / max(fwidth(vCorner), 1e-9);
     float line = 1.0 - smoothstep(0.0, 1.0, min(pixels.x, min(pixels.y, pixels.z)));
     // Edges fade where cells are so small that they would hide the colours.
     line *= smoothstep(1.0, 8.0, pixels.x + pixels.y + pixels.z);
     float lightness = dot(colour, vec3(0.3, 0.6, 0.1));
-    if (edges) colour = mix(colour, vec3(lightness < 0.3 ? 0.8 : 0.05), 0.5 * line);
+    vec3 ink = vec3(lightness < 0.3 ? 0.9 : 0.05);
+    if (edges) colour = mix(colour, ink, 0.4 * line);
+    // A contour lies wherever the level is whole. Contours fade too, where they crowd.
+    float slope = length(vec2(dFdx(vLevel), dFdy(vLevel)));
+    float away = abs(vLevel - round(vLevel)) / max(slope, 1e-9);
+    float contour = (1.0 - smoothstep(0.6, 1.6, away)) * (1.0 - smoothstep(0.15, 0.4, slope));
+    if (slope > 1e-5) colour = mix(colour, ink, 0.85 * contour);
     // Shading shows the shape of the skin. A slice, like a 2D model, keeps the legend's colours.
     vec3 normal = normalize(cross(dFdx(vEye), dFdy(vEye)));
-    if (vBeyond < -1e-5)
+    if (shaded && vBeyond < -1e-5)
       colour = colour * (0.7 + 0.3 * normal.z) + 0.16 * pow(max(normal.y, 0.0), 3.0);
     if (vBeyond > 1e-5) discard;
     ivec4 id = (ivec4(vTriangle) >> ivec4(0, 8, 16, 24)) & 255;
@@ -69,11 +77,17 @@ function paletteTexture({ colours }: Palette) {
   return texture;
 }
 
-/** Barycentric coordinates, from which the shader draws the edges. */
-function cornerCoordinates(surface: Surface) {
-  const corners = new Uint8Array(9 * surface.cell.length);
-  for (let i = 0; i < corners.length; i += 9) corners[i] = corners[i + 4] = corners[i + 8] = 255;
-  for (const half of surface.halves) corners[9 * half + 3] = corners[9 * half + 6] = 255;
+/** Barycentric coordinates, from which the shader draws the edges. One that is 1 at all three
+ * vertices draws none. */
+function cornerCoordinates({ hidden }: Surface) {
+  const corners = new Uint8Array(9 * hidden.length);
+  for (let triangle = 0; triangle < hidden.length; triangle++)
+    for (let k = 0; k < 3; k++) {
+      const first = 9 * triangle + k;
+      corners[first + 3 * k] = 255;
+      if (at(hidden, triangle) & (1 << k))
+        corners[first] = corners[first + 3] = corners[first + 6] = 255;
+    }
   return corners;
 }
 
@@ -88,7 +102,9 @@ function createRenderer() {
     colours: { value: new DataTexture() },
     below: { value: new Color() },
     above: { value: new Color() },
+    none: { value: plain(NO_VALUE) },
     plane: { value: new Vector4() },
+    shaded: { value: false },
     edges: { value: false },
     picking: { value: false },
   };
@@ -109,8 +125,19 @@ export interface Look {
   /** All that lies on the positive side of this plane is cut away. */
   plane: Vector4;
   edges: boolean;
+  shaded: boolean;
   /** The exaggeration of each axis. */
   stretch: [number, number, number];
+}
+
+/** The mark of a vertex that has no value. Those of -1 and 1 are out of bounds. */
+export const MARK_NO_VALUE = 2;
+
+/** For each vertex of a surface: its place in the palette, its mark, and its contour level. */
+export interface Vertices {
+  places: Float32Array;
+  marks: Float32Array;
+  levels: Float32Array;
 }
 
 /** A coloured surface on the graphics card. */
@@ -120,15 +147,16 @@ export class Painting {
 
   constructor(
     surface: Surface,
-    vertices: { positions: Float32Array; places: Float32Array; marks: Float32Array },
+    vertices: Vertices,
     private readonly palette: Palette,
   ) {
     this.texture = paletteTexture(palette);
     this.mesh.frustumCulled = false;
     this.mesh.geometry
-      .setAttribute("position", new BufferAttribute(vertices.positions, 3))
+      .setAttribute("position", new BufferAttribute(surface.positions, 3))
       .setAttribute("place", new BufferAttribute(vertices.places, 1))
       .setAttribute("mark", new BufferAttribute(vertices.marks, 1))
+      .setAttribute("level", new BufferAttribute(vertices.levels, 1))
       .setAttribute("corner", new BufferAttribute(cornerCoordinates(surface), 3, true));
   }
 
@@ -139,6 +167,7 @@ export class Painting {
     uniforms.above.value = plain(this.palette.marks[1]);
     uniforms.plane.value = look.plane;
     uniforms.edges.value = look.edges;
+    uniforms.shaded.value = look.shaded;
     uniforms.picking.value = picking;
     material.uniformsNeedUpdate = true;
     this.mesh.scale.set(...look.stretch);

@@ -1,4 +1,4 @@
-// Reads the VTU files that Porebound writes: triangles or tetrahedra, with raw appended arrays.
+// Reads the VTU files that Porebound writes: cells of any shape, with raw appended arrays.
 
 export interface DataArray {
   values: ArrayLike<number>;
@@ -9,10 +9,13 @@ export interface DataArray {
 export interface Grid {
   /** x, y and z of each node, in metres. */
   points: ArrayLike<number>;
-  /** The nodes of each cell. */
-  cells: ArrayLike<number>;
-  /** Nodes in a cell: 3 or 4. */
-  corners: number;
+  /** The corners of all cells, as nodes, and where each cell's end. */
+  corners: ArrayLike<number>;
+  cornerEnds: ArrayLike<number>;
+  /** VTK's number for each cell's shape. */
+  types: ArrayLike<number>;
+  /** For each cell, its number of sides and then each side's number of nodes and those nodes. */
+  polyhedra?: { entries: ArrayLike<number>; ends: ArrayLike<number> };
   arrays: Map<string, DataArray>;
 }
 
@@ -22,6 +25,7 @@ const TYPES = {
   Int32: Int32Array,
   UInt8: Uint8Array,
 };
+const CELL_LISTS = ["connectivity", "offsets", "types", "faces", "faceoffsets"];
 const MOST_HEADER_BYTES = 65536;
 const LENGTH_BYTES = 8;
 
@@ -44,6 +48,7 @@ export function readVtu(buffer: ArrayBuffer): Grid {
   const header = /^.*?<AppendedData encoding="raw">\s*_/s.exec(text)?.[0];
   if (!header) throw unreadable();
   const arrays = new Map<string, DataArray>();
+  const lists = new Map<string, ArrayLike<number>>();
   let points: ArrayLike<number> | undefined;
   let section = "";
   for (const [tag, name = ""] of header.matchAll(/<(\w+)[^>]*>/g)) {
@@ -54,15 +59,20 @@ export function readVtu(buffer: ArrayBuffer): Grid {
     const start = header.length + Number(attribute(tag, "offset"));
     const values = readBlock(buffer, start, attribute(tag, "type"));
     const components = Number(attribute(tag, "NumberOfComponents") ?? 1);
+    const arrayName = attribute(tag, "Name") ?? "";
     const onNodes = section === "PointData";
     if (section === "Points") points = values;
-    else arrays.set(attribute(tag, "Name") ?? "", { values, components, onNodes });
+    else if (section === "Cells") lists.set(arrayName, values);
+    else arrays.set(arrayName, { values, components, onNodes });
   }
-  const cells = arrays.get("connectivity")?.values;
-  const corners = arrays.get("offsets")?.values[0];
-  if (!points || !cells || (corners !== 3 && corners !== 4)) throw unreadable();
-  return { points, cells, corners, arrays };
+  const [corners, cornerEnds, types, entries, ends] = CELL_LISTS.map((name) => lists.get(name));
+  if (!points || !corners || !cornerEnds || !types) throw unreadable();
+  const polyhedra = entries && ends && { entries, ends };
+  return { points, corners, cornerEnds, types, polyhedra, arrays };
 }
 
 /** An element that is known to exist. */
 export const at = (values: ArrayLike<number>, index: number) => values[index] as number;
+
+/** Where an item starts in a list, given where each one ends. */
+export const startOf = (ends: ArrayLike<number>, item: number) => (item ? at(ends, item - 1) : 0);

@@ -1,12 +1,11 @@
-// Tables of a result's figures, without and with the bounds side by side.
-import type { ComponentChildren } from "preact";
+// Tables of a result's figures: its probes, its errors and its iterations.
 import type { Result, Stage } from "../api/types";
-import { UnitSelect } from "../ui/controls";
-import { count, DASH, number } from "../ui/format";
+import { CsvButton } from "../ui/csv";
+import { capitalise, count, DASH, number } from "../ui/format";
 import { Card } from "../ui/layout";
 import { type Column, Table } from "../ui/Table";
-import { rateIn, useUnit } from "../ui/units";
-import { STAGES } from "./stages";
+import { titled, useUnits } from "../ui/units";
+import { finalStage, STAGES } from "./stages";
 
 type Row = [name: string, read: (stage: Stage) => string];
 
@@ -14,7 +13,6 @@ interface Props {
   result: Result;
   title: string;
   note?: string;
-  actions?: ComponentChildren;
   rows: Row[];
 }
 
@@ -32,60 +30,44 @@ function Comparison({ result, rows, ...card }: Props) {
   );
 }
 
-const finalStage = (result: Result) => result.bounded ?? result.unconstrained;
-
-export function Flows(result: Result) {
-  const rate = useUnit(rateIn(result.mesh.dimension));
-  const flow = finalStage(result)?.flow;
-  const boundaries = Object.keys(flow?.boundaries ?? {}).map(
-    (name): Row => [`Out through ${name}`, (stage) => rate.value(stage.flow.boundaries[name])],
-  );
-  const others = [
-    ["From sources", "sources", flow?.sources],
-    ["Added by the bounds", "bounds_added", result.bounded],
-    ["Removed by the bounds", "bounds_removed", result.bounded],
-    ["Imbalance", "imbalance", true],
-  ] as const;
-  const shown = others.flatMap(([name, key, applies]): Row[] =>
-    applies ? [[name, (stage) => rate.value(stage.flow[key])]] : [],
-  );
+export function Probes({ result, name }: { result: Result; name: string }) {
+  const units = useUnits();
+  const rows = Object.entries(finalStage(result).probes ?? {}).map(([probe, values]) => ({
+    ...values,
+    probe,
+    velocity: Math.hypot(...values.velocity),
+  }));
+  if (rows.length === 0) return null;
+  const figures = (["head", "pressure", "velocity"] as const)
+    .filter((key) => rows[0]?.[key] !== undefined)
+    .map((key) => ({ key, unit: units(key), title: titled(capitalise(key), units(key)) }));
+  const table = () => [
+    ["Probe", ...figures.map(({ title }) => title)],
+    ...rows.map((row) => [
+      row.probe,
+      ...figures.map(({ key, unit }) => (row[key] ?? Number.NaN) / unit.size),
+    ]),
+  ];
   return (
-    <Comparison
-      result={result}
-      title="Flows"
-      note="A negative outflow enters the model."
-      actions={<UnitSelect unit={rate} />}
-      rows={[...boundaries, ...shown]}
-    />
+    <Card title="Probes" actions={<CsvButton name={`${name}-probes`} table={table} />}>
+      <Table
+        label="Probes"
+        rows={rows}
+        columns={[
+          { title: "Probe", kind: "prose", cell: ({ probe }) => probe },
+          ...figures.map(({ key, unit, title }) => ({
+            title,
+            kind: "number",
+            cell: (row: (typeof rows)[0]) => number((row[key] ?? Number.NaN) / unit.size, 5),
+          })),
+        ]}
+      />
+    </Card>
   );
-}
-
-export function Probes(result: Result) {
-  const pressure = useUnit("pressure");
-  const velocity = useUnit("velocity");
-  const rows = Object.keys(finalStage(result)?.probes ?? {}).flatMap((name): Row[] => [
-    [`${name}, pressure`, ({ probes }) => pressure.text(probes?.[name]?.pressure)],
-    [
-      `${name}, speed`,
-      ({ probes }) => velocity.text(Math.hypot(...(probes?.[name]?.velocity ?? []))),
-    ],
-  ]);
-  const actions = <UnitSelect unit={pressure} />;
-  return <Comparison result={result} title="Probes" actions={actions} rows={rows} />;
-}
-
-export function Wells(result: Result) {
-  const pressure = useUnit("pressure");
-  const rate = useUnit(rateIn(result.mesh.dimension));
-  const rows = Object.keys(finalStage(result)?.flow.wells ?? {}).flatMap((name): Row[] => [
-    [`${name}, rate`, ({ flow }) => rate.text(flow.wells[name]?.rate)],
-    [`${name}, bottom-hole pressure`, ({ flow }) => pressure.text(flow.wells[name]?.pressure)],
-  ]);
-  return <Comparison result={result} title="Wells" note="A positive rate injects." rows={rows} />;
 }
 
 export function Errors(result: Result) {
-  if (!Object.keys(finalStage(result)?.errors ?? {}).length) return null;
+  if (!Object.keys(finalStage(result).errors ?? {}).length) return null;
   const rows: Row[] = [
     ["Pressure", ({ errors }) => number(errors?.pressure_l2)],
     ["Velocity", ({ errors }) => number(errors?.velocity_l2)],

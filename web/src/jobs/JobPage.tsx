@@ -2,13 +2,15 @@
 import { useMemo } from "preact/hooks";
 import { api, body, byId } from "../api/client";
 import { type Followed, useFollow } from "../api/follow";
-import type { Job } from "../api/types";
+import type { Job, Result } from "../api/types";
 import { useLoad } from "../api/useLoad";
 import { link, navigate } from "../app/router";
 import { dateTime, plural } from "../ui/format";
 import { Badge, Card, Code, MistakeList, Notice, Page, Tabs } from "../ui/layout";
 import { Await, lazy } from "../ui/states";
+import { ShownResult } from "../ui/units";
 import { Attempts, Log, Residuals, Steps } from "./Activity";
+import { Compare } from "./Compare";
 import { JobActions, jobTitle } from "./JobActions";
 import { Report } from "./Report";
 
@@ -64,23 +66,31 @@ function Input({ id }: { id: string }) {
   );
 }
 
-function Solved({ job, fields }: { job: Job; fields: boolean }) {
+function Solved({ job, tab }: { job: Job; tab: string }) {
   const { id } = job;
-  const result = useLoad((signal) => body(api.GET("/v1/jobs/{id}/result", byId(id, signal))), [id]);
+  const loaded = useLoad((signal) => body(api.GET("/v1/jobs/{id}/result", byId(id, signal))), [id]);
+  const view = (result: Result) => {
+    if (tab === "compare") return <Compare job={job} />;
+    const viewer = <Fields id={id} name={jobTitle(job)} result={result} brief={tab !== "fields"} />;
+    return tab === "fields" ? viewer : <Report job={job} result={result} viewer={viewer} />;
+  };
   return (
-    <Await value={result}>
-      {(data) => {
-        const viewer = <Fields id={id} name={jobTitle(job)} result={data} brief={!fields} />;
-        return fields ? viewer : <Report job={job} result={data} viewer={viewer} />;
-      }}
-    </Await>
+    <ShownResult.Provider value={loaded.data}>
+      <Await value={loaded}>{view}</Await>
+    </ShownResult.Provider>
   );
 }
 
 function Content({ job, events, tab }: Followed & { tab: string }) {
   const solved = job.state === "succeeded";
   const tabs = solved
-    ? { "": "Summary", fields: "Fields", log: "Residuals and log", input: "Input" }
+    ? {
+        "": "Summary",
+        fields: "Fields",
+        compare: "Compare",
+        log: "Residuals and log",
+        input: "Input",
+      }
     : { "": "Progress", input: "Input" };
   const current = Object.hasOwn(tabs, tab) ? tab : "";
   const address = (name: string) => link(`jobs/${job.id}${name && "/"}${name}`);
@@ -94,7 +104,7 @@ function Content({ job, events, tab }: Followed & { tab: string }) {
       {current === "input" ? (
         <Input id={job.id} />
       ) : solved && current !== "log" ? (
-        <Solved job={job} fields={current === "fields"} />
+        <Solved job={job} tab={current} />
       ) : (
         <Activity job={job} events={events} />
       )}

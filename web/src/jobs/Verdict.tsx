@@ -1,89 +1,93 @@
-// A result in plain words: is it within its bounds, and what did that cost?
-import type { Result, Stage } from "../api/types";
-import { count, duration, percent, plural } from "../ui/format";
-import { Notice, Stat, Warnings } from "../ui/layout";
-import { rateIn, type Unit, useUnit } from "../ui/units";
+// In plain words: whether a result can be trusted, and what its bounds did.
+import type { Job, Result } from "../api/types";
+import { count, percent } from "../ui/format";
+import { Notice, Warnings } from "../ui/layout";
+import { type Unit, useUnit } from "../ui/units";
+import { boundsShare } from "./budget";
+import { Refine, Reformulate } from "./remedies";
+import { boundsActed, hasWarning } from "./stages";
 
-function describeBounds({ lower, upper }: Result["bounds"], unit: Unit) {
+interface Props {
+  job: Job;
+  result: Result;
+}
+
+/** The warnings that put the flows themselves in doubt. They come before the flows. */
+const DOUBTS = ["bounds_change_mass", "target_missed", "formulation_unsuited", "output_too_early"];
+
+/** A warning that the notice of the correction, and the two pictures, make needless. */
+const CORRECTED = "negative_pressure_unconstrained";
+
+/** Drops a last sentence that gives the remedy as JSON, where a button offers it. */
+const withoutJson = (message: string) => message.replace(/(?<=\.) [^.]*": [^.]*\.$/, "");
+
+function Untrustworthy({ job, result }: Props) {
+  const share = boundsShare(result);
+  const amount = Number.isFinite(share)
+    ? `fluid equal to ${count(100 * share)} % of the flow through the model`
+    : "much of the fluid that flows";
+  return (
+    <Notice tone="bad" title="These flows cannot be trusted">
+      <p>
+        To keep the pressure in range, the bounds made or destroyed {amount}. The mesh is too poor
+        for this rock, and the flows may be far off.
+      </p>
+      <Refine job={job} result={result} urgent />
+    </Notice>
+  );
+}
+
+export function Doubts({ job, result }: Props) {
+  const changesMass = hasWarning(result, "bounds_change_mass");
+  // A job in time cannot be refined, and its warning says which outputs are spoiled.
+  const isExplained = changesMass && !result.series;
+  const doubts = result.warnings.filter(
+    ({ code }) => DOUBTS.includes(code) && !(isExplained && code === "bounds_change_mass"),
+  );
+  const isSpoiled = changesMass && !isExplained;
+  return (
+    <>
+      {isExplained && <Untrustworthy job={job} result={result} />}
+      {doubts.length > 0 && (
+        <Notice
+          tone={isSpoiled ? "bad" : "warn"}
+          title={isSpoiled ? "These flows cannot be trusted" : "Read these flows with care"}
+        >
+          {doubts.map(({ code, message }) => (
+            <p key={message}>{code === "formulation_unsuited" ? withoutJson(message) : message}</p>
+          ))}
+          {hasWarning(result, "formulation_unsuited") && <Reformulate job={job} result={result} />}
+          {!changesMass && result.accuracy?.stopped_by === "max_cells" && (
+            <Refine job={job} result={result} />
+          )}
+        </Notice>
+      )}
+    </>
+  );
+}
+
+export const OtherWarnings = ({ warnings }: Result) => (
+  <Warnings warnings={warnings.filter(({ code }) => ![...DOUBTS, CORRECTED].includes(code))} />
+);
+
+export function describeBounds({ lower, upper }: Result["bounds"], unit: Unit) {
   if (lower == null) return `at most ${unit.text(upper)}`;
   if (upper == null) return `at least ${unit.text(lower)}`;
   return `between ${unit.value(lower)} and ${unit.text(upper)}`;
 }
 
-function Headline({ result: { bounds, unconstrained, bounded, warnings } }: { result: Result }) {
+export function Correction(result: Result) {
   const pressure = useUnit("pressure");
-  if (!bounded)
-    return (
-      <Notice tone="info" title="Solved without bounds">
-        {bounds.reason}
-      </Notice>
-    );
-  const range = describeBounds(bounds, pressure);
-  const violations = unconstrained?.violations;
-  if (violations?.significant_percent === 0)
-    return (
-      <Notice tone="good" title="Within bounds, with no correction needed">
-        Every pressure is {range} as solved.
-      </Notice>
-    );
-  const muchMass = warnings.some(({ code }) => code === "bounds_change_mass");
+  if (!boundsActed(result) || result.series) return null;
+  const violations = result.unconstrained?.violations;
   return (
-    <Notice tone={muchMass ? "info" : "good"} title="Within bounds, after a correction">
+    <Notice tone="info" title="The bounds corrected the pressure">
       {violations
-        ? `Without the bounds, ${percent(violations.significant_percent)} of the pressures were ` +
-          `outside them, by up to ${pressure.text(Math.abs(violations.worst))}. `
-        : "Without the bounds there was no solution. "}
-      Now every pressure is {range}. Holding them there{" "}
-      {muchMass
-        ? "added or removed fluid that nothing accounts for, so read the flows with care."
-        : "hardly changed the balance of mass."}
+        ? `Without them, ${percent(violations.significant_percent)} of the pressures were ` +
+          `out of range, by up to ${pressure.text(Math.abs(violations.worst))}. `
+        : "Without them there was no solution. "}
+      Now every pressure is {describeBounds(result.bounds, pressure)}.
+      {!hasWarning(result, "bounds_change_mass") && " That hardly changed the balance of mass."}
     </Notice>
-  );
-}
-
-export function Verdict({ result }: { result: Result }) {
-  const { unconstrained, bounded } = result;
-  const final = bounded ?? unconstrained;
-  const pressure = useUnit("pressure");
-  const rate = useUnit(rateIn(result.mesh.dimension));
-  const span = (stage: Stage) =>
-    `${pressure.value(stage.pressure.min)} to ${pressure.text(stage.pressure.max)}`;
-  return (
-    <>
-      <Headline result={result} />
-      <div class="stats">
-        {bounded && (
-          <>
-            <Stat
-              label="Pressures out of bounds"
-              value={`${percent(unconstrained?.violations.significant_percent)} → ${percent(bounded.violations.percent)}`}
-              note="without → with the bounds"
-            />
-            <Stat
-              label="Mass added by the bounds"
-              value={rate.text(bounded.flow.bounds_added)}
-              note={`and ${rate.text(bounded.flow.bounds_removed)} removed`}
-            />
-          </>
-        )}
-        {final && (
-          <Stat
-            label="Pressure"
-            value={span(final)}
-            note={
-              bounded && unconstrained
-                ? `${span(unconstrained)} without bounds`
-                : `mean ${pressure.text(final.pressure.mean)}`
-            }
-          />
-        )}
-        <Stat
-          label="Solved in"
-          value={duration(result.timings.total)}
-          note={`${count(result.dofs.total)} unknowns on ${plural(result.ranks, "rank")}`}
-        />
-      </div>
-      <Warnings warnings={result.warnings} />
-    </>
   );
 }

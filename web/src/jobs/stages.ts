@@ -1,4 +1,4 @@
-import type { JobEvent } from "../api/types";
+import type { JobEvent, Result, Stage } from "../api/types";
 
 /** The solver's stages, in order, by the names that users see. */
 export const STAGES = {
@@ -15,4 +15,20 @@ export function describeProgress(event: JobEvent | null | undefined) {
   if (!event?.stage) return "Starting";
   const step = event.iteration === undefined ? "" : `, step ${event.iteration}`;
   return stageName(event.stage) + step;
+}
+
+export const formulationName = (key: string) => (key === "mimetic" ? "Mimetic" : key.toUpperCase());
+
+/** The answer. Every result has at least one of the two stages. */
+export const finalStage = (result: Result) => (result.bounded ?? result.unconstrained) as Stage;
+
+export const hasWarning = ({ warnings }: Result, code: string) =>
+  warnings.some((warning) => warning.code === code);
+
+/** Whether the bounds changed the answer by more than round-off. */
+export function boundsActed(result: Result) {
+  const { bounded, unconstrained } = result;
+  if (!bounded) return false;
+  if (hasWarning(result, "bounds_change_mass")) return true;
+  return unconstrained ? unconstrained.violations.significant_percent > 0 : bounded.active > 0;
 }

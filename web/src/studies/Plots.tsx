@@ -5,7 +5,8 @@ import { setQuery, useRoute } from "../app/router";
 import { Check, Select } from "../ui/controls";
 import { number } from "../ui/format";
 import { Card } from "../ui/layout";
-import { type Axis, Plot, type Series } from "../ui/Plot";
+import { type Axis, Plot, type Series, spansDecades } from "../ui/Plot";
+import { titled, useUnits } from "../ui/units";
 import {
   cellText,
   columnTitle,
@@ -15,6 +16,7 @@ import {
   type Table,
   valueNamer,
 } from "./columns";
+import { onOneScale } from "./quantities";
 
 const MOST_SERIES = 16;
 
@@ -81,22 +83,18 @@ export function DerivedPlots({ study }: { study: Study }) {
   );
 }
 
-/** Where a column's cells lie on an axis: by number, also with a shared unit, or else in order. */
-function axisOf({ columns, rows }: Table, name: string) {
+/** Where a column's cells lie on an axis: by size, if they are quantities, or else in order. */
+function axisOf({ columns, rows }: Table, name: string, title: string) {
   const cells = rows.map((row) => row[columns.indexOf(name)]);
-  const parts = cells.map((cell) => /^([-+]?[\d.]+(?:e[-+]?\d+)?)\s*(.*)$/i.exec(String(cell)));
-  const units = new Set(parts.flatMap((part, i) => (cells[i] == null ? [] : [part?.[2]])));
-  const [unit] = units;
-  if (units.size === 1 && unit !== undefined && !cells.some(Array.isArray)) {
-    const label = [columnTitle(name), unit].filter(Boolean).join(", ");
-    return { places: parts.map((part) => Number(part?.[1])), axis: { label } as Axis };
-  }
+  const scaled = onOneScale(cells);
+  if (scaled)
+    return { places: scaled.values, axis: { label: titled(title, { name: scaled.unit }) } as Axis };
   const namer = valueNamer({ columns, rows });
   const texts = cells.map((cell) => namer(name, cell));
   const names = [...new Set(texts)];
   const index = new Map(names.map((text, i) => [text, i]));
   const places = texts.map((text) => index.get(text) ?? Number.NaN);
-  return { places, axis: { label: columnTitle(name), names } as Axis };
+  return { places, axis: { label: title, names } as Axis };
 }
 
 /** One series for each combination of the varied values that x does not already tell apart. */
@@ -122,27 +120,28 @@ function groupRuns({ columns, rows }: Table, xs: number[], ys: number[]): Series
   return [...groups].map(([label, points]) => ({ label, points }));
 }
 
-function spansDecades(places: number[]) {
-  const sorted = Float64Array.from(places.filter(Number.isFinite)).sort();
-  const [min = 0, max = 0] = [sorted[0], sorted.at(-1)];
-  return min > 0 && max / min >= 50;
-}
-
-export function AnyPlot({ study: { table = { columns: [], rows: [] } } }: { study: Study }) {
+export function AnyPlot({ table }: { table: Table }) {
+  const units = useUnits();
   const { query } = useRoute();
   const names = table.columns.filter((name) => name !== "state" && name !== "error");
-  const differs = (name: string) =>
-    new Set(table.rows.map((row) => cellText(row[table.columns.indexOf(name)]))).size > 1;
+  const distinct = (name: string) =>
+    new Set(table.rows.map((row) => cellText(row[table.columns.indexOf(name)]))).size;
+  const differs = (name: string) => distinct(name) > 1;
+  const isQuantity = (name: string) => !axisOf(table, name, "").axis.names;
+  const varied = names.filter(isVaried).sort((a, b) => distinct(a) - distinct(b));
   const usual = {
-    x: names.findLast(isVaried),
+    x: varied.findLast(isQuantity) ?? varied.at(-1),
     y:
-      names.find((name) => /^(flow|well_rate|probe):/.test(name) && differs(name)) ??
-      "total_seconds",
+      names.find(
+        (name) =>
+          /^(flow|well_rate|source|well_head|probe_head|well_pressure|probe):/.test(name) &&
+          differs(name),
+      ) ?? "total_seconds",
   };
   const [x, y] = (["x", "y"] as const).map((key) => {
     const name =
       [query[key], usual[key]].find((column) => column && names.includes(column)) ?? "run";
-    const { places, axis } = axisOf(table, name);
+    const { places, axis } = axisOf(table, name, columnTitle(name, units));
     const choice = query[`log${key}`];
     const log = !axis.names && (choice ? choice === "on" : spansDecades(places));
     return { key, name, places, axis: { ...axis, log } };

@@ -1,16 +1,26 @@
 // One study: its progress, plots and table.
-import { Ban, Download, Pencil, RotateCw, Trash2 } from "lucide-preact";
+import { Ban, Pencil, RotateCw, Trash2 } from "lucide-preact";
 import { useMemo, useRef, useState } from "preact/hooks";
 import { api, body, byId } from "../api/client";
 import { hasEnded, type Study } from "../api/types";
 import { useLoad } from "../api/useLoad";
 import { link, navigate } from "../app/router";
-import { Button, confirmDeletion, saveFile } from "../ui/actions";
+import { Button, confirmDeletion } from "../ui/actions";
+import { Check } from "../ui/controls";
+import { CsvButton } from "../ui/csv";
 import { count, dateTime, plural } from "../ui/format";
 import { Badge, Card, Page } from "../ui/layout";
 import { Await } from "../ui/states";
 import { type Column, Table } from "../ui/Table";
-import { cellText, columnTitle, valueNamer } from "./columns";
+import { ShownResult, useUnits } from "../ui/units";
+import {
+  cellText,
+  columnTitle,
+  isOfSolver,
+  type Table as RunTable,
+  shownTable,
+  valueNamer,
+} from "./columns";
 import { AnyPlot, DerivedPlots } from "./Plots";
 import { StudyProgress, studyTitle } from "./StudiesPage";
 
@@ -54,12 +64,14 @@ function Actions({ study, changed }: { study: Study; changed: () => void }) {
   );
 }
 
-function Runs({ study }: { study: Study }) {
+function Runs({ study, table }: { study: Study; table: RunTable }) {
+  const units = useUnits();
+  const [showsSolver, setShowsSolver] = useState(false);
   const [shown, setShown] = useState(ROWS_AT_A_TIME);
-  const { columns = [], rows = [] } = study.table ?? {};
-  const namer = useMemo(() => valueNamer(study.table), [study.table]);
+  const { columns, rows } = table;
+  const namer = useMemo(() => valueNamer(table), [table]);
   const column = (name: string, index: number): Column<unknown[]> => ({
-    title: columnTitle(name),
+    title: columnTitle(name, units),
     kind:
       name === "error"
         ? "prose wide"
@@ -73,24 +85,35 @@ function Runs({ study }: { study: Study }) {
       return <a href={link(`jobs/${study.runs?.[Number(value)]?.id}`)}>Run {String(value)}</a>;
     },
   });
-  const download = async () => {
-    const options = { ...byId(study.id), parseAs: "blob" } as const;
-    saveFile(
-      `${studyTitle(study)}.csv`,
-      await body(api.GET("/v1/studies/{id}/table.csv", options)),
-    );
+  const isShown = (name: string, index: number) => {
+    if (name.startsWith("bounds_")) return rows.some((row) => row[index]);
+    if (name === "state") return study.state !== "succeeded";
+    return showsSolver || !isOfSolver(name);
   };
+  const exported = (cell: unknown) =>
+    typeof cell === "number" || typeof cell === "string" || cell == null
+      ? cell
+      : JSON.stringify(cell);
+  const csv = () => [
+    columns.map((name) => columnTitle(name, units)),
+    ...rows.map((row) => row.map(exported)),
+  ];
   return (
     <Card
       title="Runs"
-      note="In SI units."
+      note="Flows are positive into the model."
       actions={
-        <Button icon={Download} onClick={download}>
-          Download as CSV
-        </Button>
+        <>
+          <Check label="Iterations and timings" on={showsSolver} onChange={setShowsSolver} />
+          <CsvButton name={studyTitle(study)} table={csv} />
+        </>
       }
     >
-      <Table label="Runs" columns={columns.map(column)} rows={rows.slice(0, shown)} />
+      <Table
+        label="Runs"
+        columns={columns.flatMap((name, i) => (isShown(name, i) ? column(name, i) : []))}
+        rows={rows.slice(0, shown)}
+      />
       {rows.length > shown && (
         <div class="row end">
           <small>
@@ -100,6 +123,44 @@ function Runs({ study }: { study: Study }) {
         </div>
       )}
     </Card>
+  );
+}
+
+function Outcome({ study }: { study: Study }) {
+  const units = useUnits();
+  const sizes = (["rate", "head", "pressure", "time"] as const).map((of) => units(of).size);
+  const table = useMemo(
+    () => shownTable(study.table ?? { columns: [], rows: [] }, units),
+    [study.table, ...sizes],
+  );
+  return (
+    <>
+      {study.counts.succeeded > 0 && (
+        <div class="columns">
+          <AnyPlot table={table} />
+          <DerivedPlots study={study} />
+        </div>
+      )}
+      <Runs study={study} table={table} />
+    </>
+  );
+}
+
+/** A study is shown in the units of its first run that succeeded. */
+function InUnitsOfRuns({ study }: { study: Study }) {
+  const id = study.runs?.find(({ state }) => state === "succeeded")?.id;
+  const result = useLoad(
+    async (signal) => (id ? body(api.GET("/v1/jobs/{id}/result", byId(id, signal))) : null),
+    [id],
+  );
+  return (
+    <Await value={result}>
+      {(data) => (
+        <ShownResult.Provider value={data ?? undefined}>
+          <Outcome study={study} />
+        </ShownResult.Provider>
+      )}
+    </Await>
   );
 }
 
@@ -143,13 +204,7 @@ export function StudyPage({ id }: { id: string }) {
         {(study) => (
           <>
             {study.state !== "succeeded" && <StudyProgress {...study} />}
-            {study.counts.succeeded > 0 && (
-              <div class="columns">
-                <DerivedPlots study={study} />
-                <AnyPlot study={study} />
-              </div>
-            )}
-            <Runs study={study} />
+            <InUnitsOfRuns study={study} />
           </>
         )}
       </Await>

@@ -7,9 +7,13 @@ import { useStore } from "./store";
 
 export interface Series {
   label: string;
-  points: [x: number, y: number][];
+  /** The line breaks where y is null. */
+  points: [x: number, y: number | null][];
   /** A dashed guide, such as ideal scaling. */
   guide?: boolean;
+  dashed?: boolean;
+  /** Its place in the palette, if that is not its place among the series. */
+  colour?: number;
 }
 
 export interface Axis {
@@ -37,9 +41,18 @@ const LOG_TICKS: [number, number[]][] = [
 // Logarithms are taken here: uPlot's own scale has no ticks below 1e-22 or within a decade.
 const toScale = (axis: Axis, value: number) => (axis.log ? Math.log10(value) : value);
 
-function text(axis: Axis, scaled: number | null) {
-  if (scaled === null) return "";
-  return axis.names ? (axis.names[scaled] ?? "") : number(axis.log ? 10 ** scaled : scaled);
+function text(axis: Axis, scaled: number | null, digits = 5) {
+  if (scaled == null) return "";
+  if (axis.names) return axis.names[scaled] ?? "";
+  return number(axis.log ? 10 ** scaled : scaled, digits);
+}
+
+/** With enough digits to tell neighbours apart. */
+function tickTexts(axis: Axis, ticks: number[]) {
+  const [first = 0, second = 1] = ticks;
+  const closeness = axis.log ? 1 : Math.max(...ticks.map(Math.abs)) / (second - first);
+  const digits = Math.min(Math.max(Math.ceil(Math.log10(closeness)) + 2, 4), 10);
+  return ticks.map((tick) => text(axis, tick, digits));
 }
 
 /** Round values between two logarithms: powers of ten, or finer ones in a short range. */
@@ -64,7 +77,7 @@ function axisOptions(axis: Axis, size: number, space: number): uPlot.Axis {
     stroke: themeColor("muted"),
     grid: { stroke: themeColor("line"), width: 1 },
     ticks: { show: false },
-    values: (_, ticks) => ticks.map((tick) => text(axis, tick)),
+    values: (_, ticks) => tickTexts(axis, ticks),
     ...(axis.log && { splits: (_plot, _index, min, max) => logTicks(min, max) }),
     ...((axis.whole || axis.names) && { incrs: WHOLE_STEPS }),
   };
@@ -77,15 +90,14 @@ function padded(_: uPlot, min: number | null, max: number | null): [number, numb
 }
 
 function options(series: Series[], x: Axis, y: Axis, width: number): uPlot.Options {
-  const lines = series.map(({ label, guide, points }, index): uPlot.Series => {
-    const stroke = themeColor(guide ? "muted" : `series-${index % PALETTE_SIZE}`);
+  const lines = series.map(({ label, guide, dashed, colour, points }, index): uPlot.Series => {
+    const stroke = themeColor(guide ? "muted" : `series-${(colour ?? index) % PALETTE_SIZE}`);
     return {
       label,
       stroke,
       width: guide ? 1 : 2,
-      dash: guide ? [6, 5] : undefined,
-      spanGaps: true,
-      points: { show: !guide && points.length < 100, size: 6, fill: stroke },
+      dash: guide || dashed ? [6, 5] : undefined,
+      points: { show: !guide && points.length < 60, size: 6, fill: stroke },
       value: (_, value) => text(y, value),
     };
   });
@@ -93,7 +105,7 @@ function options(series: Series[], x: Axis, y: Axis, width: number): uPlot.Optio
     width,
     height: HEIGHT,
     scales: { x: { time: false, range: padded }, y: { range: padded } },
-    axes: [axisOptions(x, 28, 80), axisOptions(y, 60, 36)],
+    axes: [axisOptions(x, 28, 80), axisOptions(y, 64, 36)],
     series: [{ label: x.label, value: (_, value) => text(x, value) }, ...lines],
     cursor: { drag: { x: false, y: false }, y: false },
   };
@@ -101,11 +113,19 @@ function options(series: Series[], x: Axis, y: Axis, width: number): uPlot.Optio
 
 function aligned(series: Series[], x: Axis, y: Axis): uPlot.AlignedData {
   const lookups = series.map(({ points }) => {
-    const scaled = points.map(([a, b]) => [toScale(x, a), toScale(y, b)] as const);
-    return new Map(scaled.filter((point) => point.every(Number.isFinite)));
+    const scaled = points.map(([a, b]) => [toScale(x, a), b === null ? b : toScale(y, b)] as const);
+    return new Map(scaled.filter((point) => point.every((v) => v === null || Number.isFinite(v))));
   });
   const xs = [...new Set(lookups.flatMap((lookup) => [...lookup.keys()]))].sort((a, b) => a - b);
-  return [xs, ...lookups.map((lookup) => xs.map((at) => lookup.get(at) ?? null))];
+  // uPlot draws a line across what is undefined, and breaks it at null.
+  return [xs, ...lookups.map((lookup) => xs.map((at) => lookup.get(at)))];
+}
+
+/** Whether values are all positive, and so far apart that only a log scale shows them. */
+export function spansDecades(values: number[]) {
+  const sorted = Float64Array.from(values.filter(Number.isFinite)).sort();
+  const [min = 0, max = 0] = [sorted[0], sorted.at(-1)];
+  return min > 0 && max / min >= 50;
 }
 
 export function Plot({ series, x, y }: { series: Series[]; x: Axis; y: Axis }) {

@@ -24,8 +24,8 @@ export function Table<Row>({ label, columns, rows, rowKey }: TableProps<Row>) {
       <table aria-label={label}>
         <thead>
           <tr>
-            {columns.map(({ title, kind }) => (
-              <th key={title} scope="col" class={kind}>
+            {columns.map(({ title, kind }, column) => (
+              <th key={column} scope="col" class={kind}>
                 {title}
               </th>
             ))}
@@ -34,8 +34,8 @@ export function Table<Row>({ label, columns, rows, rowKey }: TableProps<Row>) {
         <tbody>
           {rows.map((row, index) => (
             <tr key={rowKey?.(row) ?? index}>
-              {columns.map(({ title, kind, cell }) => (
-                <td key={title} class={kind}>
+              {columns.map(({ kind, cell }, column) => (
+                <td key={column} class={kind}>
                   {cell(row)}
                 </td>
               ))}

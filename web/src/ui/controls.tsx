@@ -76,5 +76,5 @@ export function SearchBox({ label, value = "", onChange }: SearchProps) {
 
 export const UnitSelect = ({ unit }: { unit: Unit }) =>
   unit.choices.length > 1 ? (
-    <Select label="Unit" value={unit.name} options={unit.choices} onChange={unit.choose} />
+    <Select label="Unit" value={unit.choice} options={unit.choices} onChange={unit.choose} />
   ) : null;

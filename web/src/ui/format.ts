@@ -15,7 +15,7 @@ export function number(value: Maybe, digits = 4): string {
   if (value == null || !Number.isFinite(value)) return DASH;
   const size = Math.abs(value);
   if (size === 0) return "0";
-  if (size >= 1e-3 && size < 1e6)
+  if (size >= 1e-3 && size < 10 ** Math.max(6, digits))
     return value.toLocaleString("en", { maximumSignificantDigits: digits });
   return value.toExponential(digits - 1).replace(/\.?0*e\+?/, "e");
 }
