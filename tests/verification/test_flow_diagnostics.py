@@ -1,8 +1,10 @@
 """Times of flight, pairs and the Lorenz coefficient, against closed forms and their own sums."""
 
+import csv
+
 import numpy as np
 import pytest
-from support.command import report_row
+from support.command import porebound, report_row, save
 from support.expected import assert_schema
 from support.solve import Solution, box, formula, run, solve
 from support.tracing import (
@@ -131,3 +133,21 @@ def test_tracing_needs_a_porosity_and_fluxes(key, value, tmp_path):
     del job["porosity"]
     done = run(job | {"formulation": "rt0"}, tmp_path)
     assert done.returncode == 2 and "/porosity" in done.stderr and "0.2" in done.stderr
+
+
+def test_where_the_bounds_add_fluid_the_unconstrained_flow_is_traced(tmp_path):
+    job = side_to_side(box([100, 10], [10, 2]), "tpfa", flow_diagnostics=True, bounds={"lower": 1.5e5})
+    solution = solve(job, tmp_path)
+    assert solution.result["tracing"]["flow_field"] == "unconstrained"
+    assert "traced_unconstrained" in solution.warnings
+    assert pairs_of(solution) == pytest.approx({("in", "out"): 1e-6})
+
+
+def test_a_study_tabulates_the_lorenz_coefficient_and_the_travel_time(tmp_path):
+    job = side_to_side(box([100, 8], [4, 2]), "tpfa", flow_diagnostics=True, particles=[{"name": "a", "at": [0, 1]}])
+    beds = [formula(f"1e-13 * (y < 4 ? {ratio} : 1)") for ratio in (1, 3)]
+    porebound("run", save(tmp_path, {"job": job, "vary": {"/permeability": beds}}), "-o", tmp_path / "out")
+    (table,) = (tmp_path / "out").glob("*.csv")
+    rows = list(csv.DictReader(table.read_text().splitlines()))
+    assert [float(row["lorenz"]) for row in rows] == pytest.approx([0, 0.25], abs=1e-6)
+    assert [float(row["travel_time:a"]) for row in rows] == pytest.approx([2e8, 2e8 / 3])

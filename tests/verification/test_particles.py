@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from decks.random_deck import RandomDeck
 from support import expected
 from support.awkward_meshes import MAKERS, write_vtu
 from support.command import porebound, report_row, save
@@ -186,7 +187,8 @@ def assert_conserved(solution, counts, tolerance):
     for end, flow in taken.items():
         assert flow == pytest.approx(sum(f for (_, to), f in pairs.items() if to == end), abs=0.02 * total), end
     assert "particles_not_arrived" not in solution.warnings
-    assert volume == pytest.approx(solution.result["flow_diagnostics"]["swept_pore_volume"], rel=tolerance)
+    if tolerance:
+        assert volume == pytest.approx(solution.result["flow_diagnostics"]["swept_pore_volume"], rel=tolerance)
 
 
 @pytest.mark.parametrize("formulation", TRACEABLE)
@@ -274,3 +276,12 @@ def test_the_report_prints_travel_times_in_the_unit_of_the_job(tmp_path):
     assert "travel times (day)" in report
     assert report_row(report, "front") == pytest.approx([7] + [2e8 / 86400] * 3, rel=1e-5)
     assert report_row(report, "  end: out") == [7]
+
+
+@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 36))])
+def test_no_particle_is_lost_in_a_random_deck(seed, tmp_path):
+    """Their slowest cells take too few particles for the mean time to be close."""
+    deck = RandomDeck(seed, tmp_path)
+    solution, counts = trace_deck(deck.path, tmp_path, 1500, formulation=["tpfa", "mimetic"][seed % 2])
+    assert_pairs_add_up(solution)
+    assert_conserved(solution, counts, None)

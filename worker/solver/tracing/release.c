@@ -2,13 +2,20 @@
 #include "tracing/release.h"
 
 #include "base/memory.h"
-#include "tracing/tracker.h"
 
 struct inlet {
     const struct port *port;
     double flow, point[3];
     double key; /* For sorting. */
 };
+
+/* A Weyl sequence for each draw, whose step is the square root of a prime. */
+double particle_lot(int index, int draw)
+{
+    static const double primes[] = {2, 3, 7, 13, 11, 19, 29, 31, 23, 41, 43, 47, 53};
+    int round = draw / (int)COUNT_OF(primes);
+    return fmod(0.5 + (index + round) * sqrt(primes[draw % COUNT_OF(primes)]), 1);
+}
 
 static int compare_inlets(const void *first, const void *second)
 {

@@ -12,3 +12,7 @@ struct release {
  * the flow is followed in that direction. */
 struct release *release_spread(const struct flow_network *network, int terminal,
                                enum direction direction, int count);
+
+/* Number `draw` of a particle's lots. Over the particles, each draw is spread evenly between 0 and
+ * 1, and independently of the next few. Draw 0 is for its release. */
+double particle_lot(int index, int draw);

@@ -5,6 +5,8 @@
 #include "labels/well_path.h"
 #include "mesh/vec3.h"
 #include "tracing/cell_flow.h"
+#include "tracing/outlets.h"
+#include "tracing/release.h"
 #include "tracing/side_chart.h"
 
 /* A particle is kept this far from the sides of a piece, as a share of the piece. So it passes
@@ -20,9 +22,6 @@ enum { USUAL_SHORT_STEPS = 60, MAX_SHORT_STEPS = 1000 };
 
 /* A particle is circulating once it has passed through one cell this often. */
 enum { MAX_PASSES = 200 };
-
-/* The flow in a cell counts as radial if wells feed or drain more than this share of it. */
-static const double RADIAL_SHARE = 0.9;
 
 enum { CACHED_CELLS = 4093 }; /* A prime, so that the rows of a grid do not share slots. */
 
@@ -56,7 +55,7 @@ struct visit {
 struct tracker {
     const struct flow_network *network;
     const struct job *job;
-    enum direction direction;
+    struct outlets outlets;
     double max_time;
     struct locator *locator;
     struct crossing *crossing;
@@ -75,7 +74,7 @@ struct tracker *tracker_create(const struct flow_network *network, const struct 
     struct tracker *tracker = NEW(struct tracker, 1);
     *tracker = (struct tracker){.network = network,
                                 .job = job,
-                                .direction = direction,
+                                .outlets = {.network = network, .direction = direction},
                                 .max_time = set->max_time > 0 ? set->max_time : INFINITY,
                                 .locator = locator,
                                 .crossing = crossing_create(network, direction),
@@ -97,14 +96,6 @@ void tracker_destroy(struct tracker *tracker)
     free(tracker->visits);
     free(tracker->path.points);
     free(tracker);
-}
-
-/* A Weyl sequence for each draw, whose step is the square root of a prime. */
-double particle_lot(int index, int draw)
-{
-    static const double primes[] = {2, 3, 7, 13, 11, 19, 29, 31, 23, 41, 43, 47, 53};
-    int round = draw / (int)COUNT_OF(primes);
-    return fmod(0.5 + (index + round) * sqrt(primes[draw % COUNT_OF(primes)]), 1);
 }
 
 static double draw_lot(struct particle *particle)
@@ -148,7 +139,7 @@ static const struct cell_flow *flow_of(struct tracker *self, int cell)
 {
     struct cell_flow *flow = &self->cache[cell % CACHED_CELLS];
     if (flow->count == 0 || flow->cell != cell)
-        cell_flow_make(flow, self->network, cell, self->direction);
+        cell_flow_make(flow, self->network, cell, self->outlets.direction);
     return flow;
 }
 
@@ -174,87 +165,6 @@ static void find_well_point(struct tracker *self, int node, int cell, double poi
             vec3_copy(point, path->pieces[p].middle);
 }
 
-/* What leaves a node by a port that acts within it. */
-static double sink_rate(const struct tracker *self, const struct port *port)
-{
-    return port->face == NONE ? max(self->direction * port->outflow, 0) : 0;
-}
-
-static double sum_sinks(const struct tracker *self, int node)
-{
-    double sum = 0;
-    FOR_PORTS (port, self->network, node)
-        sum += sink_rate(self, port);
-    return sum;
-}
-
-static double side_outflow(const struct tracker *self, int cell, int shape_side)
-{
-    return max(self->direction * network_side_outflow(self->network, cell, shape_side), 0);
-}
-
-struct outflows {
-    double to_sinks, to_sides;
-};
-
-static struct outflows sum_outflows(const struct tracker *self, int node)
-{
-    struct outflows sum = {.to_sinks = sum_sinks(self, node)};
-    if (network_is_well(self->network, node))
-        return sum;
-    for (int side = 0; side < shape_side_count(self->network->mesh, node); side++)
-        sum.to_sides += side_outflow(self, node, side);
-    return sum;
-}
-
-static bool has_radial_flow(const struct tracker *self, int cell)
-{
-    double injected = 0, produced = 0;
-    FOR_PORTS (port, self->network, cell)
-        if (port->peer != NONE) {
-            injected += max(-port->outflow, 0);
-            produced += max(port->outflow, 0);
-        }
-    if (injected + produced == 0)
-        return false;
-    struct outflows outflows = sum_outflows(self, cell);
-    return max(injected, produced) > RADIAL_SHARE * (outflows.to_sinks + outflows.to_sides);
-}
-
-/* Chooses the sink at `*place` in the node's outflow, and leaves there the place within the sink's
- * own, as a share. The node must have one. */
-static const struct port *choose_sink(const struct tracker *self, int node, double *place)
-{
-    const struct port *chosen = NULL;
-    FOR_PORTS (port, self->network, node) {
-        if (sink_rate(self, port) == 0)
-            continue;
-        if (chosen && *place < sink_rate(self, chosen))
-            break;
-        *place -= chosen ? sink_rate(self, chosen) : 0;
-        chosen = port;
-    }
-    assert(chosen);
-    *place = min(*place / sink_rate(self, chosen), 1);
-    return chosen;
-}
-
-/* The same among the sides of a cell's shape. */
-static int choose_side(const struct tracker *self, int cell, double *place)
-{
-    int chosen = NONE;
-    double flow = 0;
-    for (int side = 0; side < shape_side_count(self->network->mesh, cell); side++) {
-        if (side_outflow(self, cell, side) == 0 || (chosen != NONE && *place < flow))
-            continue;
-        *place -= flow;
-        chosen = side;
-        flow = side_outflow(self, cell, side);
-    }
-    *place = min(*place / flow, 1);
-    return chosen;
-}
-
 /* Moves straight to a point in radial flow, where the radius squared changes evenly with time.
  * Returns false if the particle's time runs out on the way. */
 static bool move_radially(struct tracker *self, const double to[3], double duration,
@@ -277,7 +187,7 @@ static bool move_radially(struct tracker *self, const double to[3], double durat
 static void leave_by_sink(struct tracker *self, int node, double place, double duration)
 {
     struct particle *particle = &self->particle;
-    const struct port *port = choose_sink(self, node, &place);
+    const struct port *port = outlets_choose_sink(&self->outlets, node, &place);
     bool is_well = network_is_well(self->network, node);
     double to[3];
     vec3_copy(to, particle->spot.point);
@@ -303,7 +213,7 @@ static void leave_by_side(struct tracker *self, int cell, double place, double d
     struct particle *particle = &self->particle;
     struct spot *spot = &particle->spot;
     spot->cell = cell;
-    spot->shape_side = choose_side(self, cell, &place);
+    spot->shape_side = outlets_choose_side(&self->outlets, cell, &place);
     spot->at[0] = place;
     spot->at[1] = draw_lot(particle);
 
@@ -336,12 +246,12 @@ static void spread_into_cell(struct tracker *self, int cell)
 static void step_from_node(struct tracker *self)
 {
     int node = self->particle.node;
-    if (!network_is_well(self->network, node) && !has_radial_flow(self, node)) {
+    if (!network_is_well(self->network, node) && !outlets_are_radial(&self->outlets, node)) {
         spread_into_cell(self, node);
         return;
     }
 
-    struct outflows outflows = sum_outflows(self, node);
+    struct outflows outflows = outlets_sum(&self->outlets, node);
     double total = outflows.to_sinks + outflows.to_sides;
     if (total == 0 || self->network->is_stagnant[node]) {
         end_for(self, TERMINAL_STAGNANT);
@@ -362,7 +272,7 @@ static void enter_cell(struct tracker *self)
 {
     struct particle *particle = &self->particle;
     int cell = particle->spot.cell;
-    if (has_radial_flow(self, cell)) {
+    if (outlets_are_radial(&self->outlets, cell)) {
         particle->whereabouts = AT_NODE;
         particle->node = cell;
         particle->fraction = draw_lot(particle);
@@ -441,7 +351,7 @@ static void step_in_piece(struct tracker *self)
     particle->place.gaps = element_keep_inside(element, particle->place.gaps, margin);
 
     int side = NONE;
-    double to_sinks = sum_sinks(self, cell);
+    double to_sinks = outlets_to_sinks(&self->outlets, cell);
     double until_exit = element_exit(element, particle->place.gaps, &side);
     double until_taken = to_sinks > 0 ? particle->endurance / to_sinks : INFINITY;
     double pseudo_time = min(until_exit, until_taken);

@@ -34,7 +34,3 @@ const struct path *tracker_follow_point(struct tracker *tracker, const double po
 /* `index` is the particle's number in its set, and `fraction` its place in the port's inflow. */
 const struct path *tracker_follow_port(struct tracker *tracker, const struct port *port, int index,
                                        double fraction);
-
-/* Number `draw` of a particle's lots. Over the particles, each draw is spread evenly between 0 and
- * 1, and independently of the next few. Draw 0 is not used by the tracker. */
-double particle_lot(int index, int draw);
