@@ -39,5 +39,7 @@ static inline const struct links *flow_graph_feeders(const struct flow_graph *gr
     return direction == FORWARD ? &graph->upstream : &graph->downstream;
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): a name that is being declared takes none.
 #define FOR_LINKS(link, links, node) \
     for (int link = (links)->start[node]; (link) < (links)->start[(node) + 1]; (link)++)
+// NOLINTEND(bugprone-macro-parentheses)
