@@ -8,12 +8,10 @@
 
 bool precheck_reads_files(const struct job *job)
 {
-    const struct permeability *properties[] = {&job->permeability, &job->porosity, &job->thickness,
-                                               &job->specific_storage};
-    for (size_t p = 0; p < COUNT_OF(properties); p++)
-        if (properties[p]->kind == PERMEABILITY_FILE)
-            return true;
-    return job->mesh.kind == MESH_FILE || job_has_deck(job);
+    bool reads_a_property =
+        job->permeability.kind == PERMEABILITY_FILE || job->porosity.kind == PERMEABILITY_FILE ||
+        job->thickness.kind == PERMEABILITY_FILE || job->specific_storage.kind == PERMEABILITY_FILE;
+    return reads_a_property || job->mesh.kind == MESH_FILE || job_has_deck(job);
 }
 
 static int count_selections(const struct job *job)

@@ -231,6 +231,12 @@ def test_diagnostics_and_paths_in_a_uniform_flow(each_way, formulation):
     assert ends == 3 * [("up", "xmin", pytest.approx(2))]
 
 
+def test_there_are_no_paths_if_no_particle_starts():
+    job = channel(porosity=0.25, particles=[{"name": "p", "from": "xmax", "count": 3}])
+    result = porebound.solve(job)
+    assert result.data["particles"]["p"]["count"] == 0 and result.paths() == []
+
+
 def test_the_keys_that_take_files_are_the_schemas():
     schema = json.loads((ROOT / "api/schemas/job.json").read_text())
 

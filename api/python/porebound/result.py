@@ -77,6 +77,8 @@ class Result:
             raise ValueError('The job traced no paths. Give it "particles".')
         if name is not None and name not in names:
             raise KeyError(f'There are no particles "{name}". There are: {", ".join(names)}.')
+        if "pathlines.vtu" not in self.files:
+            return []  # No particle started.
         paths = read_pathlines(Vtu(self.file("pathlines.vtu")), self.data)
         return [path for path in paths if name in (None, path.name)]
 
