@@ -11,12 +11,14 @@ from pathlib import Path
 
 import meshio
 import numpy as np
+import scipy.ndimage
 
 from support import well_solutions
+from support.models import MILLIDARCY
 from support.solve import box, formula, solve
 
 FORMULATIONS = ["rt0", "vms", "tpfa", "mimetic"]
-DOUBTS = {"well_index_capped", "well_index_uncertain", "formulation_unsuited"}
+DOUBTS = {"well_index_capped", "well_index_uncertain", "formulation_unsuited", "keyword_not_applied"}
 FULL_SCREEN, SHORT_SCREEN = 0.03, 0.10
 K, VISCOSITY, RATE, FAR_PRESSURE = 1e-13, 1e-3, 1e-4, 2e7
 PASCALS = RATE * VISCOSITY / K
@@ -67,16 +69,19 @@ def write_mesh(rng, kind, size, counts, path):
     return {"file": str(path)}
 
 
+def keywords(arrays):
+    return "".join(name + "\n" + "\n".join(f"{value:.12g}" for value in values.ravel()) + " /\n"
+                   for name, values in arrays.items())
+
+
 def write_grid(spacing, kh, kv, active, path):
     """Blocks whose arrays are [k, j, i] from the floor up, with the floor at z = 0."""
     nz, ny, nx = active.shape
     arrays = {"DX": spacing[0], "DY": spacing[1], "DZ": spacing[2], "ACTNUM": active}
-    arrays |= {name: k * K / 9.869233e-16 for name, k in [("PERMX", kh), ("PERMY", kh), ("PERMZ", kv)]}
+    arrays |= {name: k * K / MILLIDARCY for name, k in [("PERMX", kh), ("PERMY", kh), ("PERMZ", kv)]}
     text = f"DIMENS\n{nx} {ny} {nz} /\nTOPS\n{nx * ny}*{-nz * spacing[2]} /\n"
-    for name, values in arrays.items():
-        listed = np.broadcast_to(values, active.shape)[::-1].ravel()
-        text += name + "\n" + "\n".join(f"{value:.12g}" for value in listed) + " /\n"
-    path.write_text(text)
+    from_top = {name: np.broadcast_to(values, active.shape)[::-1] for name, values in arrays.items()}
+    path.write_text(text + keywords(from_top))
     return {"file": str(path)}
 
 
@@ -123,6 +128,31 @@ def full_screen(rng, folder):
     return aquifer.trial([aquifer.full_screen(anywhere_in(rng, (3, 3), aquifer.widths))], FULL_SCREEN)
 
 
+def dipping(rng, folder):
+    """A vertical well in a corner-point grid whose beds dip by up to 20 degrees."""
+    aquifer = Aquifer(rng, folder, rng.integers(1, 4), ["box"])
+    dip, (nx, ny, nz) = rng.uniform(0, np.radians(20)), aquifer.counts
+    x, y = np.meshgrid(*(np.arange(CELLS + 1) * width for width in aquifer.widths))
+    twice = [np.repeat(np.arange(count + 1), 2)[1:-1] for count in (nz, ny, nx)]
+    depths = np.add.outer(twice[0] * aquifer.height, np.tan(dip) * x[np.ix_(*twice[1:])])
+    arrays = {"COORD": np.stack([x, y, 0 * x, x, y, 0 * x + depths.max()], axis=-1), "ZCORN": depths}
+    arrays |= {f"PERM{axis}": np.full(nx * ny * nz, k * K / MILLIDARCY) for axis, k in zip("XYZ", aquifer.k)}
+    (folder / "grid.grdecl").write_text(f"DIMENS\n{nx} {ny} {nz} /\n" + keywords(arrays))
+
+    place, thickness = anywhere_in(rng, (3, 3), aquifer.widths), aquifer.size[2]
+    path = [[*place, -np.tan(dip) * place[0] - depth] for depth in (0, thickness)]
+    job = job_of({"file": str(folder / "grid.grdecl")}, aquifer.size, [path], aquifer.radius)
+
+    # Along and across the beds, the well is deviated.
+    size = aquifer.size * [1 / np.cos(dip), 1, np.cos(dip)]
+    along, shift = place[0] / np.cos(dip), thickness * np.sin(dip) / 2
+    path = [[along - shift, place[1], size[2]], [along + shift, place[1], 0]]
+    drawdown = well_solutions.in_box(size, aquifer.k, OPEN_SIDES, [path], aquifer.radius)
+    about = (f"{aquifer.widths[0] / aquifer.height:.0f}:1 x{nz}, k {aquifer.k}, "
+             f"{np.degrees(dip):.0f} degrees, at {np.round(place / aquifer.widths, 2)}")
+    return Trial(job, drawdown, FULL_SCREEN, about)
+
+
 def near_walls(rng, folder):
     """Within a cell and a half of a closed side or a given pressure, or of two in a corner."""
     aquifer = Aquifer(rng, folder, rng.integers(1, 3))
@@ -145,6 +175,12 @@ def two_wells(rng, folder):
     rates = (1, rng.choice([1, 0.3, 2, -1]))
     trial = aquifer.trial([aquifer.full_screen(at) for at in (place, other)], FULL_SCREEN, rates=rates)
     trial.about += f", rates {rates}"
+    if rng.random() < 0.4:
+        paths = [aquifer.full_screen(at) for at in (other, place)]
+        rise = well_solutions.in_box(aquifer.size, aquifer.k, OPEN_SIDES, paths, aquifer.radius, rates[::-1])
+        del trial.job["wells"][1]["rate"]
+        trial.job["wells"][1]["pressure"] = FAR_PRESSURE + PASCALS * rise
+        trial.about += ", the second by its pressure"
     return trial
 
 
@@ -211,6 +247,26 @@ def one_of_the_layers(rng, folder):
     return layered_trial(rng, folder, kh, (layer, layer + 1), SHORT_SCREEN)
 
 
+def between_barriers(rng, folder):
+    """In one of three equal layers, which a multiplier or a tiny kz may part."""
+    height, radius, multiplier = rng.uniform(3, 8), rng.uniform(0.05, 0.12), log_uniform(rng, 1e-7, 1)
+    width, by_multiplier = height * log_uniform(rng, 1, 200), rng.random() < 0.6
+    path = folder / "grid.grdecl"
+    kv = 1 if by_multiplier else multiplier**2
+    mesh = write_grid([width, width, height], 1, kv, np.ones((3, CELLS, CELLS), bool), path)
+    levels, kv = height * np.array([0, 0.999, 1, 2, 2.001, 3]), np.full(5, float(kv))
+    if by_multiplier:
+        path.write_text(f"{path.read_text()}MULTZ\n{3 * CELLS**2}*{multiplier} /\n")
+        kv[[1, 3]] = 1 / (1 + 1000 * (1 / multiplier - 1))
+
+    place, screen = [CELLS * width / 2] * 2, (2 * height, height)
+    job = job_of(mesh, [CELLS * width] * 3, [[[*place, z] for z in screen]], radius)
+    outer = well_solutions.SQUARE_RADIUS * CELLS * width
+    drawdown = well_solutions.in_layers(outer, levels, np.ones(5), kv, screen, radius)
+    about = f"{width / height:.0f}:1, " + (f"MULTZ {multiplier:.1e}" if by_multiplier else f"kv {kv[0]:.1e}")
+    return Trial(job, drawdown, SHORT_SCREEN, about)
+
+
 def stepped_edge(rng, folder):
     """In one of the three cells around a corner of the inactive ones."""
     height, count = rng.uniform(3, 8), rng.integers(1, 3)
@@ -228,6 +284,29 @@ def stepped_edge(rng, folder):
     job = job_of(mesh, [10 * width] * 3, [path], radius, pressure=pressure)
     about = f"{width / height:.0f}:1 x{count}, at {np.round(place / width, 2)}"
     return Trial(job, (at_well - far) / (count * height), FULL_SCREEN, about)
+
+
+def ragged_edge(rng, folder):
+    """Beside a staircase of inactive cells, or among scattered ones."""
+    height, count = rng.uniform(3, 8), rng.choice([1, 2, 7])
+    width, radius = height * log_uniform(rng, 1, 200), rng.uniform(0.05, 0.12)
+    j, i = np.indices((9, 9)) - 4
+    active = (rng.random((9, 9)) > 0.2) | ((j == 0) & (i >= 0))
+    if rng.random() < 0.7:
+        angle = rng.uniform(0, 2 * np.pi)
+        active = i * np.cos(angle) + j * np.sin(angle) < rng.uniform(0.1, 1.2)
+    active &= scipy.ndimage.label(active)[0] == scipy.ndimage.label(active)[0][4, 4]
+    mesh = write_grid([width, width, height], 1, 0.1, np.array([active] * count), folder / "grid.grdecl")
+
+    parts = 15
+    within = [(7, 7), rng.integers(2, 13, 2)][rng.integers(2)]
+    place = (4 + (np.array(within) + 0.5) / parts) * width
+    job = job_of(mesh, [9 * width] * 3, [[[*place, count * height], [*place, 0]]], radius)
+    fine = np.kron(active, np.ones((parts, parts))) > 0
+    drawdown = well_solutions.on_fine_grid(fine, np.add(within, 4 * parts), radius * parts / width)
+    around = "/".join("".join(".#"[not cell] for cell in row) for row in active[3:6, 3:6])
+    about = f"{width / height:.0f}:1 x{count}, at {np.round(place / width, 2)} in {around}"
+    return Trial(job, drawdown / (count * height), FULL_SCREEN, about)
 
 
 def in_plan(rng, folder):
@@ -251,8 +330,8 @@ def in_plan(rng, folder):
 
 
 FAMILIES = {family.__name__: family for family in [
-    full_screen, layers, near_walls, stepped_edge, two_wells, deviated, in_plan,
-    horizontal, short_screen, one_of_the_layers]}
+    full_screen, layers, dipping, near_walls, stepped_edge, ragged_edge, two_wells, deviated, in_plan,
+    horizontal, short_screen, one_of_the_layers, between_barriers]}
 
 
 def make(family, seed, folder):

@@ -4,9 +4,12 @@
 #include "discretization/mixed.h"
 #include "discretization/scheme.h"
 
-enum well_index_method {
-    WELL_INDEX_CALIBRATED, /* From the discrete equations on a patch around the well. */
-    WELL_INDEX_PEACEMAN    /* From the cell's size, where the cell is a block. */
+/* Where a formulation errs badly, and how to tell from an answer. */
+struct weakness {
+    /* Collective. The relative error that it makes in the energy of this flow. */
+    double (*measure)(const struct problem *problem, const struct solution *solution);
+    double limit; /* Over this the user is warned. */
+    const char *cause, *remedy;
 };
 
 struct discretization {
@@ -17,7 +20,6 @@ struct discretization {
     bool can_lag_viscosity;
     bool needs_cell_order;      /* It relies on subdomain_distribute, so cannot borrow the model. */
     enum formulation companion; /* What an estimate compares it with. */
-    enum well_index_method well_index;
 
     /* Each borrows the problem. A formulation that the paper's method lacks has no mixed form. */
     struct scheme *(*create_scheme)(const struct problem *problem, enum linear_method linear);
@@ -27,9 +29,7 @@ struct discretization {
     double (*value_at)(const struct problem *problem, const struct solution *solution, int cell,
                        const double point[3], double velocity[3]);
 
-    /* Collective; NULL for a consistent formulation. The relative error that its inconsistency
-     * makes in the energy of this flow. */
-    double (*inconsistency)(const struct problem *problem, const struct solution *solution);
+    const struct weakness *weakness; /* NULL if none is known. */
 };
 
 const struct discretization *discretization_of(enum formulation formulation);

@@ -1,9 +1,6 @@
 /* Warnings in plain words. */
 #include "report/warnings.h"
 
-/* A flow at given pressures is off by about as much as its energy is. */
-static const double MUCH_INCONSISTENCY = 0.05;
-
 static void warn_of_mass(const struct stage_flows *flow, int exponent, struct findings *findings)
 {
     double most = max(flow->bounds_added, flow->bounds_removed);
@@ -105,13 +102,10 @@ void warnings_from_solution(const struct discretization *discretization,
                       "pressure may have any level within its drains and its wells' limits. It "
                       "was put at one of those. Set mean_pressure, or give a well a pressure.");
 
-    double inconsistency =
-        discretization->inconsistency ? discretization->inconsistency(problem, solution) : 0;
-    if (inconsistency > MUCH_INCONSISTENCY)
+    const struct weakness *weakness = discretization->weakness;
+    double error = weakness ? weakness->measure(problem, solution) : 0;
+    if (weakness && error > weakness->limit)
         findings_warn(findings, "formulation_unsuited",
-                      "Where the fluid flows, the cells are far from K-orthogonal: two-point "
-                      "fluxes misjudge their resistance by %.0f %% on average, and a finer mesh "
-                      "does not cure that. Use \"formulation\": \"mimetic\", or compare the two "
-                      "with \"accuracy\": {\"estimate\": true}.",
-                      100 * inconsistency);
+                      "%s: the error is about %.0f %% of the flow's energy. %s", weakness->cause,
+                      100 * error, weakness->remedy);
 }

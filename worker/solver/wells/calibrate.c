@@ -17,7 +17,7 @@
 
 /* In widths of a cell. Other wells that are nearer than the first are part of the calibration, and
  * matter if they are nearer than the second. */
-static const double NEAR_WELL = 0.75, CLOSE_WELL = 0.3;
+static const double NEAR_WELL = 1.2, CLOSE_WELL = 0.7;
 
 /* A reach that takes less than this share of a well's flow raises no doubt about it. */
 static const double LEAST_SHARE = 0.05;
@@ -194,7 +194,7 @@ static double rim_potential(const struct calibration *self, const struct piece *
             vec3_add(point, rule.points[q].at[1], stretch->ends.to);
             isotropy_map(&patch->isotropy, point, point);
             sum += length * stretch->share * rule.points[q].weight *
-                   lines_potential(dim, &self->lines, &patch->mirrors, point);
+                   patch_potential(patch, &self->lines, point);
         }
         total += length * stretch->share;
     }
@@ -257,6 +257,8 @@ static void calibrate_reach(const struct well_field *field, struct screen *scree
     if (!self.patch.seed->has_given_factor)
         add_other_wells(&self);
     lines_reflect(&self.lines, &self.patch.mirrors);
+    outline_cancel_flow(&self.patch.outline, self.patch.isotropy.dim, &self.lines,
+                        &self.patch.mirrors);
     set_indices(&self, patch_solve(&self.patch, &self.lines, self.sources, self.source_count));
 
     patch_raise_doubts(&self.patch, self.doubts);

@@ -7,22 +7,86 @@
 
 /* In widths of a cell. The centre of a square is 0.35 from its sides. */
 static const double CLOSE_EDGE = 0.15, CLOSE_LAYER = 0.3;
+static const double CLOSE_WALL = 0.55, CLOSE_WALL_NODAL = 0.74;
 
 /* As a fraction of the well's drawdown. */
 static const double MUCH_LAYERING = 0.04;
 
-/* An edge is allowed for if it is closed and follows a mirror, or is open and follows none. */
+/* Rock is strongly anisotropic across the well if the mapped rim acts as this many times its area,
+ * which is a ratio of 150; and the cells do not follow it if they are this slender when mapped. */
+static const double STRONG_ANISOTROPY = 3.6, SLENDER = 6;
+
+/* Mapped cells are tall if they are this many times as long along the well as across it. */
+static const double TALL = 10;
+
+/* An edge is allowed for if it is closed and follows a mirror or the outline. */
 static bool has_unmirrored_edge(const struct patch *patch)
 {
+    bool is_nodal = patch->field->discretization->is_nodal;
     for (int e = 0; e < patch->edge_count; e++) {
         const struct patch_face *edge = &patch->edges[e];
-        if (edge->distance > CLOSE_EDGE * patch->width)
-            break;
-        if (edge->kind == EDGE_OPEN ||
-            !(mirrors_follow_slab(&patch->mirrors, edge) || mirrors_follow_wall(patch, edge)))
+        double reach = CLOSE_EDGE;
+        if (patch_ends_at(patch, edge))
+            reach = is_nodal ? CLOSE_WALL_NODAL : CLOSE_WALL;
+        if (edge->distance > reach * patch->width || walls_hold(patch, edge))
+            continue;
+        /* Nodal pressures meet a given one only weakly, which the bounds then correct. */
+        if (edge->kind == EDGE_OPEN || (edge->kind == EDGE_PRESSURE && is_nodal))
+            return true;
+        if (!mirrors_follow_slab(&patch->mirrors, edge) && !mirrors_follow_wall(patch, edge))
             return true;
     }
     return false;
+}
+
+static bool has_pinch(const struct patch *patch)
+{
+    const struct mesh *mesh = patch->field->model->mesh;
+    const bool *is_pinch = patch->field->is_pinch;
+    for (int i = 0; i < patch->cell_count && is_pinch; i++) {
+        int cell = patch->cells[i];
+        for (int k = mesh_first_corner(mesh, cell); k < mesh_first_corner(mesh, cell + 1); k++)
+            if (is_pinch[mesh->cells[k]])
+                return true;
+    }
+    return false;
+}
+
+static bool has_misaligned_cells(const struct patch *patch)
+{
+    const struct mesh *mesh = patch->field->model->mesh;
+    const struct well_stretch *first = &patch->screen->stretches[patch->first_stretch];
+    struct line unit = line_create(&patch->isotropy, &first->ends, 1, 1);
+    if (unit.radius * unit.radius < STRONG_ANISOTROPY * unit.strength)
+        return false;
+
+    /* A square makes two triangles, and a cube six tetrahedra. */
+    int parts = mesh->dimension == 2 ? 2 : 6;
+    double volume = mesh_cell_volume(mesh, patch->seed->path.cell);
+    double block = mesh_is_simplicial(mesh) ? parts * volume : volume;
+    double section = mesh->dimension == 2 ? block : block / patch->height;
+    return patch->width * patch->width > SLENDER * section;
+}
+
+/* Where hardly any flow crosses the layers, the pressure jumps at the end of a screen. Nodal
+ * pressures smear that over the next cell. */
+static bool has_smeared_end(const struct patch *patch)
+{
+    if (!patch->field->discretization->is_nodal || patch->height < TALL * patch->width)
+        return false;
+    struct lines well = {0};
+    for (int s = 0; s < patch->screen->stretch_count; s++)
+        lines_add(&well, line_create(&patch->isotropy, &patch->screen->stretches[s].ends, 1, 1));
+
+    bool has_cell_beyond = false;
+    for (int i = 0; i < patch->cell_count && !has_cell_beyond; i++) {
+        double centroid[3], nearest[3];
+        mesh_cell_centroid(patch->field->model->mesh, patch->cells[i], centroid);
+        isotropy_map(&patch->isotropy, centroid, centroid);
+        has_cell_beyond = lines_nearest(&well, centroid, nearest) > patch->height / 2;
+    }
+    free(well.items);
+    return has_cell_beyond;
 }
 
 /* How the whole well lies to the plane of a face. */
@@ -88,8 +152,9 @@ static double layering_error(const struct patch *patch, int cell, int side)
 
     double own = patch_mean_permeability(patch, cell);
     double other = patch_mean_permeability(patch, neighbor);
-    double reflection = (own - other) / (own + other);
-    bool is_closed = !patch_is_like_seed(patch, neighbor);
+    double by_face = patch_face_reflection(patch, cell, side);
+    double reflection = by_face + (1 - by_face) * (own - other) / (own + other);
+    bool is_closed = patch_is_barrier(patch, cell, side) || !patch_is_like_seed(patch, neighbor);
     double misjudged = fabs(reflection - is_closed);
     if (misjudged < MUCH_LAYERING)
         return 0;
@@ -119,5 +184,8 @@ void patch_raise_doubts(const struct patch *patch, bool doubts[DOUBT_COUNT])
     if (patch->seed->has_given_factor)
         return;
     doubts[DOUBT_EDGE] = has_unmirrored_edge(patch);
+    doubts[DOUBT_PINCH] = has_pinch(patch);
+    doubts[DOUBT_SMEARED] = has_smeared_end(patch);
+    doubts[DOUBT_ANISOTROPY] = has_misaligned_cells(patch);
     doubts[DOUBT_LAYERS] = has_unresolved_layers(patch);
 }

@@ -11,7 +11,8 @@
 static const double CONTRAST = 3;
 
 /* A patch's radius, in widths of a cell; and the longest reach, in widths or else in heights. */
-static const double RADIUS_2D = 6, RADIUS_3D = 2.5, REACH_WIDTHS = 4, REACH_HEIGHTS = 8;
+static const double RADIUS_2D = 6, RADIUS_3D = 2.5, RADIUS_FOR_MIRRORS = 1.5;
+static const double REACH_WIDTHS = 4, REACH_HEIGHTS = 8;
 
 enum { MAX_CELLS = 60000, PROJECTIONS = 30 };
 
@@ -141,11 +142,32 @@ bool patch_lies_on_slab(const struct patch *patch, int cell, int side)
     return is_on[0] || is_on[1];
 }
 
+/* A resistance acts as rock of some thickness. It reflects a source whose flow spreads over less.
+ */
+double patch_face_reflection(const struct patch *patch, int cell, int side)
+{
+    const struct mesh *mesh = patch->field->model->mesh;
+    const double *resistances = mesh->faces.values[FACE_RESISTANCE];
+    int face = mesh->faces.of_cell[side];
+    if (face_is_sealed(mesh, face))
+        return 1;
+    if (!resistances || !(resistances[face] > 0) || face_is_connection(mesh, face))
+        return 0;
+
+    double normal[3], centroid[3];
+    mesh_side_geometry(mesh, cell, side, normal, centroid);
+    double mapped_area =
+        sqrt(matrix_form(mesh->dimension, &patch->isotropy.permeability, normal, normal));
+    double thickness = resistances[face] * patch->seed_permeability * mapped_area;
+    double spread = mesh->dimension == 2 ? patch->width : sqrt(patch->width * patch->height);
+    return thickness / (thickness + spread / 2);
+}
+
 static bool is_passable(const struct patch *patch, int cell, int side)
 {
     const struct mesh *mesh = patch->field->model->mesh;
     int face = mesh->faces.of_cell[side];
-    return mesh_neighbor(mesh, cell, side) >= 0 && !face_is_sealed(mesh, face) &&
+    return mesh_neighbor(mesh, cell, side) >= 0 && !patch_is_barrier(patch, cell, side) &&
            !face_is_connection(mesh, face) && !patch_lies_on_slab(patch, cell, side);
 }
 
@@ -283,8 +305,8 @@ static enum edge_kind kind_of_edge(const struct patch *patch, int cell, int side
     int face = mesh->faces.of_cell[side];
     if (neighbor < 0)
         return patch->field->has_given_pressure[face] ? EDGE_PRESSURE : EDGE_CLOSED;
-    return face_is_sealed(mesh, face) || !patch_is_like_seed(patch, neighbor) ? EDGE_CLOSED
-                                                                              : EDGE_OPEN;
+    return patch_is_barrier(patch, cell, side) || !patch_is_like_seed(patch, neighbor) ? EDGE_CLOSED
+                                                                                       : EDGE_OPEN;
 }
 
 static int compare_edges(const void *left, const void *right)
@@ -317,6 +339,13 @@ static void list_edges(struct patch *patch)
         qsort(patch->edges, patch->edge_count, sizeof *patch->edges, compare_edges);
 }
 
+static void grow(struct patch *patch, double widths)
+{
+    patch->radius = widths * patch->width;
+    gather_cells(patch);
+    list_edges(patch);
+}
+
 struct patch patch_create(const struct well_field *field, struct screen *screen, int first_stretch)
 {
     int dim = field->model->mesh->dimension;
@@ -330,14 +359,17 @@ struct patch patch_create(const struct well_field *field, struct screen *screen,
     follow_reach(&patch);
 
     /* A small patch serves to find the mirrors, which then bound the full one. */
-    patch.radius = 1.5 * patch.width;
-    gather_cells(&patch);
-    list_edges(&patch);
-    patch.mirrors = mirrors_choose(&patch);
+    grow(&patch, RADIUS_FOR_MIRRORS);
+    struct mirrors mirrors = patch.mirrors = mirrors_choose(&patch);
 
-    patch.radius = (dim == 2 ? RADIUS_2D : RADIUS_3D) * patch.width;
-    gather_cells(&patch);
-    list_edges(&patch);
+    double radius = dim == 2 ? RADIUS_2D : RADIUS_3D;
+    if (walls_start(&patch)) {
+        grow(&patch, radius);
+        if (walls_trace(&patch))
+            return patch;
+        patch.mirrors = mirrors;
+    }
+    grow(&patch, radius);
     return patch;
 }
 
@@ -346,5 +378,6 @@ void patch_clear(struct patch *patch)
     drop_cells(patch);
     free(patch->cells);
     free(patch->edges);
+    free(patch->outline.panels);
     free(patch->reach.items);
 }

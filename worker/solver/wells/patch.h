@@ -1,15 +1,15 @@
-/* The cells around one reach of a well, and the plane boundaries that its exact solution has.
+/* The cells around one reach of a well, and the boundaries that its exact solution has.
  *
  * A reach is a part of the well that is unbroken, a few cells long, and in much the same rock. Its
  * patch takes that rock as uniform, and ends where the rock is very different. */
 #pragma once
 
-#include "wells/line_source.h"
+#include "wells/outline.h"
 #include "wells/well.h"
 
 enum edge_kind {
     EDGE_OPEN,    /* The rock goes on. */
-    EDGE_CLOSED,  /* The model ends, the face is sealed, or very different rock begins. */
+    EDGE_CLOSED,  /* The model ends, the face is a barrier, or very different rock begins. */
     EDGE_PRESSURE /* The model ends at a given pressure. */
 };
 
@@ -35,6 +35,7 @@ struct patch {
     double width, height; /* Of the reach's cells, across it and along it. Mapped. */
     double radius;        /* The patch extends about this far from the reach. */
     struct mirrors mirrors;
+    struct outline outline; /* It has panels only where the walls bend. */
 
     /* field->cell_mark holds one more than the index of each, while the patch lives. */
     int cell_count;
@@ -61,6 +62,14 @@ int patch_neighbor(const struct patch *patch, int cell, int side);
 
 bool patch_lies_on_slab(const struct patch *patch, int cell, int side);
 
+/* The share of a source that the resistance of a face reflects, roughly: from 0 to 1. */
+double patch_face_reflection(const struct patch *patch, int cell, int side);
+
+static inline bool patch_is_barrier(const struct patch *patch, int cell, int side)
+{
+    return patch_face_reflection(patch, cell, side) > 0.5;
+}
+
 struct patch_face patch_describe_face(const struct patch *patch, int cell, int side);
 
 /* The geometric mean of a cell's principal permeabilities; 0 if they cannot be evaluated. */
@@ -72,6 +81,14 @@ bool patch_is_like_seed(const struct patch *patch, int cell);
 /* From the reach to a point that is not mapped. */
 double patch_distance(const struct patch *patch, const double point[3]);
 
+/* The exact potential at a mapped point, of lines that have been reflected. */
+static inline double patch_potential(const struct patch *patch, const struct lines *lines,
+                                     const double point[3])
+{
+    return lines_potential(patch->isotropy.dim, lines, &patch->mirrors, point) +
+           outline_potential(&patch->outline, point);
+}
+
 /* The whole side of the cell's shape that a face lies on. */
 struct polygon;
 void patch_side_polygon(const struct mesh *mesh, int cell, int side, struct polygon *polygon);
@@ -81,6 +98,15 @@ struct mirrors mirrors_choose(const struct patch *patch);
 bool mirrors_enclose(const struct mirrors *mirrors, const double point[3], double slack);
 bool mirrors_follow_slab(const struct mirrors *mirrors, const struct patch_face *face);
 bool mirrors_follow_wall(const struct patch *patch, const struct patch_face *face);
+
+/* In walls.c. If walls bend beside the well, the first drops their mirrors and returns true. The
+ * second, on the patch as it then is, returns whether they make an outline. */
+bool walls_start(struct patch *patch);
+bool walls_trace(struct patch *patch);
+bool walls_hold(const struct patch *patch, const struct patch_face *edge);
+
+/* Whether no flow at all passes an edge: it is more than a change of rock. */
+bool patch_ends_at(const struct patch *patch, const struct patch_face *edge);
 
 /* In doubts.c. Notes what the patch's exact solution leaves out. */
 void patch_raise_doubts(const struct patch *patch, bool doubts[DOUBT_COUNT]);

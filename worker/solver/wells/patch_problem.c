@@ -153,6 +153,8 @@ static int choose_entry(const struct patch *patch, const struct patch_face *edge
     if (edge->kind != EDGE_PRESSURE && mirrors_follow_slab(&patch->mirrors, edge) &&
         (edge->kind == EDGE_CLOSED || patch_lies_on_slab(patch, edge->cell, edge->side)))
         return ENTRY_SEALED;
+    if (walls_hold(patch, edge))
+        return ENTRY_SEALED;
     bool is_on_wall = mirrors_follow_wall(patch, edge);
     if (edge->kind == EDGE_PRESSURE || (edge->kind == EDGE_OPEN && !is_on_wall))
         return ENTRY_PRESSURE;
@@ -188,7 +190,7 @@ static double exact_potential(const struct submodel *self, const double point[3]
     const struct patch *patch = self->patch;
     double mapped[3];
     isotropy_map(&patch->isotropy, point, mapped);
-    return lines_potential(patch->isotropy.dim, self->lines, &patch->mirrors, mapped);
+    return patch_potential(patch, self->lines, mapped);
 }
 
 /* -n . K grad(potential), by a central difference along K n. */

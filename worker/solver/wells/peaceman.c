@@ -160,6 +160,34 @@ static bool is_k_orthogonal(const struct well_field *field, const struct piece *
     return true;
 }
 
+static bool holds_off_centre_piece(const struct well_field *field, int cell)
+{
+    for (const struct piece *piece = field->in_cell[cell]; piece; piece = piece->next_in_cell)
+        if (axis_of(field, piece) < 0)
+            return true;
+    return false;
+}
+
+/* Within two faces. The mesh puts such a well at its block's centre, and so at a wrong distance. */
+static bool has_off_centre_neighbor(const struct well_field *field, const struct piece *piece)
+{
+    const struct mesh *mesh = field->model->mesh;
+    int cell = piece->path.cell;
+    for (int side = mesh_first_side(mesh, cell); side < mesh_first_side(mesh, cell + 1); side++) {
+        int next = mesh_neighbor(mesh, cell, side);
+        if (next < 0)
+            continue;
+        if (holds_off_centre_piece(field, next))
+            return true;
+        for (int s = mesh_first_side(mesh, next); s < mesh_first_side(mesh, next + 1); s++) {
+            int beyond = mesh_neighbor(mesh, next, s);
+            if (beyond >= 0 && holds_off_centre_piece(field, beyond))
+                return true;
+        }
+    }
+    return false;
+}
+
 bool well_suits_peaceman(const struct well_field *field, const struct screen *screen)
 {
     for (int p = 0; p < screen->piece_count; p++) {
@@ -167,10 +195,54 @@ bool well_suits_peaceman(const struct well_field *field, const struct screen *sc
         int axis = axis_of(field, piece);
         if (axis < 0 || !is_k_orthogonal(field, piece) || has_open_end(field, piece, axis))
             return false;
-        if (field->in_cell[piece->path.cell]->next_in_cell)
+        if (field->in_cell[piece->path.cell]->next_in_cell || has_off_centre_neighbor(field, piece))
             return false;
     }
     return true;
+}
+
+/* The cell beyond one side of a block's shape, or -1 if no flow passes that side. */
+static int step_across(const struct mesh *mesh, int cell, int shape_side)
+{
+    for (int side = mesh_first_side(mesh, cell); side < mesh_first_side(mesh, cell + 1); side++) {
+        int face = mesh->faces.of_cell[side], neighbor = mesh_neighbor(mesh, cell, side);
+        if (neighbor >= 0 && !face_is_connection(mesh, face) && !face_is_sealed(mesh, face) &&
+            mesh->faces.shape_side[side] == shape_side)
+            return neighbor;
+    }
+    return -1;
+}
+
+static int count_open_sides(const struct mesh *mesh, int cell, int axis)
+{
+    return (step_across(mesh, cell, 2 * axis) >= 0) + (step_across(mesh, cell, 2 * axis + 1) >= 0);
+}
+
+/* Along a straight wall, every cell of a row is open on the same sides of that row. */
+static bool row_has_step(const struct mesh *mesh, int cell, int along, int across)
+{
+    int open_sides = count_open_sides(mesh, cell, across);
+    for (int way = 0; way < 2; way++) {
+        int next = step_across(mesh, cell, 2 * along + way);
+        for (int step = 0; step < 2 && next >= 0; step++) {
+            if (count_open_sides(mesh, next, across) != open_sides)
+                return true;
+            next = step_across(mesh, next, 2 * along + way);
+        }
+    }
+    return false;
+}
+
+bool well_is_beside_step(const struct well_field *field, const struct screen *screen)
+{
+    const struct mesh *mesh = field->model->mesh;
+    for (int p = 0; p < screen->piece_count; p++) {
+        int cell = screen->pieces[p].path.cell, axis = axis_of(field, &screen->pieces[p]);
+        int x = (axis + 1) % 3, y = (axis + 2) % 3;
+        if (row_has_step(mesh, cell, x, y) || row_has_step(mesh, cell, y, x))
+            return true;
+    }
+    return false;
 }
 
 /* Without the completion's multiplier. */

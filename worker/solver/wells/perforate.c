@@ -7,8 +7,8 @@
 
 #include <stdio.h>
 
-/* Peaceman's index is warned of where calibration gives one that differs by this fraction. */
-static const double MUCH_DIFFERENCE = 0.08;
+/* Peaceman's index is warned of where calibration gives one that differs by these fractions. */
+static const double MUCH_FOR_SHORT_SCREEN = 0.08, MUCH_FOR_FULL_SCREEN = 0.03;
 
 static const struct {
     const char *code, *text;
@@ -20,8 +20,19 @@ static const struct {
                       "small; or they do not follow a strong anisotropy, and \"accuracy\": "
                       "{\"target\": 0.01} will refine the mesh along it."},
     [DOUBT_EDGE] = {"well_index_uncertain",
-                    "A corner or a bend of the model's edge, or of very different rock, is much "
+                    "The model's edge, or a corner of very different rock, is much "
                     "closer to it than its cells are wide. Refine the mesh around the well."},
+    [DOUBT_PINCH] = {"formulation_unsuited",
+                     "Near it some cells touch only at a corner or along an edge, and VMS lets "
+                     "fluid through there. Use \"formulation\": \"rt0\"."},
+    [DOUBT_SMEARED] =
+        {"formulation_unsuited",
+         "The permeability along it is tiny, so the pressure jumps at the end of its screen, which "
+         "VMS cannot follow. Use \"formulation\": \"mimetic\" or \"tpfa\"."},
+    [DOUBT_ANISOTROPY] =
+        {"well_index_uncertain",
+         "The shape of its cells does not follow the strong anisotropy of the rock. With \"rt0\" "
+         "or \"vms\", \"accuracy\": {\"target\": 0.01} will refine the mesh along it."},
     [DOUBT_LAYERS] = {"well_index_uncertain",
                       "Its flow crosses a change of permeability that is much closer to it than "
                       "its cells are wide. Refine the mesh around the well."},
@@ -33,6 +44,10 @@ static const struct {
                      "It is given by \"cells\" and so has Peaceman's index, which leaves out the "
                      "flow around the ends of a short screen and other wells in its cells. Give it "
                      "a \"path\" to allow for those."},
+    [DOUBT_STEP] = {"well_index_uncertain",
+                    "It has Peaceman's index, as in other simulators, which errs by several "
+                    "percent beside a step in the edge of the active cells. Refine the grid there, "
+                    "or use \"formulation\": \"rt0\", whose index allows for the step."},
     [DOUBT_NOT_FOUND] = {"well_index_uncertain",
                          "The equations around it could not be solved, so its index is only "
                          "estimated from the size of its cells. Look for flat cells near it, or "
@@ -129,29 +144,33 @@ static bool has_given_factors(const struct screen *screen)
     return false;
 }
 
-/* Whole cells that are named keep Peaceman's index, as in other simulators. A deck, or a connection
- * factor, asks for just that; otherwise the user is told where it is far from the truth. */
-static void index_named_cells(const struct well_field *field, struct screen *screen)
+/* Gives the well Peaceman's index, and returns the fraction by which calibration differs. */
+static double compare_with_peaceman(const struct well_field *field, struct screen *screen)
 {
-    if (field->model->job || has_given_factors(screen) || well_suits_peaceman(field, screen)) {
-        well_peaceman(field, screen);
-        return;
-    }
     well_calibrate(field, screen);
     double calibrated = total_index(screen);
     screen->doubts[DOUBT_CAPPED] = screen->doubts[DOUBT_NOT_FOUND] = false;
     well_peaceman(field, screen);
-    screen->doubts[DOUBT_SHORT] = fabs(total_index(screen) / calibrated - 1) > MUCH_DIFFERENCE;
+    return fabs(total_index(screen) / calibrated - 1);
 }
 
-static void find_indices(const struct well_field *field, struct screen *screen)
+/* Whole cells keep Peaceman's index where other simulators would have it. A deck, or a connection
+ * factor, asks for just that; otherwise the user is told where it is far from the truth. */
+static void index_whole_cells(const struct well_field *field, struct screen *screen)
 {
-    if (mesh_is_simplicial(field->model->mesh))
-        well_calibrate(field, screen);
-    else if (screen->well->completion_count > 0)
-        index_named_cells(field, screen);
-    else if (well_suits_peaceman(field, screen))
+    bool has_named_cells = screen->well->completion_count > 0;
+    if (has_named_cells && (field->model->job || has_given_factors(screen))) {
         well_peaceman(field, screen);
+        return;
+    }
+
+    bool is_suited = well_suits_peaceman(field, screen);
+    if (is_suited && well_is_beside_step(field, screen))
+        screen->doubts[DOUBT_STEP] = compare_with_peaceman(field, screen) > MUCH_FOR_FULL_SCREEN;
+    else if (is_suited)
+        well_peaceman(field, screen);
+    else if (has_named_cells)
+        screen->doubts[DOUBT_SHORT] = compare_with_peaceman(field, screen) > MUCH_FOR_SHORT_SCREEN;
     else
         well_calibrate(field, screen);
 }
@@ -192,6 +211,7 @@ static void well_field_clear(struct well_field *field)
     free(field->screens);
     free((void *)field->in_cell);
     free(field->has_given_pressure);
+    free(field->is_pinch);
     free(field->cell_mark);
     free(field->node_mark);
 }
@@ -213,6 +233,8 @@ void wells_perforate(struct labels *labels, const struct job *job, struct locato
                                .has_given_pressure = find_pressure_faces(labels, job, mesh),
                                .cell_mark = NEW(int, mesh->cell_count),
                                .node_mark = NEW(int, mesh->node_count)};
+    if (discretization->is_nodal)
+        field.is_pinch = well_find_pinches(mesh);
     for (int w = 0; w < job->well_count; w++)
         trace_well(&field, w, locator, labels->well_reference[w], findings);
 
@@ -220,7 +242,10 @@ void wells_perforate(struct labels *labels, const struct job *job, struct locato
     for (int w = 0; w < job->well_count && are_traced && mesh_is_simplicial(mesh); w++)
         well_factors_to_skins(&field, &field.screens[w]);
     for (int w = 0; w < job->well_count && are_traced; w++) {
-        find_indices(&field, &field.screens[w]);
+        if (mesh_is_simplicial(mesh))
+            well_calibrate(&field, &field.screens[w]);
+        else
+            index_whole_cells(&field, &field.screens[w]);
         report_well(&field.screens[w], labels, findings);
     }
     well_field_clear(&field);

@@ -17,12 +17,16 @@ struct piece {
 
 /* What may make an index wrong. */
 enum doubt {
-    DOUBT_CAPPED,    /* The cells alone resist the flow more than the rock and the skin should. */
-    DOUBT_EDGE,      /* A corner or a bend of the model's edge is close by. */
-    DOUBT_LAYERS,    /* The flow crosses a change of rock that is close by. */
-    DOUBT_NEIGHBOR,  /* Another well is close by, and the ratio of their rates is not known. */
-    DOUBT_SHORT,     /* Peaceman's index was kept for a screen that it does not suit. */
-    DOUBT_NOT_FOUND, /* The equations around the well could not be solved. */
+    DOUBT_CAPPED,     /* The cells alone resist the flow more than the rock and the skin should. */
+    DOUBT_EDGE,       /* A corner or a bend of the model's edge is close by. */
+    DOUBT_PINCH,      /* Nodal pressures leak where cells close by touch only at a corner. */
+    DOUBT_SMEARED,    /* They cannot jump at the end of a screen, where kz is tiny. */
+    DOUBT_ANISOTROPY, /* The cells do not follow a strong anisotropy. */
+    DOUBT_LAYERS,     /* The flow crosses a change of rock that is close by. */
+    DOUBT_NEIGHBOR,   /* Another well is close by, and the ratio of their rates is not known. */
+    DOUBT_SHORT,      /* Peaceman's index was kept for a screen that it does not suit. */
+    DOUBT_STEP,       /* The same, beside a step in the edge of the active cells. */
+    DOUBT_NOT_FOUND,  /* The equations around the well could not be solved. */
     DOUBT_COUNT
 };
 
@@ -43,12 +47,16 @@ struct well_field {
     struct screen *screens;     /* By well. */
     struct piece **in_cell;     /* By cell: the first of a list of its pieces, or NULL. */
     bool *has_given_pressure;   /* By face. */
+    bool *is_pinch;             /* By node; NULL unless the pressures are nodal. */
     int *cell_mark, *node_mark; /* Scratch space, which each user leaves as zeros. */
 };
 
 /* The permeability at a cell's centroid, times the thickness in 2D. */
 int well_field_permeability(const struct well_field *field, int cell, struct matrix *permeability,
                             struct error *err);
+
+/* By node: whether cells touch there without sharing a face. The caller frees the array. */
+bool *well_find_pinches(const struct mesh *mesh);
 
 static inline bool completion_gives_factor(const struct completion *completion)
 {
@@ -65,6 +73,9 @@ void well_calibrate(const struct well_field *field, struct screen *screen);
 /* Whether the well is what Peaceman's index is for: it runs through the centres of whole blocks,
  * along an axis, from one closed side of the model to the other, and has those cells to itself. */
 bool well_suits_peaceman(const struct well_field *field, const struct screen *screen);
+
+/* For such a well: whether the edge of the active cells has a step within two cells of it. */
+bool well_is_beside_step(const struct well_field *field, const struct screen *screen);
 
 /* Sets the index of every piece, each of which must cross a whole block. */
 void well_peaceman(const struct well_field *field, struct screen *screen);
