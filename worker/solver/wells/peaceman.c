@@ -18,6 +18,9 @@ static const double CENTRED = 0.01;
 /* The greatest cosine between the sides of a block. */
 static const double SQUARE = 0.05;
 
+/* The sine of a dip from which lengths that are measured in plan begin to matter. */
+static const double STEEP = 0.15;
+
 /* Rock beyond the end of a screen is closed if it is this many times tighter. */
 static const double TIGHT = 1000;
 
@@ -233,13 +236,25 @@ static bool row_has_step(const struct mesh *mesh, int cell, int along, int acros
     return false;
 }
 
-bool well_is_beside_step(const struct well_field *field, const struct screen *screen)
+static bool is_steep(const struct well_field *field, int cell, int axis)
+{
+    struct well_block block = well_block_of(field->model, cell);
+    for (int d = 0; d < 3 && field->model->mesh->dimension == 3; d++) {
+        double lengths = vec3_norm(block.spans[d]) * vec3_norm(block.spans[axis]);
+        if (d != axis && fabs(vec3_dot(block.spans[d], block.spans[axis])) > STEEP * lengths)
+            return true;
+    }
+    return false;
+}
+
+bool well_strains_peaceman(const struct well_field *field, const struct screen *screen)
 {
     const struct mesh *mesh = field->model->mesh;
     for (int p = 0; p < screen->piece_count; p++) {
         int cell = screen->pieces[p].path.cell, axis = axis_of(field, &screen->pieces[p]);
         int x = (axis + 1) % 3, y = (axis + 2) % 3;
-        if (row_has_step(mesh, cell, x, y) || row_has_step(mesh, cell, y, x))
+        if (is_steep(field, cell, axis) || row_has_step(mesh, cell, x, y) ||
+            row_has_step(mesh, cell, y, x))
             return true;
     }
     return false;

@@ -44,10 +44,10 @@ static const struct {
                      "It is given by \"cells\" and so has Peaceman's index, which leaves out the "
                      "flow around the ends of a short screen and other wells in its cells. Give it "
                      "a \"path\" to allow for those."},
-    [DOUBT_STEP] = {"well_index_uncertain",
-                    "It has Peaceman's index, as in other simulators, which errs by several "
-                    "percent beside a step in the edge of the active cells. Refine the grid there, "
-                    "or use \"formulation\": \"rt0\", whose index allows for the step."},
+    [DOUBT_STRAINED] = {"well_index_uncertain",
+                        "It has Peaceman's index, as in other simulators, which errs by several "
+                        "percent in steep beds or beside a step in the edge of the active cells. "
+                        "Use \"formulation\": \"rt0\", whose index allows for those."},
     [DOUBT_NOT_FOUND] = {"well_index_uncertain",
                          "The equations around it could not be solved, so its index is only "
                          "estimated from the size of its cells. Look for flat cells near it, or "
@@ -165,8 +165,9 @@ static void index_whole_cells(const struct well_field *field, struct screen *scr
     }
 
     bool is_suited = well_suits_peaceman(field, screen);
-    if (is_suited && well_is_beside_step(field, screen))
-        screen->doubts[DOUBT_STEP] = compare_with_peaceman(field, screen) > MUCH_FOR_FULL_SCREEN;
+    if (is_suited && well_strains_peaceman(field, screen))
+        screen->doubts[DOUBT_STRAINED] =
+            compare_with_peaceman(field, screen) > MUCH_FOR_FULL_SCREEN;
     else if (is_suited)
         well_peaceman(field, screen);
     else if (has_named_cells)

@@ -25,7 +25,7 @@ enum doubt {
     DOUBT_LAYERS,     /* The flow crosses a change of rock that is close by. */
     DOUBT_NEIGHBOR,   /* Another well is close by, and the ratio of their rates is not known. */
     DOUBT_SHORT,      /* Peaceman's index was kept for a screen that it does not suit. */
-    DOUBT_STEP,       /* The same, beside a step in the edge of the active cells. */
+    DOUBT_STRAINED,   /* The same, beside a stepped edge or in steep beds. */
     DOUBT_NOT_FOUND,  /* The equations around the well could not be solved. */
     DOUBT_COUNT
 };
@@ -74,8 +74,9 @@ void well_calibrate(const struct well_field *field, struct screen *screen);
  * along an axis, from one closed side of the model to the other, and has those cells to itself. */
 bool well_suits_peaceman(const struct well_field *field, const struct screen *screen);
 
-/* For such a well: whether the edge of the active cells has a step within two cells of it. */
-bool well_is_beside_step(const struct well_field *field, const struct screen *screen);
+/* For such a well: whether the beds dip steeply, or the edge of the active cells has a step within
+ * two cells of it. */
+bool well_strains_peaceman(const struct well_field *field, const struct screen *screen);
 
 /* Sets the index of every piece, each of which must cross a whole block. */
 void well_peaceman(const struct well_field *field, struct screen *screen);
