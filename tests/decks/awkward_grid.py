@@ -97,14 +97,6 @@ class AwkwardGrid(RandomGrid):
             text += f"PINCH\n {threshold:.6g} GAP 1* TOPBOT {self.pick('TOP', 'ALL')} /\n"
         return text
 
-    def far_pair(self):
-        """OPM Flow writes a connection between two consecutive cells as if they were neighbours."""
-        while True:
-            pair = super().far_pair()
-            first, second = np.array(pair.split(), int).reshape(2, 3) @ [1, self.nx, self.nx * self.ny]
-            if second - first != 1:
-                return pair
-
     def multipliers(self):
         has, text = self.has, super().multipliers()
         if has("multipliers by edits", 0.3):

@@ -63,9 +63,10 @@ class Flow:
         # Open MPI would otherwise start a daemon, and probe for networks.
         env = {**os.environ, "OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self"}
         done = subprocess.run(command, capture_output=True, text=True, env=env, check=False)
-        if "Solver convergence failure" in done.stdout + done.stderr:
+        if "convergence failure" in (done.stdout + done.stderr).lower():
             raise NotConverged(deck)
         assert done.returncode == 0, done.stdout[-1500:] + done.stderr[-1500:]
+        self.log = self.stem.with_suffix(".PRT").read_text()
         self.grid = dict(read_arrays(self.stem.with_suffix(".EGRID")))
         self.init = dict(read_arrays(self.stem.with_suffix(".INIT")))
         self.size = tuple(int(n) for n in self.grid["GRIDHEAD"][1:4])

@@ -70,6 +70,9 @@ class RandomGrid:
                 k, j, i = rng.integers(1, self.nz - 1), rng.integers(self.ny), rng.integers(self.nx)
                 thickness[k, j : j + 3, i : i + 3] = value
                 self.is_thin[k, max(j - 1, 0) : j + 3, max(i - 1, 0) : i + 3] = True
+        # OPM Flow's PINCH does not span a thin cell that ACTNUM switches off.
+        if self.has("thin", 0.4):
+            self.is_active[self.is_thin] = 1
         return thickness
 
     def corner_depths(self):
@@ -173,9 +176,11 @@ class RandomGrid:
         return int(i), int(j), int(k)
 
     def far_pair(self):
+        """OPM Flow takes two consecutive cells for neighbours, even across the end of a row."""
         while True:
             first, second = sorted([self.sound_cell(), self.sound_cell()], key=lambda cell: cell[::-1])
-            if abs(first[0] - second[0]) > 1:
+            step = np.subtract(second, first) @ [1, self.nx, self.nx * self.ny]
+            if abs(first[0] - second[0]) > 1 and step != 1:
                 return " ".join(map(str, first + second))
 
     def multipliers(self):
