@@ -16,7 +16,7 @@ enum { MAX_SHAPE_SIDES = 255 };
 
 extern const struct shape_type {
     const char *name;
-    unsigned char vtk_type;
+    int vtk_type;
     int corner_count, side_count; /* 0 where each cell has its own. */
     signed char sides[6][5];      /* Anticlockwise from outside, and ended by -1. */
 } shape_types[CELL_POLYHEDRON + 1];

@@ -6,6 +6,8 @@
 
 #include "formats/grdecl/deck.h"
 
+#include <assert.h>
+
 enum cell_state {
     CELL_INACTIVE, /* By ACTNUM, by having no pores, or by lying outside the chosen layers. */
     CELL_ACTIVE,
@@ -105,7 +107,9 @@ static inline size_t corner_grid_stride(const struct corner_grid *grid, int axis
 /* A cell's i, j or k, from 0. */
 static inline int corner_grid_index(const struct corner_grid *grid, size_t cell, int axis)
 {
-    return (int)(cell / corner_grid_stride(grid, axis) % (size_t)grid->size[axis]);
+    size_t stride = corner_grid_stride(grid, axis);
+    assert(stride > 0);
+    return (int)(cell / stride % (size_t)grid->size[axis]);
 }
 
 static inline size_t corner_grid_pillars(const struct corner_grid *grid)

@@ -83,10 +83,10 @@ typedef bool keyword_hook(struct parser *parser, void *context);
 
 struct deck {
     /* Given by the caller. */
-    bool is_simulation; /* Read as a simulator reads it, not as a job's "mesh". */
-    bool wants_map;     /* MAPAXES is to be applied. */
     keyword_hook *hook; /* With one, the deck is read to its end. */
     void *hook_context;
+    bool is_simulation; /* Read as a simulator reads it, not as a job's "mesh". */
+    bool wants_map;     /* MAPAXES is to be applied. */
 
     int size[3]; /* Zeros if unknown. */
     enum unit_system unit_system;
@@ -94,8 +94,8 @@ struct deck {
     double unit; /* Of the grid's lengths, in metres; 0 if the deck does not say. */
 
     /* MAPAXES: a point on the y axis, the origin, and a point on the x axis. */
-    bool has_map_axes;
     double map_axes[3][2], map_unit;
+    bool has_map_axes;
     bool is_on_map; /* GRIDUNIT says that the grid is given in map coordinates already. */
 
     int array_count;
@@ -116,8 +116,8 @@ struct deck {
     /* From an INIT file: the arrays TRANX, TRANY and TRANZ and the connections are final. */
     bool has_all_transmissibilities;
 
-    json_t *includes; /* As the lexer's. */
-    bool has_gaps;
+    bool has_gaps; /* These two are as the lexer's. */
+    json_t *includes;
 };
 
 /* Start from {0}, but for the caller's fields and the size to assume if the file gives none. Warns
