@@ -107,6 +107,22 @@ def check_vms(solution, mesh, fluid, held):
 @pytest.mark.parametrize("d", [2, 3])
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 def test_the_inequality_holds(formulation, d, linear, hardship, seed, tmp_path):
+    assert_solved(formulation, d, linear, hardship, seed, tmp_path)
+
+
+@pytest.mark.parametrize("d, seed", [(2, 135), (2, 186), (3, 60)])
+def test_a_nearly_isolated_cell_gets_past_its_fold(d, seed, tmp_path):
+    assert_solved("rt0", d, "auto", "all", seed, tmp_path)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3, 150, 3))
+@pytest.mark.parametrize("d", [2, 3])
+def test_rt0_under_barus_at_all_the_limits(d, seed, tmp_path):
+    assert_solved("rt0", d, "auto", "all", seed, tmp_path)
+
+
+def assert_solved(formulation, d, linear, hardship, seed, tmp_path):
     fluid, job = random_job(seed, d, hardship, tmp_path)
     solution = solve(job | {"formulation": formulation, "solver": {"linear": linear}}, tmp_path)
     mesh = Simplices(solution)

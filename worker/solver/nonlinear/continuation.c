@@ -22,7 +22,9 @@ static const double FINAL_LENGTH = 100; /* From here on, theta is 1. */
  * asks log(viscosity) to change by less than EASY_LAG. */
 static const double EASY_GROWTH = 4, HARD_GROWTH = 1.5, SHRINKAGE = 1.0 / 3, EASY_LAG = 0.1;
 
-/* A step on the way is solved to a hundredth of the lag, and at least to this. */
+/* A step on the way is solved to a hundredth of the least lag so far, and at least to this. The
+ * tolerance never loosens again: a nearly isolated cell that has just passed a fold has a small
+ * residual, and would drift back unnoticed. */
 static const double PATH_TOLERANCE = 1e-4;
 
 /* A viscosity so many times that at the greatest given pressure is running away. */
@@ -81,12 +83,13 @@ static enum continuation_outcome follow_path(struct path *path, double x[], doub
     int effort = scheme->bounded ? BOUNDED_EFFORT : 1;
     int failures = 0;
     double length = FIRST_LENGTH;
+    double on_the_way = PATH_TOLERANCE;
     for (int step = 0; step < effort * MAX_STEPS; step++) {
         if (failures == effort * MAX_FAILURES || length < LEAST_LENGTH / (effort * effort))
             break;
         bool is_final = length >= FINAL_LENGTH;
         double theta = is_final ? 1 : length / (1 + length);
-        double on_the_way = max(min(path->lag / 100, PATH_TOLERANCE), tolerance);
+        on_the_way = max(min(path->lag / 100, on_the_way), tolerance);
         pose_step(path, theta, x);
 
         if (!newton_solve(path->newton, x, is_final ? tolerance : on_the_way)) {
