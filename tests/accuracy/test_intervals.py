@@ -84,6 +84,28 @@ def test_gravity_is_covered_for_a_constant_viscosity(tmp_path):
     assert_holds(solution, "out", 2e-9 * (1e4 - 9000), 1e-7)
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("cause", ["hydrostatic", "sealed", "apart"])
+def test_where_nothing_flows_the_intervals_hold_zero(cause, seed, tmp_path):
+    size = np.random.default_rng(seed).uniform(10, 100, 2).tolist()
+    job = SQUARE | {"mesh": box(size, [5, 4]), "accuracy": {"target": 0.01, "max_cells": 2000}}
+    if cause == "hydrostatic":
+        pressure = formula("2.1e7 - 1013 * 9.81 * y")
+        job |= {"fluid": WATER | {"density": 1013}, "gravity": [0, -9.81]}
+        job["boundaries"] = [{"on": side, "pressure": pressure} for side in ["ymin", "ymax"]]
+    elif cause == "apart":
+        grid = tmp_path / "columns.grdecl"
+        values = {"DX": size[0], "DY": size[1], "DZ": 3.7, "PERMX": 70, "PERMY": 70, "PERMZ": 0.01}
+        keywords = "".join(f"{key}\n15*{value} /\n" for key, value in values.items())
+        grid.write_text(f"DIMENS\n3 1 5 /\n{keywords}TOPS\n3*1000 /\nACTNUM\n{'1 0 1 ' * 5}/\n")
+        job = across({"file": str(grid)}, formulation="rt0", accuracy=job["accuracy"])
+    else:
+        job["permeability"] = formula(f"abs(x / {size[0]} - 0.5) < 0.1 ? 0 : 1e-12")
+    accuracy = solve(job, tmp_path).result["accuracy"]
+    assert len(accuracy["intervals"]) == 2 and len(accuracy["history"]) == 1
+    assert all(each["lower"] <= 0 <= each["upper"] for each in accuracy["intervals"].values())
+
+
 def test_a_leaky_aquifer_with_a_total_rate(tmp_path):
     """The head falls as sinh, over a leakage length of sqrt(T / leakance) = 100 m."""
     job = {
@@ -220,6 +242,15 @@ def test_a_missed_target_still_has_a_figure_where_neither_applies(tmp_path):
     job = SQUARE | UNPROVEN['drain "top"'] | {"accuracy": {"target": 1e-4, "max_cells": 1000}}
     *_, before, last = solve(job, tmp_path).result["accuracy"]["history"]
     assert 1e-4 < last["error"] < before["error"] < 0.5
+
+
+@pytest.mark.parametrize("rock, is_doubtful", [(1e-12, False), (TILTED, True)])
+def test_a_target_that_given_rates_meet_at_once_vouches_for_no_pressure(rock, is_doubtful, tmp_path):
+    job = SQUARE | {"permeability": rock, "accuracy": {"target": 0.01}}
+    job["boundaries"] = [{"on": "xmin", "rate": 1e-6}, {"on": "xmax", "pressure": 1e5}]
+    solution = solve(job | {"bounds": "none"}, tmp_path)
+    assert len(solution.result["accuracy"]["history"]) == 1
+    assert ("gap_too_small" in solution.warnings) == is_doubtful
 
 
 @pytest.mark.parametrize("linear", ["direct", "multigrid"])

@@ -84,10 +84,16 @@ static double typical_conductance(const struct job *job, const struct mesh *mesh
 }
 
 static void warn_if_gap_says_nothing(const struct job *job, const struct estimate *estimate,
-                                     struct findings *findings)
+                                     const struct intervals *intervals, struct findings *findings)
 {
     double allowed = job->accuracy.target > 0 ? job->accuracy.target : 0.01;
-    if (estimate->gap < BALANCED && estimate->disagreement > allowed)
+    if (estimate->gap >= BALANCED)
+        return;
+    if (!estimate->has_companion && intervals->is_fed && intervals->misfit > allowed)
+        findings_warn(findings, "gap_too_small",
+                      "The job's own rates fix the flows, so their accuracy says nothing of the "
+                      "pressures. To judge those, solve again with more cells.");
+    else if (estimate->disagreement > allowed)
         findings_warn(findings, "gap_too_small",
                       "%s and %s agree on the flows, as they must where rates are given, but "
                       "inside the model they disagree by %.3g %%. Judge the pressures by the gaps "
@@ -150,12 +156,11 @@ void estimate_attach(const struct job *job, const struct model *model,
         return;
     struct estimate *estimate = NEW(struct estimate, 1);
     estimate->intervals = intervals_copy(intervals);
-    if (companion) {
+    if (companion)
         compare(estimate, job, model, answer, companion);
-        warn_if_gap_says_nothing(job, estimate, findings);
-    } else {
+    else
         estimate->gap = intervals_gap(intervals, intervals_largest_flow(intervals), false);
-    }
+    warn_if_gap_says_nothing(job, estimate, intervals, findings);
     if (intervals->indicator)
         add_cell_field(answer, "error_share",
                        memory_copy(intervals->indicator, model->mesh->cell_count, sizeof(double)));

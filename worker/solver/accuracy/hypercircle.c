@@ -4,6 +4,8 @@
 #include "accuracy/network.h"
 #include "base/memory.h"
 
+#include <float.h>
+
 /* Each interval is widened by this share of the sizes of the terms that make it. It is an allowance
  * for round-off, of some million roundings, and not a strict bound on it. */
 static const double ROUND_OFF = 1e-9;
@@ -182,6 +184,21 @@ static double turnover(const struct linear_problem *linear, const struct pair *p
     return sum;
 }
 
+/* The flow that one rounding of a given potential drives through the cell that takes the most. A
+ * smaller flow cannot be told from none. */
+static double least_flow(const struct solver *solver)
+{
+    double flow = 0;
+    for (int i = 0; i < solver->linear->contact_count; i++) {
+        const struct contact *contact = &solver->linear->contacts[i];
+        for (int k = 0; k <= solver->linear->dim; k++) {
+            double rounding = DBL_EPSILON * fabs(contact->potential[k]);
+            flow = max(flow, rounding / solver->elements[contact->cell].spread);
+        }
+    }
+    return flow;
+}
+
 /* Starts each flow's bracket from what the job gives of it, and from the primal velocity. */
 static void start_brackets(const struct solver *solver, const struct pair *primal,
                            struct flow_bracket flows[])
@@ -195,7 +212,7 @@ static void start_brackets(const struct solver *solver, const struct pair *prima
         if (linear->outlets[o].law == CONDITION_RATE)
             given[linear->outlets[o].flow] -= linear->outlets[o].inflow;
 
-    double round_off = ROUND_OFF * turnover(linear, primal);
+    double round_off = ROUND_OFF * turnover(linear, primal) + least_flow(solver);
     for (int o = 0; o < linear->outlet_count; o++) {
         double outflow = given[o] + primal->rt0_outflows[o];
         flows[o] = (struct flow_bracket){.lower = outflow - round_off,
@@ -217,8 +234,11 @@ static double widen_bracket(const struct linear_problem *linear, const struct pa
                    vector_dot(count, primal->misfit, adjoint->misfit) / 2;
     double misfit = norm(linear, primal->misfit), adjoint_misfit = norm(linear, adjoint->misfit);
     double half_width = misfit * adjoint_misfit / 2;
-    double round_off = ROUND_OFF * (norm(linear, primal->velocity) + misfit) *
-                       (norm(linear, adjoint->velocity) + adjoint_misfit);
+    double adjoint_size = norm(linear, adjoint->velocity) + adjoint_misfit;
+    double round_off = ROUND_OFF * (norm(linear, primal->velocity) + misfit) * adjoint_size;
+
+    /* The given potentials were rounded too, and the adjoint's energy is the flow's conductance. */
+    round_off += linear->noise * adjoint_size * adjoint_size;
     flow->lower += shift - half_width - round_off;
     flow->upper += shift + half_width + round_off;
     flow->round_off += round_off;
@@ -231,6 +251,8 @@ static void bracket_flows(struct solver *solver, struct hypercircle *result)
     const struct linear_problem *linear = solver->linear;
     struct pair primal = solve_pair(solver, PRIMAL);
     start_brackets(solver, &primal, result->flows);
+    double speed = norm(linear, primal.velocity);
+    result->misfit = speed > 0 ? pow(norm(linear, primal.misfit) / speed, 2) : 0;
 
     double total = 0, unbracketed = 0;
     for (int f = 0; f < linear->outlet_count; f++) {

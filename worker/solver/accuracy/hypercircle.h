@@ -36,7 +36,8 @@ struct hypercircle {
     int clash[2];               /* As in struct space. If there is one, no bracket holds. */
     /* By cell: its share of what makes the intervals wide. They add up to 1, or are all 0. */
     double *indicator;
-    int cycles; /* Of multigrid. */
+    double misfit; /* |e|^2 over |u|^2, or 0 if nothing flows. */
+    int cycles;    /* Of multigrid. */
 };
 
 struct hypercircle_options {

@@ -56,6 +56,8 @@ static int find_on_first_rank(struct team *team, const struct job *job, const st
     list_flows(intervals, job, linear, &hypercircle, reasons);
     intervals->indicator = hypercircle.indicator;
     hypercircle.indicator = NULL;
+    intervals->misfit = hypercircle.misfit;
+    intervals->is_fed = problem->range.injects || problem->range.extracts;
 
     free(reasons);
     hypercircle_clear(&hypercircle);
@@ -113,6 +115,17 @@ bool intervals_leave_doubt(const struct intervals *intervals)
         if (intervals->flows[f].unproven && !intervals->flows[f].has_given_rate)
             return true;
     return false;
+}
+
+bool intervals_show_rest(const struct intervals *intervals)
+{
+    for (int f = 0; f < intervals->count; f++) {
+        const struct flow_bracket *bracket = &intervals->flows[f].bracket;
+        double reach = max(fabs(bracket->lower), fabs(bracket->upper));
+        if (intervals->flows[f].unproven || reach > 2 * bracket->round_off)
+            return false;
+    }
+    return intervals->count > 0 && !intervals->is_fed;
 }
 
 void intervals_clear(struct intervals *intervals)

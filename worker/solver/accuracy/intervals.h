@@ -17,6 +17,8 @@ struct intervals {
     int count;
     struct flow_interval *flows;
     double *indicator; /* As in struct hypercircle. */
+    double misfit;     /* Likewise. */
+    bool is_fed;       /* The job gives a rate, a flux or a source other than 0. */
 };
 
 /* Collective. Only rank 0 has the model, of simplices, and all its labels as RT0 needs them; only
@@ -36,6 +38,9 @@ void intervals_clear(struct intervals *intervals);
 
 /* Whether any flow is unproven, other than the rates that wells are given. */
 bool intervals_leave_doubt(const struct intervals *intervals);
+
+/* Whether they prove that nothing flows, as when no path joins two different pressures. */
+bool intervals_show_rest(const struct intervals *intervals);
 
 /* The largest flow, by whichever of RT0 and P1 makes it less. */
 double intervals_largest_flow(const struct intervals *intervals);

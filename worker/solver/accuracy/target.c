@@ -156,6 +156,8 @@ static const double *keep_answer(struct target *target, const struct stage *stag
     }
     if (target->largest_flow < NEGLIGIBLE_FLOW * stage->flow.through)
         target->largest_flow = stage->flow.through;
+    if (intervals_show_rest(target->intervals))
+        target->largest_flow = 0;
 
     target->answers = memory_reserve(target->answers, &target->answer_capacity,
                                      target->answer_count + 1, sizeof *target->answers);
