@@ -8,7 +8,7 @@ import pytest
 from support.command import report_row
 from support.laws import LAWS, Fluid
 from support.models import WATER, across
-from support.paths import CASES
+from support.paths import CASES, ROOT
 from support.random_problems import faces_within, structured_simplices, write_msh
 from support.shapes import circle, cylinder, shape
 from support.solve import box, formula, read_case, run, solve
@@ -85,7 +85,7 @@ def test_gravity_is_covered_for_a_constant_viscosity(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("cause", ["hydrostatic", "sealed", "apart"])
+@pytest.mark.parametrize("cause", ["hydrostatic", "sealed"])
 def test_where_nothing_flows_the_intervals_hold_zero(cause, seed, tmp_path):
     size = np.random.default_rng(seed).uniform(10, 100, 2).tolist()
     job = SQUARE | {"mesh": box(size, [5, 4]), "accuracy": {"target": 0.01, "max_cells": 2000}}
@@ -93,17 +93,19 @@ def test_where_nothing_flows_the_intervals_hold_zero(cause, seed, tmp_path):
         pressure = formula("2.1e7 - 1013 * 9.81 * y")
         job |= {"fluid": WATER | {"density": 1013}, "gravity": [0, -9.81]}
         job["boundaries"] = [{"on": side, "pressure": pressure} for side in ["ymin", "ymax"]]
-    elif cause == "apart":
-        grid = tmp_path / "columns.grdecl"
-        values = {"DX": size[0], "DY": size[1], "DZ": 3.7, "PERMX": 70, "PERMY": 70, "PERMZ": 0.01}
-        keywords = "".join(f"{key}\n15*{value} /\n" for key, value in values.items())
-        grid.write_text(f"DIMENS\n3 1 5 /\n{keywords}TOPS\n3*1000 /\nACTNUM\n{'1 0 1 ' * 5}/\n")
-        job = across({"file": str(grid)}, formulation="rt0", accuracy=job["accuracy"])
     else:
         job["permeability"] = formula(f"abs(x / {size[0]} - 0.5) < 0.1 ? 0 : 1e-12")
     accuracy = solve(job, tmp_path).result["accuracy"]
     assert len(accuracy["intervals"]) == 2 and len(accuracy["history"]) == 1
     assert all(each["lower"] <= 0 <= each["upper"] for each in accuracy["intervals"].values())
+
+
+def test_columns_that_do_not_touch_meet_a_target_at_once(tmp_path):
+    mesh = {"file": str(ROOT / "tests/decks/tiny/MINPV_PINCH.DATA")}
+    job = across(mesh, formulation="rt0", wells=[], accuracy={"target": 0.02, "max_cells": 500})
+    accuracy = solve(job, tmp_path).result["accuracy"]
+    assert accuracy["stopped_by"] == "target" and len(accuracy["history"]) == 1
+    assert all(accuracy["intervals"][end]["lower"] < 0 < accuracy["intervals"][end]["upper"] for end in ["in", "out"])
 
 
 def test_a_leaky_aquifer_with_a_total_rate(tmp_path):
@@ -169,11 +171,12 @@ def test_a_face_multiplier_survives_refinement(ranks, tmp_path):
     assert solution.flows["out"] == pytest.approx(fine["lower"], rel=0.001, abs=0)
 
 
-def test_a_multiplier_over_one_has_no_limit(tmp_path):
-    job = faulted_grid(tmp_path / "fault.grdecl", 1.5)
-    assert "over 1" in solve(job | ESTIMATE, tmp_path).result["accuracy"]["unproven"]["out"]
-    done = run(job | {"accuracy": {"target": 0.01}}, tmp_path)
-    assert done.returncode == 2 and "/accuracy/target" in done.stderr
+@pytest.mark.parametrize("multiplier, formulation", [(1.5, "rt0"), (0.05, "vms")])
+def test_a_multiplier_that_is_not_applied_leaves_no_proof(multiplier, formulation, tmp_path):
+    job = faulted_grid(tmp_path / "fault.grdecl", multiplier) | {"formulation": formulation}
+    for key in [ESTIMATE, {"accuracy": {"target": 1e-4, "max_cells": 200}}]:
+        accuracy = solve(job | key, tmp_path).result["accuracy"]
+        assert accuracy["intervals"] == {} and "not applied" in accuracy["unproven"]["out"]
 
 
 def with_boundary(**entry):

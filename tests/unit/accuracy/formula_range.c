@@ -11,7 +11,12 @@ static double uniform(uint64_t *seed)
     return (double)(*seed >> 11) / 0x1p53;
 }
 
-#define PICK(seed, list) (list)[(size_t)(uniform(seed) * COUNT_OF(list))]
+static const char *pick(uint64_t *seed, const char *const list[], size_t count)
+{
+    return list[(size_t)(uniform(seed) * (double)count)];
+}
+
+#define PICK(seed, list) pick(seed, list, COUNT_OF(list))
 
 /* NOLINTNEXTLINE(misc-no-recursion): the depth falls. */
 static char *random_formula(uint64_t *seed, int depth)
@@ -24,8 +29,10 @@ static char *random_formula(uint64_t *seed, int depth)
                                         "sqrt", "exp",  "log",   "log10", "sign", "rint", "floor",
                                         "ceil", "erfc", "round", "acos",  "tanh", "cosh", "asinh"};
     static const char *const binary[] = {"min", "max", "pow", "hypot", "mod", "atan2", "sum"};
-    if (depth == 0)
-        return memory_format("%s%s", uniform(seed) < 0.1 ? "-" : "", PICK(seed, leaves));
+    if (depth == 0) {
+        const char *sign = uniform(seed) < 0.1 ? "-" : "";
+        return memory_format("%s%s", sign, PICK(seed, leaves));
+    }
 
     char *parts[3];
     for (int i = 0; i < 3; i++)

@@ -181,10 +181,6 @@ static char *check_resistances(const struct checker *checker)
 {
     const struct mesh *mesh = checker->linear->mesh;
     const double *resistance = mesh->faces.values[FACE_RESISTANCE];
-    for (int face = 0; resistance && face < mesh->faces.count; face++)
-        if (resistance[face] < 0)
-            return memory_copy_text("A face has a multiplier over 1, which stands for no real "
-                                    "barrier and has no limit as the cells shrink.");
     for (int i = 0; resistance && i < checker->linear->contact_count; i++) {
         const struct contact *contact = &checker->linear->contacts[i];
         if (contact->face == WHOLE_CELL)

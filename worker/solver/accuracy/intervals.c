@@ -99,6 +99,13 @@ struct intervals intervals_for_whole_cells(const struct job *job)
     return intervals;
 }
 
+void intervals_withdraw(struct intervals *intervals, const char *reason)
+{
+    for (int f = 0; f < intervals->count; f++)
+        if (!intervals->flows[f].unproven)
+            intervals->flows[f].unproven = memory_copy_text(reason);
+}
+
 struct intervals intervals_copy(const struct intervals *intervals)
 {
     struct intervals copy = {.count = intervals->count};

@@ -32,6 +32,9 @@ int intervals_find(struct comm comm, const struct job *job, const struct model *
 /* Every flow, as unproven. */
 struct intervals intervals_for_whole_cells(const struct job *job);
 
+/* Gives this reason to each flow that was proved. */
+void intervals_withdraw(struct intervals *intervals, const char *reason);
+
 /* Without the indicator. */
 struct intervals intervals_copy(const struct intervals *intervals);
 void intervals_clear(struct intervals *intervals);

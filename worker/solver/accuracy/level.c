@@ -21,10 +21,6 @@ static const double RETRY_MARGIN = 0.98;
 void level_check(const struct job *job, const struct model *model, struct findings *findings)
 {
     const char *obstacle = NULL;
-    const double *resistance = model->mesh->faces.values[FACE_RESISTANCE];
-    for (int face = 0; resistance && face < model->mesh->faces.count; face++)
-        if (resistance[face] < 0)
-            obstacle = "a face multiplier over 1 has no meaning for smaller cells";
     for (int w = 0; w < job->well_count; w++)
         for (int i = 0; i < job->wells[w].completion_count; i++)
             if (job->wells[w].completions[i].index > 0)

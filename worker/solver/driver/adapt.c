@@ -51,7 +51,7 @@ static void settle_source_cells(struct adaptation *self)
 
 static int solve_job(struct adaptation *self)
 {
-    if (self->original)
+    if (self->run->model && self->original)
         settle_source_cells(self);
     findings_clear(&self->findings);
     int status = steady_run(self->run, self->run->formulation, self->report, &self->findings);

@@ -1,7 +1,10 @@
 /* Intervals from the linear problem, and gaps from the companion formulation. */
 #include "driver/assess.h"
 
+#include "base/json.h"
 #include "driver/steady.h"
+
+#include <string.h>
 
 /* The linear problem has RT0's well indices whatever the job's formulation. Their warnings will
  * come again with the answer. */
@@ -19,6 +22,17 @@ static int label_for_rt0(struct run *run, struct labels *labels)
     return run_any_rank(run, findings_failed(&run->findings)) ? -1 : 0;
 }
 
+/* Whether the model lacks a part of the user's grid, such as a multiplier or a connection. */
+static bool omits_keywords(const struct findings *findings)
+{
+    for (size_t w = 0; w < json_array_size(findings->warnings); w++) {
+        const char *code = json_get_text(json_array_get(findings->warnings, w), "code", "");
+        if (strcmp(code, "keyword_not_applied") == 0)
+            return true;
+    }
+    return false;
+}
+
 int assess_intervals(struct run *run, struct first_guesses *guesses, struct labels *labels,
                      struct intervals *intervals)
 {
@@ -28,6 +42,9 @@ int assess_intervals(struct run *run, struct first_guesses *guesses, struct labe
     int status = intervals_find(run->comm, run->job, run->model, labels, guesses, intervals, &err);
     if (status < 0)
         findings_add(&run->findings, &err);
+    else if (omits_keywords(&run->findings))
+        intervals_withdraw(intervals, "A part of the grid's file is not applied; see the warning "
+                                      "\"keyword_not_applied\".");
     run_charge(run, TIMING_UNCONSTRAINED);
     return status;
 }
