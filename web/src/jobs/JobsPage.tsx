@@ -1,12 +1,22 @@
 // The live list of jobs. The server filters and pages it, so its length costs the page nothing.
 import { Plus, SearchX } from "lucide-preact";
 import { api, body } from "../api/client";
-import { hasEnded, type Job, STATES } from "../api/types";
+import { hasEnded, type Job, STATES, type Study } from "../api/types";
 import { useLoad } from "../api/useLoad";
 import { link, setQuery, useRoute } from "../app/router";
 import { Gallery } from "../examples/Gallery";
+import { StudyProgress, studyTitle } from "../studies/StudiesPage";
 import { SearchBox } from "../ui/controls";
-import { ago, capitalise, count, dateTime, duration, percent, secondsBetween } from "../ui/format";
+import {
+  ago,
+  capitalise,
+  count,
+  dateTime,
+  duration,
+  percent,
+  plural,
+  secondsBetween,
+} from "../ui/format";
 import { Badge, Meter, Page, Tabs } from "../ui/layout";
 import { Await, Empty } from "../ui/states";
 import { type Column, Pager, Table } from "../ui/Table";
@@ -34,35 +44,55 @@ function Progress({ job }: { job: Job }) {
   );
 }
 
-function columns(reload: () => void): Column<Job>[] {
+/** A job; or a study, with the last of its runs. */
+interface Entry {
+  job: Job;
+  study?: Study;
+}
+
+function Name({ job, study }: Entry) {
+  if (!study) return <a href={link(`jobs/${job.id}`)}>{jobTitle(job)}</a>;
+  return (
+    <>
+      <a href={link(`studies/${study.id}`)}>{studyTitle(study)}</a>{" "}
+      <a class="runs" href={link("jobs", { study: study.id })}>
+        {plural(study.total, "run")}
+      </a>
+    </>
+  );
+}
+
+function timeTaken({ job, study }: Entry) {
+  const [start, end] = study ? [study.created, study.finished] : [job.started, job.finished];
+  return duration(start && study?.state !== "queued" ? secondsBetween(start, end) : null);
+}
+
+function columns(reload: () => void): Column<Entry>[] {
   return [
+    { title: "Name", kind: "name", cell: Name },
+    { title: "State", cell: ({ job, study }) => <Badge state={(study ?? job).state} /> },
     {
-      title: "Name",
-      kind: "name",
-      cell: (job) => <a href={link(`jobs/${job.id}`)}>{jobTitle(job)}</a>,
+      title: "Progress",
+      kind: "minor",
+      cell: ({ job, study }) => (study ? <StudyProgress {...study} /> : <Progress job={job} />),
     },
-    { title: "State", cell: (job) => <Badge state={job.state} /> },
-    { title: "Progress", kind: "minor", cell: (job) => <Progress job={job} /> },
-    { title: "Owner", kind: "minor", cell: (job) => job.owner },
+    { title: "Owner", kind: "minor", cell: ({ job }) => job.owner },
     {
       title: "Violations",
       kind: "number minor",
-      cell: (job) => percent(job.summary?.violations_percent),
+      cell: ({ job, study }) => percent(study ? null : job.summary?.violations_percent),
     },
-    {
-      title: "Time",
-      kind: "number minor",
-      cell: (job) => duration(job.started ? secondsBetween(job.started, job.finished) : null),
-    },
+    { title: "Time", kind: "number minor", cell: timeTaken },
     {
       title: "Submitted",
       kind: "number minor",
-      cell: (job) => <small title={dateTime(job.created)}>{ago(job.created)}</small>,
+      cell: ({ job }) => <small title={dateTime(job.created)}>{ago(job.created)}</small>,
     },
     {
       title: "Actions",
       kind: "actions",
-      cell: (job) => <JobActions job={job} compact changed={reload} deleted={reload} />,
+      cell: ({ job, study }) =>
+        !study && <JobActions job={job} compact changed={reload} deleted={reload} />,
     },
   ];
 }
@@ -110,10 +140,13 @@ export function JobsPage() {
   const state = STATES.find((name) => name === query.state);
   const filter = { q, owner, study, cursor, state };
   const filtered = Object.values(filter).some(Boolean);
+  // A search or a state picks out single runs, so then they are not folded into their studies.
+  const fold = !q && !study && !state;
   const page = useLoad(
-    (signal) => body(api.GET("/v1/jobs", { params: { query: filter }, signal })),
+    (signal) => body(api.GET("/v1/jobs", { params: { query: { ...filter, fold } }, signal })),
     Object.values(filter),
-    ({ jobs }) => (jobs.every((job) => hasEnded(job.state)) ? 3000 : 1000),
+    ({ jobs, studies = {} }) =>
+      [...jobs, ...Object.values(studies)].every(({ state }) => hasEnded(state)) ? 3000 : 1000,
   );
   const firstVisit = !filtered && page.data?.jobs.length === 0;
   const create = (
@@ -124,11 +157,22 @@ export function JobsPage() {
   return (
     <Page title="Jobs" actions={create}>
       {firstVisit ? <Welcome /> : <Filters />}
+      {study && (
+        <p class="muted">
+          These are the runs of <a href={link(`studies/${study}`)}>one study</a>.{" "}
+          <a href={link("jobs")}>Show all jobs</a>
+        </p>
+      )}
       <Await value={page}>
-        {({ jobs, next }) =>
+        {({ jobs, studies, next }) =>
           jobs.length > 0 ? (
             <>
-              <Table label="Jobs" columns={columns(page.reload)} rows={jobs} rowKey={(j) => j.id} />
+              <Table
+                label="Jobs"
+                columns={columns(page.reload)}
+                rows={jobs.map((job) => ({ job, study: studies?.[job.study ?? ""] }))}
+                rowKey={({ job }) => job.id}
+              />
               <Pager next={next} />
             </>
           ) : (
