@@ -2,6 +2,7 @@
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Page } from "@playwright/test";
+import { EXAMPLES, verdict } from "./editing";
 import {
   button,
   card,
@@ -14,7 +15,6 @@ import {
   test,
 } from "./fixtures";
 
-const EXAMPLES = join(__dirname, "../../api/examples");
 const DISC = join(__dirname, "../cases/meshes/disc-1.msh");
 
 const json = (page: Page) => page.getByRole("textbox", { name: "JSON" });
@@ -154,11 +154,11 @@ test("a study is made from a job, and gives its table and plots", async ({ page,
   await open(`jobs/${id}`);
   await button(page, "Start a study").click();
   await button(page, "Vary a setting").click();
-  await field(page, "Setting").last().selectOption("/mesh/cells");
+  await field(page, "Setting").last().selectOption("Mesh cells");
   await field(page, "Values").last().fill("[8, 4], [0, 8]");
   await expect(field(page, "Values").last()).toHaveAttribute("aria-invalid", "true");
   await field(page, "Values").last().fill("[8, 4], [16, 8]");
-  await expect(page.getByRole("status")).toContainText("4 runs");
+  await expect(verdict(page)).toContainText("4 runs");
   await button(page, "Run the study").click();
 
   await expect(page).toHaveURL(/#\/studies\/(?!new)/);

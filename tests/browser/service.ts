@@ -5,7 +5,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
-const PROGRAM = join(process.env.POREBOUND_BUILD ?? "", "bin", "porebound");
+export const PROGRAM = join(process.env.POREBOUND_BUILD ?? "", "bin", "porebound");
 
 export class Service {
   url = "";

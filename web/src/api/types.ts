@@ -13,6 +13,7 @@ export type Counts = Schemas["Counts"];
 export type Mistake = Schemas["Mistake"];
 export type Problem = Schemas["Problem"];
 export type Warning = Schemas["Warning"];
+export type Preview = Schemas["Preview"];
 export type Validation = Schemas["Validation"];
 export type Study = Schemas["Study"];
 export type StudySpec = Schemas["StudySpec"];

@@ -1,174 +1,133 @@
-// Draws a form, with each of the server's findings beside the control that it is about.
-import { Plus, X } from "lucide-preact";
+// Draws a section of a form: its rows, the rows within those, and what can be added.
+import { BookOpen, Crosshair, Plus, X } from "lucide-preact";
 import type { ComponentChildren } from "preact";
-import { useId, useState } from "preact/hooks";
-import { getAt, type Json } from "../api/pointer";
+import { useEffect, useState } from "preact/hooks";
+import { getAt, type Json, keysOf } from "../api/pointer";
+import { settingName } from "../api/settings";
+import { link } from "../app/router";
 import { Button } from "../ui/actions";
-import { Options } from "../ui/controls";
 import { Card } from "../ui/layout";
-import type { Changes, Control, Section } from "./form";
-import { readList, readNumber, readQuantity, showList, showQuantity, showValue } from "./values";
+import { type Action, type Row, rowsWithin, type Section } from "./form";
+import { type Editing, Field, Mistakes } from "./inputs";
 
-interface Editing {
-  document: Json;
-  change: (changes: Changes) => void;
-  mistakes: Map<object | undefined, string[]>;
+export interface FormEditing extends Editing {
+  remove: (entry: string) => void;
+  /** Waits for a click on the preview. */
+  arm?: (key: string) => void;
 }
 
-interface InputProps<Kind> extends Editing {
-  control: Control & { kind: Kind };
-  attributes: { id: string; "aria-invalid": boolean; "aria-describedby": string };
+const isBare = ({ controls, parts = [], actions = [], title }: Row) =>
+  controls.length + parts.length + actions.length === 0 && !title;
+
+/** An entry of a study's `vary` is named after the setting that it varies. */
+function entryName(entry: string, document: Json) {
+  const [first, varied = ""] = keysOf(entry);
+  return first === "vary"
+    ? settingName(varied, getAt(document, "/job"))
+    : settingName(entry, document);
 }
 
-/** Emptying these does not remove them: a component of a vector, and a varied setting. */
-const KEEPS_ITS_PLACE = /\/\d+$|^\/vary\//;
+const Actions = ({ actions = [], change }: { actions?: Action[] } & Pick<Editing, "change">) =>
+  actions.map(([label, changes]) => (
+    <Button
+      key={label}
+      icon={/^Add|^Vary/.test(label) ? Plus : undefined}
+      onClick={() => change(changes)}
+    >
+      {label}
+    </Button>
+  ));
 
-/**
- * Keeps the text as typed until the user leaves, since "1." or "a, " would not survive the trip.
- * Only then is an emptied value removed, which may take its control with it.
- */
-function useTyping(
-  pointer: string,
-  change: Editing["change"],
-  shown: string,
-  read: (typed: string) => Json,
-) {
-  const [typed, setTyped] = useState<string>();
-  return {
-    value: typed ?? shown,
-    autocomplete: "off",
-    spellcheck: false,
-    onBlur: () => {
-      if (typed?.trim() === "" && !KEEPS_ITS_PLACE.test(pointer)) change({ [pointer]: undefined });
-      setTyped(undefined);
-    },
-    onInput: ({ currentTarget: { value } }: { currentTarget: HTMLInputElement }) => {
-      setTyped(value);
-      change({ [pointer]: value.trim() && read(value.trim()) });
-    },
-  };
-}
-
-function TextInput({
-  control,
-  document,
-  change,
-  attributes,
-}: InputProps<"text" | "number" | "list">) {
-  const { kind, pointer, hint, suggestions } = control;
-  const read = { text: String, number: readNumber, list: readList }[kind];
-  const show = kind === "list" ? showList : showValue;
-  const typing = useTyping(pointer, change, show(getAt(document, pointer)), read);
-  const list = suggestions && `${attributes.id}-list`;
+/** Opens by itself for a mistake, or when it holds more than what every entry has. */
+function More({ row, editing }: { row: Row; editing: FormEditing }) {
+  const rows = rowsWithin(row);
+  const isUnusual = row.controls.some(
+    ({ kind, pointer }) =>
+      kind !== "choice" && !pointer.endsWith("/radius") && getAt(editing.document, pointer),
+  );
+  const [isOpen, setOpen] = useState(isUnusual);
+  const isWrong = rows.some((one) => [one, ...one.controls].some((it) => editing.mistakes.has(it)));
+  useEffect(() => {
+    if (isWrong || isUnusual) setOpen(true);
+  }, [isWrong, isUnusual]);
   return (
-    <>
-      <input {...attributes} {...typing} placeholder={hint} list={list} />
-      {suggestions && (
-        <datalist id={list}>
-          <Options options={suggestions} />
-        </datalist>
-      )}
-    </>
+    <details open={isOpen || isWrong} onToggle={(event) => setOpen(event.currentTarget.open)}>
+      <summary>{row.title}</summary>
+      {(isOpen || isWrong) && <FormRow row={{ ...row, title: undefined }} editing={editing} />}
+    </details>
   );
 }
 
-function QuantityInput({ control, document, change, attributes }: InputProps<"quantity">) {
-  const { label, pointer, hint, units, usual, formula } = control;
-  const [preferred, prefer] = useState(usual);
-  const shown = showQuantity(getAt(document, pointer));
-  const [si = ""] = units;
-
-  const unit = shown.unit === undefined ? preferred : shown.unit || si;
-  const read = (typed: string, chosen = preferred) =>
-    readQuantity(typed, chosen === si ? "" : chosen, formula);
-  const typing = useTyping(pointer, change, shown.amount, read);
-  const choose = (chosen: string) => {
-    prefer(chosen);
-    if (shown.amount) change({ [pointer]: read(shown.amount, chosen) });
-  };
+function FormRow({ row, editing }: { row: Row; editing: FormEditing }) {
+  const { title, controls, entry, placing, parts = [], actions = [], more } = row;
+  const { document, remove, arm, change } = editing;
+  const name = entry ? entryName(entry, document) : title;
   return (
-    <div class="quantity">
-      <input {...attributes} {...typing} placeholder={hint} onFocus={() => prefer(unit)} />
-      <select
-        aria-label={`Unit of ${label}`}
-        value={unit}
-        onChange={(event) => choose(event.currentTarget.value)}
-      >
-        <Options options={[...new Set([...units, unit])]} />
-      </select>
+    <div
+      class={`form-row ${entry || (title && controls.length > 0) ? "entry" : ""}`}
+      {...(name && { role: "group", "aria-label": name })}
+    >
+      {title && <h3>{title}</h3>}
+      {controls.length > 0 && (
+        <div class="fields">
+          {controls.map((control) => (
+            <Field key={control.label} {...editing} control={control} />
+          ))}
+        </div>
+      )}
+      {entry && (
+        <div class="entry-tools">
+          {placing && arm && (
+            <Button
+              icon={Crosshair}
+              label={`Move ${name} on the preview`}
+              onClick={() => arm(placing.key)}
+            />
+          )}
+          <Button icon={X} label={`Remove ${name}`} onClick={() => remove(entry)} />
+        </div>
+      )}
+      {parts.map((part, i) => !isBare(part) && <FormRow key={i} row={part} editing={editing} />)}
+      {actions.length > 0 && (
+        <div class="row additions">
+          <Actions actions={actions} change={change} />
+        </div>
+      )}
+      {more && <More row={more} editing={editing} />}
+      <Mistakes texts={editing.mistakes.get(row)} />
     </div>
   );
 }
 
-function ChoiceInput({ control: { value, options }, change, attributes }: InputProps<"choice">) {
-  const known = Object.entries(options).map(([key, [label]]): [string, string] => [key, label]);
-  return (
-    <select
-      {...attributes}
-      value={value}
-      onChange={(event) => change(options[event.currentTarget.value]?.[1] ?? {})}
-    >
-      <Options
-        options={Object.hasOwn(options, value) ? known : [...known, [value, "As in the JSON"]]}
-      />
-    </select>
-  );
+interface Props {
+  section: Section;
+  editing: FormEditing;
+  before?: ComponentChildren;
+  children?: ComponentChildren;
 }
 
-const Mistakes = ({ id, texts = [] }: { id?: string; texts?: string[] }) => (
-  <div id={id} class="mistake">
-    {texts.map((text) => (
-      <p key={text}>{text}</p>
-    ))}
-  </div>
-);
-
-function Field({ control, ...editing }: Editing & { control: Control }) {
-  const id = useId();
-  const texts = editing.mistakes.get(control);
-  const attributes = { id, "aria-invalid": !!texts, "aria-describedby": `${id}-mistake` };
-  const props = { ...editing, attributes };
-  return (
+export function FormSection({ section, editing, before, children }: Props) {
+  const { title, note, manual, rows } = section;
+  const actions = (
     <>
-      <div class={`field ${control.kind}-field`}>
-        <label for={id}>{control.label}</label>
-        {control.kind === "quantity" ? (
-          <QuantityInput {...props} control={control} />
-        ) : control.kind === "choice" ? (
-          <ChoiceInput {...props} control={control} />
-        ) : (
-          <TextInput {...props} control={control} />
-        )}
-      </div>
-      <Mistakes id={`${id}-mistake`} texts={texts?.map((text) => `${control.label}: ${text}`)} />
+      <Actions actions={section.actions} change={editing.change} />
+      {manual && (
+        <a
+          class="button icon"
+          href={link(`manual/${manual[0]}`, { at: manual[1] })}
+          aria-label={`The manual on ${title.toLowerCase()}`}
+          title="In the manual"
+        >
+          <BookOpen size={16} aria-hidden />
+        </a>
+      )}
     </>
   );
-}
-
-export function FormSection(props: Editing & { section: Section; children?: ComponentChildren }) {
-  const { section, children, ...editing } = props;
-  const { title, note, rows, add } = section;
-  const adder = add && (
-    <Button icon={Plus} onClick={() => editing.change(add[1])}>
-      {add[0]}
-    </Button>
-  );
   return (
-    <Card title={title} note={note} actions={adder}>
+    <Card title={title} note={note} actions={actions}>
+      {before}
       {rows.map((row, index) => (
-        <div key={index} class={`fields ${row.entry ? "entry" : ""}`}>
-          {row.controls.map((control) => (
-            <Field key={control.label} {...editing} control={control} />
-          ))}
-          {row.entry && (
-            <Button
-              icon={X}
-              label={`Remove entry ${index + 1} of ${title}`}
-              onClick={() => editing.change({ [String(row.entry)]: undefined })}
-            />
-          )}
-          <Mistakes texts={editing.mistakes.get(row)} />
-        </div>
+        <FormRow key={index} row={row} editing={editing} />
       ))}
       <Mistakes texts={editing.mistakes.get(section)} />
       {children}

@@ -4,13 +4,14 @@ import { api, body, byId } from "../api/client";
 import type { Json } from "../api/pointer";
 import { type Kind, SECTION } from "../api/submit";
 import { useLoad } from "../api/useLoad";
-import { link, useRoute } from "../app/router";
+import { link, navigate, useRoute } from "../app/router";
 import { adoptExample, listExamples } from "../examples/examples";
 import { Gallery } from "../examples/Gallery";
 import { Page } from "../ui/layout";
 import { Await } from "../ui/states";
 import { Editor } from "./Editor";
-import { BLANK_JOB } from "./jobForm";
+import { handOver, useDrops } from "./files/drops";
+import { BLANK_JOB } from "./sections/templates";
 import { studyOf } from "./studyForm";
 
 type Origin = Partial<Record<"example" | "job" | "study" | "blank", string>>;
@@ -31,6 +32,22 @@ function Start({ kind, origin }: { kind: Kind; origin: Origin }) {
   return <Await value={start}>{(data) => <Editor kind={kind} start={data} />}</Await>;
 }
 
+function OwnModel({ path }: { path: string }) {
+  const isOver = useDrops((files) => {
+    handOver(files);
+    navigate(path, { blank: "1" });
+  });
+  return (
+    <a class={`drop ${isOver ? "over" : ""}`} href={link(path, { blank: "1" })}>
+      <FilePlus size={22} aria-hidden />
+      <span>
+        <strong>Start with your own model</strong>
+        <small>Drop a deck, a reservoir grid or a mesh here, or describe a box or a shape.</small>
+      </span>
+    </a>
+  );
+}
+
 export function NewPage({ kind }: { kind: Kind }) {
   const { query } = useRoute();
   const here = `${SECTION[kind]}/new`;
@@ -45,13 +62,7 @@ export function NewPage({ kind }: { kind: Kind }) {
         <Start key={link(here, query)} kind={kind} origin={query} />
       ) : (
         <>
-          <a class="drop" href={link(here, { blank: "1" })}>
-            <FilePlus size={22} aria-hidden />
-            <span>
-              <strong>Start with your own model</strong>
-              <small>Bring a Gmsh mesh, a VTU file or a reservoir grid, or describe a box.</small>
-            </span>
-          </a>
+          <OwnModel path={here} />
           <h2>Or start from an example</h2>
           <Gallery kind={kind} />
         </>

@@ -4,11 +4,14 @@ import { ApiError, messageOf } from "../api/client";
 import { getAt, type Json, pretty } from "../api/pointer";
 import { validate } from "../api/submit";
 import type { Mistake, Validation } from "../api/types";
+import { isUploadId } from "./files/references";
 import { applyChanges, type Changes } from "./form";
 import { parseJob } from "./parseJob";
+import { findStrays } from "./strays";
 
 const KEY = "porebound.draft";
 const PAUSE_MS = 300;
+const MISSING_INCLUDE = /^The deck includes "(.*)"\. Upload|'([^']*)' is not among the job's files/;
 const NONE: Mistake[] = [];
 
 export interface Verdict {
@@ -30,11 +33,13 @@ export const mistakesOf = (error: unknown): Mistake[] =>
     ? error.mistakes
     : [{ pointer: "", detail: messageOf(error) }];
 
-export const isUploadId = (value: unknown) => /^sha256:[0-9a-f]{64}$/.test(String(value));
-
 /** The server's remedy for a file that it lacks is a route; here it is the page. */
 function reword(mistakes: Mistake[], document: Json) {
   const reworded = mistakes.map(({ pointer, detail }) => {
+    const include = MISSING_INCLUDE.exec(detail)?.slice(1).find(Boolean);
+    if (include)
+      return { pointer, detail: `It includes the file “${include}”. Drop that on this page.` };
+
     const value = getAt(document, pointer);
     const lacksFile = pointer.endsWith("/file") && typeof value === "string" && !isUploadId(value);
     return { pointer, detail: lacksFile ? `Drop ${value || "a file"} on this page.` : detail };
@@ -45,7 +50,9 @@ function reword(mistakes: Mistake[], document: Json) {
 export async function judge(text: string, signal?: AbortSignal): Promise<Verdict> {
   try {
     const validation = await validate(text, signal);
-    return { text, validation, mistakes: reword(validation.errors ?? NONE, parseJob(text)) };
+    const document = parseJob(text);
+    const mistakes = validation.errors ? reword(validation.errors, document) : findStrays(document);
+    return { text, validation, mistakes };
   } catch (error) {
     return { text, mistakes: mistakesOf(error) };
   }
@@ -89,6 +96,8 @@ export function useDraft(start: Json) {
     document: document.current,
     syntaxError,
     verdict,
+    /** Whether the verdict is about the text as it now stands. */
+    isJudged: verdict?.text === text,
     setVerdict,
     mistakes: verdict?.mistakes ?? NONE,
     change(changes: Changes, prefix = "") {

@@ -3,11 +3,14 @@ import {
   ChartLine,
   CircleDot,
   Crosshair,
+  Droplets,
   Grid3x3,
   Layers,
   Pencil,
   Play,
+  Route,
   Shapes,
+  Timer,
   Waves,
 } from "lucide-preact";
 import { getAt, isObject, type Json } from "../api/pointer";
@@ -23,6 +26,10 @@ const FIRST = "circular-reservoir.json";
 /** What an example shows. The first that applies gives its icon. */
 const TRAITS = [
   { label: "Sweep", Icon: ChartLine, at: ["/vary", "/runs"] },
+  { label: "Eclipse deck", Icon: Layers, at: ["/deck"] },
+  { label: "In time", Icon: Timer, at: ["/time"] },
+  { label: "Tracing", Icon: Route, at: ["/flow_diagnostics", "/particles"] },
+  { label: "Groundwater", Icon: Droplets, at: ["/conductivity"] },
   { label: "3D", Icon: Box, at: ["/mesh/size/2", "/mesh/outline/box", "/mesh/outline/cylinder"] },
   { label: "Error estimate", Icon: Crosshair, at: ["/accuracy"] },
   { label: "Shape", Icon: Shapes, at: ["/mesh/outline"] },

@@ -1,5 +1,5 @@
 // The columns and cells of a study's table, as people read them.
-import { keysOf } from "../api/pointer";
+import { settingName } from "../api/settings";
 import type { Study } from "../api/types";
 import { capitalise, count, DASH, number } from "../ui/format";
 import { type Quantity, titled, type Units } from "../ui/units";
@@ -57,13 +57,6 @@ const ANSWERS: Record<string, [quantity: Quantity, sign: number] | undefined> = 
   pressure_max: ["pressure", 1],
 };
 
-const SINGULARS: Record<string, string> = {
-  boundaries: "boundary",
-  wells: "well",
-  sources: "source",
-  probes: "probe",
-};
-
 export const isVaried = (name: string) => name.startsWith("/");
 
 const kindOf = (name: string) => name.split(":")[0] ?? "";
@@ -71,16 +64,6 @@ const kindOf = (name: string) => name.split(":")[0] ?? "";
 /** Whether a column tells of the solver, and not of the model. */
 export const isOfSolver = (name: string) =>
   !isVaried(name) && !ANSWERS[kindOf(name)] && !["run", "state", "error"].includes(name);
-
-/** A JSON Pointer in words: "/wells/0/rate" is "Well 1 rate". */
-export function settingName(pointer: string) {
-  const words = keysOf(pointer).map((key, place, keys) => {
-    if (/^\d+$/.test(key)) return String(Number(key) + 1);
-    const isList = place < keys.length - 1 && Object.hasOwn(SINGULARS, key);
-    return isList ? SINGULARS[key] : key.replaceAll("_", " ");
-  });
-  return capitalise(words.join(" "));
-}
 
 /** With its unit, if `units` are given. */
 export function columnTitle(name: string, units?: Units) {
