@@ -38,3 +38,20 @@ def test_cells_with_a_skin_and_a_limit(formulation, skin, ranks, tmp_path):
     thiem = 2 * np.pi * 6e-10 * 1e6 / (np.log(SQUARE_RADIUS * 450 / 0.1) + skin)
     assert found["control"] == "pressure"
     assert found["rate"] == pytest.approx(thiem, rel=0.01)
+
+
+def test_a_connection_factor_in_a_lone_column_holds_or_warns(formulation, tmp_path):
+    ends = {1: 2e7, 5: 1e7}
+    job = {
+        "formulation": formulation,
+        "mesh": box([10, 10, 25], [1, 1, 5]),
+        "fluid": {"viscosity": 1e-3},
+        "permeability": 1e-13,
+        "wells": [{"cells": [{"cell": [1, 1, k], "index": 1e-12}], "pressure": p} for k, p in ends.items()],
+    }
+    solution = solve(job, tmp_path)
+    if formulation in ("rt0", "vms"):
+        assert "connection factor" in solution.warnings["well_index_uncertain"]
+    else:
+        in_series = 1e7 / 1e-3 / (2 / 1e-12 + 20 / (100 * 1e-13))
+        assert solution.final["flow"]["wells"]["well1"]["rate"] == pytest.approx(in_series)

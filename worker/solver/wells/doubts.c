@@ -179,10 +179,21 @@ static bool has_unresolved_layers(const struct patch *patch)
     return false;
 }
 
+static bool is_one_block(const struct patch *patch)
+{
+    const struct mesh *mesh = patch->field->model->mesh;
+    for (int i = 1; i < patch->cell_count; i++)
+        if (mesh_source_cell(mesh, patch->cells[i]) != mesh_source_cell(mesh, patch->cells[0]))
+            return false;
+    return true;
+}
+
 void patch_raise_doubts(const struct patch *patch, bool doubts[DOUBT_COUNT])
 {
-    if (patch->seed->has_given_factor)
+    if (patch->seed->has_given_factor) {
+        doubts[DOUBT_NOT_RADIAL] = is_one_block(patch);
         return;
+    }
     doubts[DOUBT_EDGE] = has_unmirrored_edge(patch);
     doubts[DOUBT_PINCH] = has_pinch(patch);
     doubts[DOUBT_SMEARED] = has_smeared_end(patch);

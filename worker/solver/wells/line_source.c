@@ -29,6 +29,7 @@ struct isotropy isotropy_create(int dim, const struct matrix *permeability, cons
 
 void isotropy_map(const struct isotropy *isotropy, const double point[3], double mapped[3])
 {
+    assert(isotropy->dim == 2 || isotropy->dim == 3);
     double offset[3];
     vec3_subtract(offset, point, isotropy->origin);
     mapped[2] = 0;

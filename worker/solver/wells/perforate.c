@@ -48,6 +48,10 @@ static const struct {
                         "It has Peaceman's index, as in other simulators, which errs by several "
                         "percent in steep beds or beside a step in the edge of the active cells. "
                         "Use \"formulation\": \"rt0\", whose index allows for those."},
+    [DOUBT_NOT_RADIAL] = {"well_index_uncertain",
+                          "Its connection factor is for radial flow, but its cell has no similar "
+                          "rock beside it, so the factor does not carry over to split cells. Use "
+                          "\"formulation\": \"tpfa\" or \"mimetic\"."},
     [DOUBT_NOT_FOUND] = {"well_index_uncertain",
                          "The equations around it could not be solved, so its index is only "
                          "estimated from the size of its cells. Look for flat cells near it, or "

@@ -26,6 +26,7 @@ enum doubt {
     DOUBT_NEIGHBOR,   /* Another well is close by, and the ratio of their rates is not known. */
     DOUBT_SHORT,      /* Peaceman's index was kept for a screen that it does not suit. */
     DOUBT_STRAINED,   /* The same, beside a stepped edge or in steep beds. */
+    DOUBT_NOT_RADIAL, /* A connection factor is given for a block with no like rock beside it. */
     DOUBT_NOT_FOUND,  /* The equations around the well could not be solved. */
     DOUBT_COUNT
 };
