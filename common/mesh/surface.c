@@ -142,6 +142,7 @@ static void box_of_node(const void *context, int item, struct bounding_box *box)
 static double scaled_distance(const struct mesh *mesh, int a, int b, const double tolerance[3])
 {
     double most = 0;
+    assert(mesh->dimension <= 3);
     for (int d = 0; d < mesh->dimension; d++) {
         double distance = fabs(mesh->nodes[(size_t)a * mesh->dimension + d] -
                                mesh->nodes[(size_t)b * mesh->dimension + d]);
