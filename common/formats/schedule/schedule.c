@@ -3,6 +3,7 @@
 #include "formats/schedule/calendar.h"
 #include "formats/schedule/keywords.h"
 
+#include <assert.h>
 #include <fnmatch.h>
 #include <math.h>
 #include <string.h>
@@ -47,6 +48,7 @@ bool schedule_spend(struct schedule *schedule, size_t work)
 static struct schedule_well *find_well(const struct schedule *schedule, const char *name)
 {
     const json_t *index = json_object_get(schedule->well_indices, name);
+    assert(!index || schedule->wells);
     return index ? &schedule->wells[json_integer_value(index)] : NULL;
 }
 
