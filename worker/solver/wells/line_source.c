@@ -38,6 +38,7 @@ void isotropy_map(const struct isotropy *isotropy, const double point[3], double
 
 void isotropy_map_normal(const struct isotropy *isotropy, const double normal[3], double mapped[3])
 {
+    assert(isotropy->dim == 2 || isotropy->dim == 3);
     double conormal[3] = {0};
     vec3_zero(mapped);
     matrix_multiply(isotropy->dim, &isotropy->permeability, normal, conormal);

@@ -71,9 +71,11 @@ bool patch_is_like_seed(const struct patch *patch, int cell)
 static void measure_cell(struct patch *patch, int cell, const struct line *line)
 {
     const struct mesh *mesh = patch->field->model->mesh;
+    int dim = mesh->dimension;
+    assert(dim == 2 || dim == 3);
     double direction[3];
     vec3_subtract(direction, line->ends.to, line->ends.from);
-    if (mesh->dimension == 3)
+    if (dim == 3)
         vec3_scale(direction, 1 / vec3_norm(direction));
 
     int first = mesh_first_corner(mesh, cell), end = mesh_first_corner(mesh, cell + 1);
@@ -83,7 +85,7 @@ static void measure_cell(struct patch *patch, int cell, const struct line *line)
             mesh_node_point(mesh, mesh->cells[i], from);
             mesh_node_point(mesh, mesh->cells[j], to);
             vec3_subtract(to, to, from);
-            matrix_multiply(mesh->dimension, &patch->isotropy.map, to, chord);
+            matrix_multiply(dim, &patch->isotropy.map, to, chord);
 
             double along = vec3_dot(chord, direction);
             vec3_add(chord, -along, direction);

@@ -8,7 +8,7 @@
 #include "nonlinear/method.h"
 
 /* The entries of the patch's job. A sealed face needs no exact flow, since that is 0. */
-enum { ENTRY_SEALED = -1, ENTRY_PRESSURE, ENTRY_FLUX };
+enum { ENTRY_SEALED = -1, ENTRY_PRESSURE, ENTRY_FLUX, ENTRY_COUNT };
 
 /* Up to this many cells the direct solver is used, which flat cells do not slow. */
 enum { DIRECT_CELLS = 20000 };
@@ -279,16 +279,18 @@ static void integrate_on_whole_cell(const struct submodel *self, int cell,
 /* The problem with a viscosity of 1 and no data, and then the exact solution's on its edge. */
 static struct problem *pose(const struct submodel *self, const struct subdomain *subdomain)
 {
-    struct boundary boundaries[] = {
-        [ENTRY_PRESSURE] = {.kind = BOUNDARY_PRESSURE}, [ENTRY_FLUX] = {.kind = BOUNDARY_FLUX}};
+    struct boundary *boundaries = NEW(struct boundary, ENTRY_COUNT);
+    boundaries[ENTRY_PRESSURE].kind = BOUNDARY_PRESSURE;
+    boundaries[ENTRY_FLUX].kind = BOUNDARY_FLUX;
     struct job job = {.fluid = {.viscosity = 1},
-                      .boundary_count = COUNT_OF(boundaries),
+                      .boundary_count = ENTRY_COUNT,
                       .boundaries = boundaries,
                       .bounds = {BOUNDS_NONE}};
     struct problem_options options = {.is_nodal = self->patch->field->discretization->is_nodal};
     struct error err;
     struct problem *problem = problem_create(COMM_SELF, &job, subdomain, options, &err);
     assert(problem);
+    free(boundaries);
 
     for (int i = 0; i < problem->condition_count; i++) {
         struct condition *condition = &problem->conditions[i];

@@ -58,7 +58,8 @@ static void measure_block(const struct well_field *field, const struct piece *pi
 static struct radial_flow flow_in_block(const struct well_field *field, const struct piece *piece,
                                         int axis)
 {
-    double size[3], permeability[3];
+    assert(axis >= 0 && axis < 3);
+    double size[3] = {0}, permeability[3] = {0};
     measure_block(field, piece, size, permeability);
     int x = (axis + 1) % 3, y = (axis + 2) % 3;
     if (permeability[x] == 0 || permeability[y] == 0)
