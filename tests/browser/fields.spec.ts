@@ -283,6 +283,45 @@ test("a faulted grid is shown by I, J and K, from the front and from the top", a
   expect(await read(page, pane, 0.48, 0.5)).toMatchObject({ cell: [2, 1, 2], value: 60, z: -10 });
 });
 
+test("a groundwater model shows its heads, conductivity and regions", async ({
+  page,
+  user,
+  open,
+}) => {
+  const corners = (left: number) => [
+    [left, 0],
+    [100, 0],
+    [100, 50],
+    [left, 50],
+  ];
+  const id = await user.submit({
+    mesh: {
+      type: "shape",
+      outline: { name: "sand", polygon: corners(0) },
+      regions: [{ name: "clay", polygon: corners(50) }],
+      cells: 200,
+    },
+    conductivity: "20 ft/day",
+    boundaries: [
+      { where: "x < 0.01", head: "30 ft" },
+      { where: "x > 99.99", head: "10 ft" },
+    ],
+    formulation: "vms",
+  });
+  await open(`jobs/${id}/fields`);
+  const pane = panes(page);
+  await expect(page.locator(".colour-bar")).toHaveText(/^Head, ft10.*30$/);
+  const point = await read(page, pane, 0.3, 0.5);
+  expect(point.value).toBeCloseTo(30 - point.x / 5, 1);
+  const field = page.getByLabel("Field", { exact: true });
+  await field.selectOption("Conductivity xx");
+  expect((await read(page, pane, 0.3, 0.5)).value).toBe(20);
+  await field.selectOption("Region");
+  await expect(page.locator(".swatch")).toHaveCount(2);
+  const left = await read(page, pane, 0.3, 0.5);
+  expect((await read(page, pane, 0.7, 0.5)).value).not.toBe(left.value);
+});
+
 test("the time slider shows each output on one scale", async ({ page, user, open }) => {
   const id = await user.submit({ ...SUDDEN, formulation: "tpfa" });
   await open(`jobs/${id}/fields`);

@@ -94,6 +94,23 @@ test("a result that cannot be trusted says so, and is run to 1 %", async ({ page
   await expect(notice).toHaveCount(0);
 });
 
+test("two-point fluxes that do not suit the rock are run again as mimetic", async ({
+  page,
+  user,
+  open,
+}) => {
+  const permeability = { principal: [1e-12, 1e-13], angle: "45 deg" };
+  const job = { ...LINEAR, permeability, formulation: "tpfa", accuracy: { estimate: true } };
+  await open(`jobs/${await user.submit(job)}`);
+  await expect(card(page, "Accuracy")).toContainText("TPFA and Mimetic differ");
+  const [twoPoint, mimetic] = await figures(page, "Accuracy", "xmin");
+  expect((await figures(page, "Flows", "xmin"))[0]).toBe(twoPoint);
+
+  await button(page, "Run it with mimetic fluxes").click();
+  await expect(page.getByRole("heading", { level: 1 })).toHaveText("Job, with mimetic fluxes");
+  expect((await figures(page, "Flows", "xmin"))[0]).toBe(mimetic);
+});
+
 test("a job in time plots and exports its series", async ({ page, user, open }) => {
   await open(`jobs/${await user.submit({ ...SUDDEN, ...IN_DAYS, probes: { mid: [50, 25] } })}`);
   const plot = page.getByRole("figure", { name: "Pressure, bar against Time, h" });

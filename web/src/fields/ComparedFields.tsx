@@ -4,13 +4,14 @@ import type { Result } from "../api/types";
 import { useLoad } from "../api/useLoad";
 import { Await } from "../ui/states";
 import { FieldViewer } from "./FieldViewer";
-import type { Model } from "./model";
-import { atNodes } from "./model";
+import { atNodes, type Model } from "./model";
 import { difference, type Field, fieldsOf, type Scalars } from "./quantities";
 import { loadSolution, type Solution } from "./solution";
 import type { DataArray } from "./vtu";
 
 type Pair<T> = [T, T];
+
+const NO_PATHS: Solution["paths"] = [];
 
 function isEqual(a: ArrayLike<number>, b: ArrayLike<number>) {
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
@@ -50,8 +51,14 @@ function Compared({ solutions }: { solutions: Pair<Solution> }) {
     const [{ model: a }, { model: b }] = solutions;
     return isEqual(a.points, b.points) && isEqual(a.corners, b.corners) && pairFields(solutions);
   }, [solutions]);
+  const markers = useMemo(() => {
+    const theirs = new Set(solutions[1].markers.map((marker) => JSON.stringify(marker)));
+    return solutions[0].markers.filter((marker) => theirs.has(JSON.stringify(marker)));
+  }, [solutions]);
   if (!fields) return <p class="hint">The meshes differ, so their fields are not compared.</p>;
-  return <FieldViewer solution={solutions[0]} fields={fields} name="comparison" />;
+  // Both panes get the same wells and paths, so only what holds for both is drawn.
+  const solution = { ...solutions[0], markers, paths: NO_PATHS };
+  return <FieldViewer solution={solution} fields={fields} name="comparison" />;
 }
 
 export function ComparedFields({ jobs }: { jobs: Pair<{ id: string; result: Result }> }) {

@@ -1,5 +1,5 @@
 // The values of a picture along a line that the user drew on it.
-import { useMemo } from "preact/hooks";
+import { useEffect, useMemo, useRef } from "preact/hooks";
 import type { Vector4 } from "three";
 import { CsvButton } from "../ui/csv";
 import { Plot, type Series } from "../ui/Plot";
@@ -20,6 +20,8 @@ export function LinePlot({ scene: { surface, picture }, line, plane, name }: Pro
   const length = useUnit("length");
   const { layers, legend } = picture;
   const { model } = surface;
+  const section = useRef<HTMLElement>(null);
+  useEffect(() => section.current?.scrollIntoView({ block: "nearest" }), [line]);
   const samples = useMemo(() => sampleLine(surface, line, plane), [surface, line]);
   const distances = useMemo(
     () => distancesAlong(surface, samples).map((view) => (view * model.size) / length.size),
@@ -54,7 +56,7 @@ export function LinePlot({ scene: { surface, picture }, line, plane, name }: Pro
     return [[x.label, ...coordinates, ...titles], ...rows];
   };
   return (
-    <section class="stack" aria-label="Along the line">
+    <section ref={section} class="stack" aria-label="Along the line">
       <div class="heading">
         <h3>Along the line</h3>
         <CsvButton name={`${name}-line`} table={table} />

@@ -141,7 +141,7 @@ export function Viewer(props: ViewerProps) {
   };
   const prompt = ends && !line && `Click the ${ends.length ? "end" : "start"} of the line.`;
   return (
-    <div class={`viewer stack ${inline ? "inline" : "full"}`}>
+    <div class={`viewer stack ${inline ? "inline" : "full"} ${props.footer ? "with-footer" : ""}`}>
       {!bare && (
         <div class="toolbar">
           {props.children}

@@ -4,7 +4,8 @@ import { OrbitControls } from "three/examples/jsm/controls/OrbitControls.js";
 import type { Model } from "./model";
 import { at } from "./vtu";
 
-const MARGIN = 1.18;
+/** Around the model. In 3D, wells and their names stand above it. */
+const MARGINS = { flat: 1.18, solid: 1.27 };
 const MOST_NODES_FITTED = 20_000;
 const KEY_TURN = Math.PI / 18;
 const KEY_ZOOM = 1.25;
@@ -82,7 +83,8 @@ export class Rig {
 
   /** Readies the camera for a picture of this shape. */
   frame(aspect: number) {
-    const top = MARGIN * Math.max(this.reach.y, this.reach.x / aspect);
+    const margin = this.flat ? MARGINS.flat : MARGINS.solid;
+    const top = margin * Math.max(this.reach.y, this.reach.x / aspect);
     Object.assign(this.camera, { top, bottom: -top, right: top * aspect, left: -top * aspect });
     this.camera.updateProjectionMatrix();
     this.camera.updateMatrixWorld();

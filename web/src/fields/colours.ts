@@ -70,9 +70,9 @@ function withTicks(place: Scale["place"], min: number, max: number, round: numbe
 export function linearScale(min: number, max: number, unit: number): Scale {
   if (!(max - min > 1e-12 * Math.abs(max))) return { place: () => 0.5, ticks: [[0.5, max]] };
   const place = (value: number) => (value - min) / (max - min);
-  const step = unit * roundStep((max - min) / unit / 5);
+  const step = unit * roundStep((max - min) / unit / 6);
   const first = Math.ceil(min / step);
-  const round = Array.from({ length: 6 }, (_, i) => (first + i) * step);
+  const round = Array.from({ length: 7 }, (_, i) => (first + i) * step);
   return withTicks(place, min, max, round);
 }
 

@@ -37,6 +37,7 @@ export interface Choices {
 const SIDES = ["Below the lower bound", "Above the upper bound"];
 const PERMEABILITY_DECADES = 12;
 const MOST_CONTOURS = 20;
+const END_MARGIN = 1e-3;
 const MOST_SWATCHES = 36;
 
 /** The least positive value, since zeros would stretch a log scale to its limit. */
@@ -76,7 +77,12 @@ function chooseContours({ ticks }: Scale, field: Field, choices: Choices): Conto
   const { unit, log, contours } = choices;
   const [min, max] = extent(ticks.map(([, value]) => value));
   if (!contours || !(max > min)) return undefined;
-  const within = (value: number) => Math.min(Math.max(value, min), max);
+  // A contour at an end of the range would only trace the round-off in a flat field.
+  const [low, high] = [
+    min + END_MARGIN * (log ? Math.abs(min) : max - min),
+    max - END_MARGIN * (max - min),
+  ];
+  const within = (value: number) => Math.min(Math.max(value, low), high);
   if (log && !field.signed && min > 0)
     return {
       level: (value) => Math.log10(within(value) / unit.size),

@@ -145,8 +145,7 @@ function flowFields(source: Source): Field[] {
     return { title: STAGES.unconstrained, scalars, violations };
   };
   const head = { label: "Head", quantity: "head", contours: true, range: ranges.head } as const;
-  return [
-    ...(arrays.has("head") ? [single("head", head, () => array("head"))] : []),
+  const fields: Field[] = [
     {
       key: "pressure",
       label: "Pressure",
@@ -170,6 +169,10 @@ function flowFields(source: Source): Field[] {
       ],
     },
   ];
+  // The head comes first, unless the pressure has a before and an after to show.
+  const heads = single("head", head, () => array("head"));
+  if (arrays.has("head")) fields.splice(both ? 1 : 0, 0, heads);
+  return fields;
 }
 
 function boundsFields({ arrays, result }: Source): Field[] {

@@ -56,8 +56,10 @@ const fragmentShader = /* glsl */ `
     // A contour lies wherever the level is whole. Contours fade too, where they crowd.
     float slope = length(vec2(dFdx(vLevel), dFdy(vLevel)));
     float away = abs(vLevel - round(vLevel)) / max(slope, 1e-9);
-    float contour = (1.0 - smoothstep(0.6, 1.6, away)) * (1.0 - smoothstep(0.15, 0.4, slope));
-    if (slope > 1e-5) colour = mix(colour, ink, 0.85 * contour);
+    float strength = slope > 1e-5 ? 1.0 - smoothstep(0.15, 0.4, slope) : 0.0;
+    // A dark line in a light halo shows on every colour.
+    colour = mix(colour, vec3(1.0), 0.35 * strength * (1.0 - smoothstep(2.0, 3.2, away)));
+    colour = mix(colour, vec3(0.05), 0.9 * strength * (1.0 - smoothstep(0.6, 1.5, away)));
     // Shading shows the shape of the skin. A slice, like a 2D model, keeps the legend's colours.
     vec3 normal = normalize(cross(dFdx(vEye), dFdy(vEye)));
     if (shaded && vBeyond < -1e-5)

@@ -4,7 +4,7 @@ import { count, percent } from "../ui/format";
 import { Card } from "../ui/layout";
 import { Plot, type Series } from "../ui/Plot";
 import { Table } from "../ui/Table";
-import { titled, useUnits } from "../ui/units";
+import { useUnits } from "../ui/units";
 import { budgetOf } from "./budget";
 import { Refine, TARGET } from "./remedies";
 import { formulationName, hasWarning } from "./stages";
@@ -60,12 +60,13 @@ export function Accuracy({ job, result }: { job: Job; result: Result }) {
   if (!accuracy) return null;
   const { boundaries, wells = {}, well_pressures = {}, probes, gap, stopped_by } = accuracy;
   const isWhole = formulation === "tpfa" || formulation === "mimetic";
-  const compared = isWhole ? ["tpfa", "mimetic"] : ["rt0", "vms"];
+  const compared = isWhole ? (["tpfa", "mimetic"] as const) : (["rt0", "vms"] as const);
   const [first = "", second = ""] = compared.map(formulationName);
   const rowsOf = (kind: string, pairs: typeof probes, unit = units("rate"), sign = 1) =>
     Object.entries(pairs).map(([name, pair]) => ({
-      name: titled(`${kind} ${name}`, unit),
-      texts: compared.map((key) => unit.value(sign * Number(pair[key as keyof typeof pair]))),
+      name: `${kind} ${name}`,
+      unit: unit.name,
+      texts: compared.map((key) => unit.value(sign * (pair[key] ?? Number.NaN))),
       gap: pair.gap,
     }));
   const rows = [
@@ -91,7 +92,15 @@ export function Accuracy({ job, result }: { job: Job; result: Result }) {
           label="Accuracy"
           rows={rows}
           columns={[
-            { title: "Flow or pressure", kind: "prose", cell: ({ name }) => name },
+            {
+              title: "Flow or pressure",
+              kind: "prose",
+              cell: ({ name, unit }) => (
+                <>
+                  {name} <small>{unit}</small>
+                </>
+              ),
+            },
             { title: first, kind: "number", cell: ({ texts }) => texts[0] },
             { title: second, kind: "number", cell: ({ texts }) => texts[1] },
             { title: "Gap", kind: "number", cell: (row) => percent(100 * row.gap) },

@@ -89,11 +89,18 @@ function Figures({ sides }: Sides) {
         label="Figures"
         rows={rows}
         columns={[
-          { title: "Figure", kind: "prose", cell: ({ title }) => title },
-          { title: "Unit", kind: "muted", cell: ({ unit }) => unit },
+          {
+            title: "Figure",
+            kind: "prose",
+            cell: ({ title, unit }) => (
+              <>
+                {title} <small>{unit}</small>
+              </>
+            ),
+          },
           ...titles.map((title, index) => ({
             title,
-            kind: "number",
+            kind: index === 2 ? "number minor" : "number",
             cell: ({ values }: (typeof rows)[0]) => number(values[index], index < 2 ? 4 : 3),
           })),
         ]}

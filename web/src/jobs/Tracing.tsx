@@ -24,7 +24,6 @@ export function WellPairs({ id, name, diagnostics: { pairs } }: Props) {
   const [rate, volume] = [useUnit("rate"), useUnit("volume")];
   const [shown, setShown] = useState(PAIRS_AT_FIRST);
   const total = sum(pairs.map(({ flow }) => flow));
-  const most = pairs[0]?.flow ?? 1;
   const [flowTitle, volumeTitle] = [titled("Flow", rate), titled("Pore volume", volume)];
   const table = () => [
     ["From", "To", flowTitle, volumeTitle],
@@ -56,7 +55,7 @@ export function WellPairs({ id, name, diagnostics: { pairs } }: Props) {
             title: "Share",
             kind: "bars",
             cell: ({ flow }) => (
-              <Meter label={percent((100 * flow) / total)} parts={{ running: flow / most }} />
+              <Meter label={percent((100 * flow) / total)} parts={{ running: flow / total }} />
             ),
           },
           { title: flowTitle, kind: "number answer", cell: ({ flow }) => rate.value(flow) },
