@@ -72,6 +72,11 @@ const char *client_url(const struct client *client)
     return client->address.url;
 }
 
+bool client_is_tied(const struct client *client)
+{
+    return client->address.record != NULL;
+}
+
 char *client_escape(const char *text)
 {
     char *escaped = curl_easy_escape(NULL, text, 0), *copy = memory_copy_text(escaped);

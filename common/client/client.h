@@ -35,6 +35,9 @@ void client_destroy(struct client *client);
 /* The server's address, without a final slash. */
 const char *client_url(const struct client *client);
 
+/* Whether the client is tied to the user's own server, and so sends nothing while that is away. */
+bool client_is_tied(const struct client *client);
+
 /* Percent-encodes text for a path segment or a query value. The caller frees the result. */
 char *client_escape(const char *text);
 

@@ -107,15 +107,16 @@ def test_the_client_waits_while_the_server_reads_an_upload(cluster, proxy, tmp_p
     subprocess.run([*command, "--token-file", cluster.token_file], env=cluster.env, check=True)
 
 
-@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL])
-def test_no_token_goes_to_whoever_takes_over_the_port(cluster, tmp_path, how):
+@pytest.mark.parametrize("how, is_named", [(signal.SIGTERM, False), (signal.SIGKILL, False), (signal.SIGTERM, True)])
+def test_no_token_goes_to_whoever_takes_over_the_port(cluster, tmp_path, how, is_named):
+    address = ["--server", cluster.url, "--token-file", cluster.token_file] if is_named else []
     job = cluster.admin.submit(channel())
     pool_log = tmp_path / "own-pool.log"
     with open(pool_log, "w") as log:
         # This pool is too small for the job, and has the admin's token from the record.
-        pool = subprocess.Popen([POREBOUND, "worker", "--memory", "1M"], env=cluster.env, stderr=log)
+        pool = subprocess.Popen([POREBOUND, "worker", "--memory", "1M", *address], env=cluster.env, stderr=log)
     waiter = subprocess.Popen(
-        [POREBOUND, "status", job, "--wait"], env=cluster.env, stderr=subprocess.PIPE, text=True
+        [POREBOUND, "status", job, "--wait", *address], env=cluster.env, stderr=subprocess.PIPE, text=True
     )
     try:
         wait_for(cluster.pools, "the pool")

@@ -13,6 +13,7 @@ import pytest
 from jupyter_client.manager import start_new_kernel
 from support.command import CHANNEL_FLOW, LONG, Terminal, channel, outflow
 from support.installed import run
+from support.proxy import Proxy, page
 from support.server import PATIENCE, Server, wait_for
 
 FLOW = pytest.approx(CHANNEL_FLOW)
@@ -37,6 +38,26 @@ def test_the_record_of_a_dead_server_is_not_used(tmp_path):
     assert (tmp_path / "state/porebound/server.json").exists()
     with pytest.raises(porebound.ServiceError, match="No server of yours"):
         porebound.submit(channel())
+
+
+def test_no_token_goes_to_whoever_takes_over_the_port(tmp_path):
+    with Server(tmp_path) as server:
+        job = porebound.submit(channel(), server=server.url, token=server.token)
+    with Proxy(rule=lambda request: page(503), port=server.port) as successor:
+        with pytest.raises(TimeoutError):
+            job.wait(timeout=0.1)
+    assert successor.requests == []
+    with server:
+        assert job.state == "queued"
+
+
+@pytest.mark.parametrize("answer", [page(404), page(404, '{"status": 404}', "application/problem+json")])
+def test_a_wait_outlasts_a_proxys_error(server, answer):
+    with Proxy(server.port) as proxy:
+        job = porebound.submit(channel(), server=proxy.url, token=server.token)
+        answers = [answer]
+        proxy.rule = lambda request: answers.pop() if answers else None
+        assert job.wait() == "succeeded" and not answers
 
 
 def test_the_environment_names_a_service(server, monkeypatch):

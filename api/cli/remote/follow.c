@@ -79,15 +79,18 @@ static int ask_of_study(struct follower *follower, struct error *err)
     return 0;
 }
 
-/* A local server may come back on another port, so its address is looked up again. */
+/* A local server may come back on another port, so its address is looked up again. While it is
+ * away, a new client would not know that the port was its, and would send the token to anyone. */
 static void reconnect(struct remote *remote)
 {
     sleep(1);
     struct error ignored;
     struct client *client = client_create(&remote->address, &ignored);
-    if (client) {
+    if (client && (client_is_tied(client) || !client_is_tied(remote->client))) {
         client_destroy(remote->client);
         remote->client = client;
+    } else {
+        client_destroy(client);
     }
 }
 

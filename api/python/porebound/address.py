@@ -26,15 +26,25 @@ class Address:
     ca_file: str | None  # None for the usual authorities.
     is_own_certificate: bool  # The ca_file is the server's own certificate, whatever its name.
     is_direct: bool  # No proxy is to be used.
+    record: Json  # That of the user's own server, if the token is its admin's; otherwise empty.
 
 
-def find_address(server: str | None, token: str | None, ca_file: str | None) -> Address:
-    """To be called for each request: once a server has ended, anyone may listen on its port."""
+def find_address(
+    server: str | None, token: str | None, ca_file: str | None, earlier: Address | None = None
+) -> Address:
+    """To be called for each request: once a server has ended, anyone may listen on its port.
+
+    `earlier` is the last answer. It tells of an own server whose record has gone since.
+    """
     record = _load_record()
     url = _clean_url(server or os.environ.get("POREBOUND_SERVER") or record.get("url"))
 
     # The token of the user's own server goes to no other server.
     own = record if "url" in record and _identify(url) == _identify(record["url"]) else {}
+    if not own and earlier and earlier.record and _identify(url) == _identify(earlier.url):
+        own = earlier.record
+        if not _is_listening(own):
+            raise _error("unavailable", f"Your server at {url} has stopped. Start it again.")
     own_token = _read_token(own)
     token = _clean_token(token or os.environ.get("POREBOUND_TOKEN") or own_token, url)
 
@@ -49,6 +59,7 @@ def find_address(server: str | None, token: str | None, ca_file: str | None) -> 
         ca_file=ca_file or own.get("ca_file"),
         is_own_certificate=not ca_file and "ca_file" in own,
         is_direct=bool(own) or _is_this_host(url),
+        record=own if token == own_token else {},
     )
 
 
@@ -110,12 +121,19 @@ def _load_record() -> Json:
     state = os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")
     try:
         record: Json = json.loads(Path(state, "porebound", "server.json").read_bytes())
-        return record if _is_listening(record) else {}
-    except (OSError, ValueError, KeyError, TypeError):
+    except (OSError, ValueError):
         return {}
+    return record if _is_listening(record) else {}
 
 
 def _is_listening(record: Json) -> bool:
+    try:
+        return _holds_socket(record)
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+
+
+def _holds_socket(record: Json) -> bool:
     """Raises OSError if the process has ended, or is another user's."""
     process = Path("/proc", str(record["pid"]))
     try:

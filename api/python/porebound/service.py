@@ -33,10 +33,11 @@ class Service:
         self, url: str | None = None, token: str | None = None, ca_file: PathLike | None = None
     ) -> None:
         self._given = (url, token, os.fspath(ca_file) if ca_file else None)
+        self._address: Address | None = None
 
     @property
     def url(self) -> str:
-        return find_address(*self._given).url
+        return self._find_address().url
 
     def call(self, method: str, route: str, **arguments: Any) -> Json:
         """Any route of the REST API. The arguments are those of `requests.request`."""
@@ -55,9 +56,13 @@ class Service:
         if not is_encoded and size < int(response.headers.get("Content-Length", 0)):
             raise ServiceError(Mistake("unavailable", "", f"{route} was cut short. Try again."))
 
+    def _find_address(self) -> Address:
+        self._address = find_address(*self._given, earlier=self._address)
+        return self._address
+
     @contextmanager
     def _request(self, method: str, route: str, **arguments: Any) -> Iterator[requests.Response]:
-        address = find_address(*self._given)
+        address = self._find_address()
         if address.ca_file and not os.path.exists(address.ca_file):
             raise ServiceError(Mistake("not_found", "", f"There is no file {address.ca_file}."))
         try:
@@ -105,9 +110,18 @@ def _open_session(address: Address) -> requests.Session:
     return session
 
 
+def _is_own_problem(response: requests.Response) -> bool:
+    """Gateways send problem documents too, so this looks for the members that only ours have."""
+    try:
+        problem = response.json()
+    except ValueError:
+        return False
+    return isinstance(problem, dict) and {"code", "detail", "errors"} <= problem.keys()
+
+
 def _refusal(response: requests.Response, address: Address) -> PoreboundError:
-    if "problem+json" not in response.headers.get("Content-Type", ""):
-        code = "unavailable" if response.status_code >= 500 else "internal"
+    if not _is_own_problem(response):
+        code = "too_large" if response.status_code == 413 else "unavailable"
         detail = (
             f"{address.url} answered {response.status_code} {response.reason}, not as Porebound "
             "does. Check the address, and any proxy on the way."
