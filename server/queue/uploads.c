@@ -56,6 +56,34 @@ static int report_loss(const json_t *file, struct error *err)
                      text_of(file, "name"), text_of(file, "id"));
 }
 
+/* The caller's own upload, although an admin sees other users' too. */
+static json_t *look_up_own(const struct call *call, const char *id, struct error *err)
+{
+    struct call as_owner = *call;
+    as_owner.caller.role = ROLE_USER;
+    return look_up(&as_owner, id, err);
+}
+
+/* Whether the stored bytes still have the hash in the upload's id. */
+static bool is_intact(const struct call *call, const json_t *file)
+{
+    char *path = blob_path(store_folder(call->queue->store), text_of(file, "blob"));
+    char hash[HASH_SIZE];
+    struct error ignored;
+    bool is_readable = file_hash(path, hash, &ignored) == 0;
+    free(path);
+    return is_readable && strcmp(hash, text_of(file, "id") + strlen(id_prefix)) == 0;
+}
+
+static bool has_damaged_copy(const struct call *call, const char *id)
+{
+    struct error ignored;
+    json_t *file = look_up_own(call, id, &ignored);
+    bool is_damaged = file && !is_intact(call, file);
+    json_decref(file);
+    return is_damaged;
+}
+
 double uploads_room(const struct call *call, double declared_size)
 {
     double left = fmax(queue_storage_left(call), 0);
@@ -82,8 +110,13 @@ json_t *uploads_add(const struct call *call, const char *name, struct blob *blob
         return NULL;
     const char *owner = call->caller.name;
     char *id = memory_format("%s%s", id_prefix, blob->sha256);
+
+    /* A sound copy stays in place, since a pool or a check may be about to open it. */
+    bool restores = has_damaged_copy(call, id);
     struct transaction *tx = store_write(call->queue->store);
     bool is_new = store_file_add(tx, id, owner, name, blob, summary);
+    if (restores && !is_new)
+        store_file_replace_blob(tx, id, owner, blob);
     double limit = call->queue->settings.max_storage;
     json_t *file = NULL;
     if (is_new && limit > 0 && (double)store_user_storage(tx, owner) > limit)
@@ -94,8 +127,8 @@ json_t *uploads_add(const struct call *call, const char *name, struct blob *blob
     else
         file = find(call, tx, id, err);
     file = store_end_with(tx, file, err);
-    blob->kept = file != NULL;
-    if (file && !is_new)
+    blob->kept = file && (is_new || restores);
+    if (file && restores)
         maintenance_reclaim_space(call->queue->maintenance);
     if (file && is_new)
         log_event("file.stored", NULL, "file=%s size=%lld owner=%s", id, (long long)blob->size,
@@ -108,19 +141,16 @@ json_t *uploads_add(const struct call *call, const char *name, struct blob *blob
 /* The file is read again, since this version may make more of it than the one that stored it. */
 json_t *uploads_renew(const struct call *call, const char *id, const char *name, struct error *err)
 {
-    struct call as_owner = *call;
-    as_owner.caller.role = ROLE_USER; /* An admin sees other users' uploads too. */
-    json_t *file = look_up(&as_owner, id, err);
+    json_t *file = look_up_own(call, id, err);
     if (!file)
         return NULL;
 
     char *path = blob_path(store_folder(call->queue->store), text_of(file, "blob"));
-    char hash[HASH_SIZE];
     json_t *summary = NULL;
-    if (file_hash(path, hash, err) < 0 || strcmp(hash, id + strlen(id_prefix)) != 0)
-        report_loss(file, err);
-    else
+    if (is_intact(call, file))
         summary = summarise(call->queue, path, name, err);
+    else
+        report_loss(file, err);
     free(path);
     json_decref(file);
     if (!summary)
@@ -129,7 +159,7 @@ json_t *uploads_renew(const struct call *call, const char *id, const char *name,
     struct transaction *tx = store_write(call->queue->store);
     store_file_renew(tx, id, call->caller.name, name, summary);
     json_decref(summary);
-    return present(store_end_with(tx, find(&as_owner, tx, id, err), err));
+    return store_end(tx, 0, err) < 0 ? NULL : present(look_up_own(call, id, err));
 }
 
 json_t *uploads_get(const struct call *call, const char *id, struct error *err)

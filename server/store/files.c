@@ -24,16 +24,20 @@ double store_file_largest(struct transaction *tx, const char *owner, double max_
                       max_bytes);
 }
 
+void store_file_replace_blob(struct transaction *tx, const char *id, const char *owner,
+                             const struct blob *blob)
+{
+    sql_run(tx, "INSERT INTO trash SELECT blob FROM files WHERE id = ? AND owner = ?", "ss", id,
+            owner);
+    sql_run(tx, "UPDATE files SET blob = ? WHERE id = ? AND owner = ?", "sss", blob->name, id,
+            owner);
+}
+
 bool store_file_add(struct transaction *tx, const char *id, const char *owner, const char *name,
                     const struct blob *blob, const json_t *summary)
 {
-    if (store_file_renew(tx, id, owner, name, summary)) {
-        sql_run(tx, "INSERT INTO trash SELECT blob FROM files WHERE id = ? AND owner = ?", "ss", id,
-                owner);
-        sql_run(tx, "UPDATE files SET blob = ? WHERE id = ? AND owner = ?", "sss", blob->name, id,
-                owner);
+    if (store_file_renew(tx, id, owner, name, summary))
         return false;
-    }
     return sql_run(tx,
                    "INSERT INTO files (id, owner, name, size, blob, summary, created) "
                    "VALUES (?, ?, ?, ?, ?, ?, " SQL_NOW ")",

@@ -3,10 +3,14 @@
 
 #include "store/blobs.h"
 
-/* Returns false if the owner has these bytes already. That upload is then renewed, and takes the
- * new blob too, in case its own has been lost or damaged. */
+/* Returns false if the owner has these bytes already. That upload is then renewed, and keeps its
+ * own blob. */
 bool store_file_add(struct transaction *tx, const char *id, const char *owner, const char *name,
                     const struct blob *blob, const json_t *summary);
+
+/* For an upload whose blob has been lost or damaged. */
+void store_file_replace_blob(struct transaction *tx, const char *id, const char *owner,
+                             const struct blob *blob);
 
 /* Gives an upload a new name, summary and date. Returns false if there is none. */
 bool store_file_renew(struct transaction *tx, const char *id, const char *owner, const char *name,

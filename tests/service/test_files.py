@@ -7,7 +7,7 @@ import meshio
 import pytest
 
 from support.paths import CASES
-from support.server import TINY_JOB
+from support.server import TINY_JOB, wait_for
 
 DISC = CASES / "meshes" / "disc-1.msh"
 
@@ -140,3 +140,12 @@ def test_uploading_again_restores_a_lost_file(server, alice):
     assert "Upload it again" in alice.post(f"{path}/renew", status=404)["detail"]
     alice.upload(DISC)
     assert alice.request("GET", f"{path}/content", 200).content == DISC.read_bytes()
+
+
+def test_uploading_again_leaves_a_sound_copy_in_place(server, alice):
+    """A pool or a check may have looked up its path, and not yet opened it."""
+    alice.upload(DISC)
+    (blob,) = server.data.glob("blobs/*/*")
+    alice.upload(DISC)
+    wait_for(lambda: len(list(server.data.glob("blobs/*/*"))) == 1, "the spare copy to go")
+    assert blob.exists()
