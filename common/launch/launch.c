@@ -12,6 +12,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <math.h>
 #include <poll.h>
 #include <signal.h>
@@ -33,7 +34,8 @@ struct run {
     struct stream streams[2];
     double deadline, next_measurement; /* INFINITY for none. */
     bool has_begun;                    /* The time limit is counting. */
-    int crash_signal;                  /* As a rank reported it; 0 for none. */
+    int crash_signal;                  /* As the first rank to crash reported it; 0 for none. */
+    bool has_lost_peer;                /* A rank found that another had gone. */
     double memory;
     enum { RUNNING, STOPPED, OUT_OF_TIME, OUT_OF_MEMORY } state;
     char last_error_line[400]; /* The latest line on standard error. */
@@ -46,6 +48,17 @@ static void begin_timing(struct run *run)
     run->has_begun = true;
 }
 
+/* UCX aborts a rank whose peer dies in the middle of a message, after one of these lines. */
+static bool reports_lost_peer(const char *line)
+{
+    static const char *const patterns[] = {"*process_vm_*: No such process*",
+                                           "*Transport retry count exceeded*"};
+    for (size_t i = 0; i < COUNT_OF(patterns); i++)
+        if (fnmatch(patterns[i], line, 0) == 0)
+            return true;
+    return false;
+}
+
 static void forward_line(struct run *run, const struct stream *stream, const char *line)
 {
     if (!line[strspn(line, " \t\r=-")])
@@ -54,15 +67,17 @@ static void forward_line(struct run *run, const struct stream *stream, const cha
     if (!json_get_text(event, "event", NULL)) {
         json_decref(event);
         event = json_pack("{ss so}", "event", "log", "message", json_text(line));
+        run->has_lost_peer |= reports_lost_peer(line);
         if (stream == &run->streams[1])
             snprintf(run->last_error_line, sizeof run->last_error_line, " Its last output was: %s",
                      line);
     } else {
         begin_timing(run);
     }
-    if (strcmp(json_get_text(event, "event", ""), "crash") == 0)
+    bool is_crash = strcmp(json_get_text(event, "event", ""), "crash") == 0;
+    if (is_crash && !run->crash_signal)
         run->crash_signal = (int)json_get_number(event, "signal", 0);
-    else if (run->launch->on_event)
+    if (!is_crash && run->launch->on_event)
         run->launch->on_event(run->launch->context, event);
     json_decref(event);
 }
@@ -174,6 +189,8 @@ static enum launch_outcome explain_status(const struct run *run, int status, str
 {
     int code = status != SUPERVISOR_LOST && WIFEXITED(status) ? WEXITSTATUS(status) : -1;
     int number = ending_signal(run, status);
+    if (number == SIGABRT && run->has_lost_peer)
+        number = SIGKILL; /* The peer reported no crash of its own. */
     if (code == EXIT_OUT_OF_MEMORY) {
         error_fill(err, ERROR_MEMORY_LIMIT, "/resources/memory",
                    "The solver ran out of memory. Use a coarser mesh or a larger machine.");

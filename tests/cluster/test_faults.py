@@ -1,6 +1,8 @@
 """Each fault in turn, in the middle of a solve: a rank, a pool, the server, a disk."""
 
 import json
+import os
+import re
 import signal
 import subprocess
 from pathlib import Path
@@ -8,9 +10,9 @@ from pathlib import Path
 import pytest
 from support.cluster import Cluster, check_reference, reference_job, send
 from support.command import LONG, channel
-from support.paths import ROOT
+from support.paths import BUILD, ROOT
 from support.server import wait_for
-from support.stand_in import write_command
+from support.stand_in import install_with_solver, write_command
 
 
 @pytest.fixture
@@ -42,6 +44,41 @@ def test_a_crash_is_final(cluster, ranks, number):
     wait_for(lambda: cluster.outcomes(job)[0] != "running", "the attempt to end")
     assert cluster.outcomes(job) == ["failed"]
     assert f"crashed ({signal.strsignal(number)})" in cluster.admin.job(job)["error"]["detail"]
+
+
+def test_a_rank_that_aborts_for_want_of_its_peer_is_no_crash(cluster, tmp_path):
+    """The line is UCX 1.13's, from a rank whose peer was killed in the middle of a long message."""
+    script = f"""mkdir "{tmp_path}/once" 2>/dev/null || exec "$solver" "$@"
+        echo "cma_ep.c:81 process_vm_readv(pid=5517 ...) returned -1: No such process" >&2
+        echo '{{"event": "crash", "signal": {signal.SIGABRT:d}}}'
+        kill -KILL $$"""
+    cluster.add_pool(program=install_with_solver(tmp_path / "stand-in", script))
+    job = cluster.admin.submit(channel())
+    cluster.result(job)
+    assert cluster.outcomes(job) == ["interrupted", "succeeded"]
+
+
+def test_a_waiting_rank_gives_up_a_crowded_core(cluster):
+    if "openmpi" in (BUILD / "share/porebound/mpi.json").read_text():
+        pytest.skip("Open MPI yields by itself, which no counter shows")
+    cluster.add_pool(ranks=2)
+    job = cluster.admin.submit(LONG, resources={"ranks": 2})
+    waiter, _ = cluster.catch(job, 2)
+
+    def sleeps():
+        status = Path(f"/proc/{waiter}/status").read_text()
+        return int(re.search(r"^voluntary_ctxt_switches:\s*(\d+)", status, re.M)[1])
+
+    rival = subprocess.Popen(["sh", "-c", "while :; do :; done"])
+    try:
+        for process in (waiter, rival.pid):
+            os.sched_setaffinity(process, [min(os.sched_getaffinity(0))])
+        before = sleeps()
+        send([waiter], signal.SIGCONT)
+        wait_for(lambda: sleeps() > before + 300, "the rank to sleep between its polls")
+    finally:
+        rival.kill()
+        rival.wait()
 
 
 def shape_job(cells):
@@ -190,8 +227,10 @@ def test_a_disk_that_fills_under_gmsh_is_not_blamed_on_the_shapes(tmp_path):
     assert error["code"] == "storage" and "No space left" in error["detail"]
 
 
-def test_an_upload_too_large_for_the_disk_fails_its_job(cluster):
+@pytest.mark.parametrize("size", [9 << 20, (8 << 20) - 30000], ids=["too large", "fills it"])
+def test_an_upload_too_large_for_the_disk_fails_its_job(cluster, size):
     SmallDisk(cluster)
-    table = cluster.admin.upload(b"1e-13\n" * 8 + b" " * (9 << 20), "k.csv")["id"]
-    ended = cluster.admin.run(channel(permeability={"file": table}))
+    table = cluster.admin.upload((b"1e-13\n" * 1600).ljust(size), "k.csv")["id"]
+    mesh = {"type": "box", "size": [2, 1], "cells": [40, 40]}
+    ended = cluster.admin.run(channel(mesh=mesh, permeability={"file": table}))
     assert (ended["error"]["code"], ended["attempts"]) == ("storage", 2)

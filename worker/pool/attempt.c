@@ -137,7 +137,6 @@ static void handle_disk_fault(struct attempt *attempt, bool is_writable, struct 
 {
     struct pool *pool = attempt->pool;
     if (is_writable && !scratch_is_nearly_full(&pool->scratch)) {
-        cache_trim(&pool->cache, 0);
         error_fill(
             err, ERROR_TOO_LARGE, "",
             "The job's files do not fit the disk of the pool %s, which has %.0f MB free. Use "
@@ -162,7 +161,9 @@ static void delay_requeue(struct attempt *attempt, struct error *err)
     if (scratch_check(&attempt->pool->scratch, &fault) < 0 && err->code != ERROR_STORAGE)
         *err = fault;
     if (err->code == ERROR_STORAGE) {
+        /* The job's uploads are in the cache too, and could pass for a disk that others filled. */
         file_remove_tree(attempt->folder, &fault);
+        cache_trim(&attempt->pool->cache, 0);
         handle_disk_fault(attempt, scratch_check(&attempt->pool->scratch, &fault) == 0, err);
     } else {
         /* A batch system that ends the allocation may signal the ranks before the pool. */

@@ -50,7 +50,8 @@ static int check_hash(const char *path, const char *id, struct error *err)
         return -1;
     if (strcmp(hash, strchr(id, ':') + 1) == 0)
         return 0;
-    return error_set(err, ERROR_UNAVAILABLE, "", "The file %s arrived damaged.", id);
+    return error_set(err, ERROR_UNAVAILABLE, "",
+                     "The file %s arrived damaged. If that repeats, upload it again.", id);
 }
 
 static bool link_file(const char *cached, const char *path)
