@@ -340,8 +340,8 @@ double autoscaler_update(struct autoscaler *autoscaler)
     if (autoscaler->count == 0)
         return time_to_submit(autoscaler);
     /* Often enough to notice every spell in which a pool has nothing to do. */
-    double glance = clock_seconds() + autoscaler->batch.options.idle_exit / 3;
-    return fmin(time_to_submit(autoscaler), fmin(autoscaler->next_poll, glance));
+    double next_check = clock_seconds() + autoscaler->batch.options.idle_exit / 3;
+    return fmin(time_to_submit(autoscaler), fmin(autoscaler->next_poll, next_check));
 }
 
 void autoscaler_cancel_pending(struct autoscaler *autoscaler)

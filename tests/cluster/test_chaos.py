@@ -201,4 +201,5 @@ def test_no_job_is_lost(tmp_path, kills):
     with closing(sqlite3.connect(cluster.data / "porebound.db")) as store:
         assert store.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
     faults["Slurm"] = sum(path.stat().st_size for path in tmp_path.glob("bin/faults"))
+    assert faults["proxy"] > 0 and (faults["Slurm"] > 0 or kills < 100)
     print(f"{len(user.jobs)} jobs, {retries} attempts cut short, {dict(hits)}, faults {dict(faults)}")

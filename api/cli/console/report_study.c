@@ -2,13 +2,14 @@
 #include "console/report.h"
 
 #include "base/file.h"
+#include "base/job_state.h"
 #include "base/json.h"
 #include "base/memory.h"
 #include "study/study.h"
 
 #include <string.h>
 
-enum { MOST_FAILURES_SHOWN = 20 };
+enum { MAX_FAILURES_SHOWN = 20 };
 
 enum status report_study(const struct console *console, const json_t *study)
 {
@@ -25,8 +26,8 @@ enum status report_study(const struct console *console, const json_t *study)
     for (size_t i = 0; i < json_array_size(runs); i++) {
         const json_t *run = json_array_get(runs, i);
         const char *cause = json_get_text(json_object_get(run, "error"), "detail", NULL);
-        missing += strcmp(json_get_text(run, "state", ""), "succeeded") != 0;
-        if (cause && shown++ < MOST_FAILURES_SHOWN)
+        missing += job_state_of(run) != JOB_SUCCEEDED;
+        if (cause && shown++ < MAX_FAILURES_SHOWN)
             console_print(stderr, "Run %zu failed: %s\n", i, cause);
     }
     if (missing > 0)

@@ -3,6 +3,7 @@
 #include "local/run.h"
 
 #include "base/file.h"
+#include "base/job_state.h"
 #include "base/json.h"
 #include "base/memory.h"
 #include "console/progress.h"
@@ -61,8 +62,8 @@ static void plan(struct sweep *sweep)
         else if (!need->has_own_ranks && need->ranks > share)
             need->ranks = share > 1 ? share : 1;
         widest = need->ranks > widest ? need->ranks : widest;
-        json_array_append_new(
-            sweep->runs, json_pack("{so ss sn}", "values", values, "state", "cancelled", "result"));
+        json_array_append_new(sweep->runs, json_pack("{so ss sn}", "values", values, "state",
+                                                     job_state_name(JOB_CANCELLED), "result"));
     }
     run_warn_of_crowding(widest, sweep->cores);
 }
@@ -95,7 +96,8 @@ static json_t *solve(const struct sweep *sweep, int index)
     json_t *ending = json_pack("{ss}", "folder", place);
     if (outcome != LAUNCH_STOPPED) {
         bool succeeded = outcome == LAUNCH_SUCCEEDED;
-        json_object_set_new(ending, "state", json_string(succeeded ? "succeeded" : "failed"));
+        enum job_state state = succeeded ? JOB_SUCCEEDED : JOB_FAILED;
+        json_object_set_new(ending, "state", json_string(job_state_name(state)));
         json_object_set(ending, succeeded ? "result" : "error", answer);
     }
     json_decref(answer);
