@@ -243,3 +243,19 @@ def test_the_pseudo_steady_state_takes_the_net_rate_from_the_pore_volume(formula
     rise = 1e-6 * 1e-3 / 1e-13 * (99 - 99**2 / 200 - 100 / 3)
     assert solution.final["probes"]["far"]["pressure"] - 1e7 == pytest.approx(rise, rel=2e-3)
     assert not solution.warnings
+
+
+@pytest.mark.parametrize("law", LAWS)
+def test_a_probe_is_exact_where_the_viscosity_changes_much_within_its_cell(law, tmp_path):
+    fluid, keys = fluid_of(law, 1e-7)
+    places = np.array([1.0, 9, 31, 49])
+    job = {
+        "formulation": "tpfa",
+        "mesh": box([100, 1], [2, 1]),
+        "fluid": keys,
+        "permeability": 1e-13,
+        "boundaries": [{"on": "xmin", "pressure": 4e7}, {"on": "xmax", "pressure": 0}],
+        "probes": {str(x): [x, 0.5] for x in places},
+    }
+    found = np.array([probe["pressure"] for probe in solve(job, tmp_path).final["probes"].values()])
+    assert fluid.kirchhoff(found) == pytest.approx(fluid.kirchhoff(4e7) * (1 - places / 100))

@@ -4,9 +4,12 @@
 #include "report/stage.h"
 
 /* A cell's pressure is a mean, and too coarse for an observation well. Darcy's law carries it from
- * the centroid to the point, by the midpoint rule:
+ * the centroid to the point, by the midpoint rule. That is done in the Kirchhoff variable w, which
+ * stays smooth where the viscosity changes much within a cell:
  *
- *     potential(x) = potential + (b - viscosity K^-1 u) . (x - centroid)
+ *     w(x) = w + (b / relative viscosity - reference viscosity K^-1 u) . (x - centroid)
+ *
+ * Where the law has no pressure for that w, the cell's own potential is kept.
  */
 static double reconstruct_potential(const struct discretization *discretization,
                                     const struct problem *problem, const struct solution *solution,
@@ -23,11 +26,16 @@ static double reconstruct_potential(const struct discretization *discretization,
 
     struct matrix permeability = problem_mean_permeability(problem, cell), inverse;
     matrix_invert(problem->dim, &permeability, &inverse);
+    struct viscosity law = problem->viscosity;
     double argument = solution->potential[cell] + problem->hydrostatic_offset[cell];
-    double viscosity = viscosity_at(problem->viscosity, argument) / problem->fluidity;
-    double drop = viscosity * problem_thickness(problem, cell) *
+    double viscosity = viscosity_at(law, argument);
+    double drop = problem_thickness(problem, cell) / problem->fluidity *
                   matrix_form(problem->dim, &inverse, step, velocity);
-    return solution->potential[cell] + dot(3, force, step) - drop;
+
+    /* Counted from the cell's pressure, the law keeps its form, with its own slope as its beta. */
+    struct viscosity local = {.law = law.law, .beta = viscosity_slope(law, viscosity) / viscosity};
+    double change = viscosity_pressure(local, dot(3, force, step) - viscosity * drop);
+    return solution->potential[cell] + (isfinite(change) ? change : 0);
 }
 
 /* The reconstruction goes no further outside the bounds than the cell's own pressure is. Automatic
