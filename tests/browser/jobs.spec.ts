@@ -129,7 +129,7 @@ test("the cluster and the reference, dark and narrow", async ({ page, user, open
   expect(await overflow()).toBeLessThanOrEqual(0);
   await expectAccessible(page);
   await page.locator("details[open]").getByRole("link", { name: "the keys of a job" }).click();
-  await page.locator("summary", { hasText: "fluid" }).click();
+  await page.locator("summary", { hasText: /^fluid/ }).click();
   await expect(page.getByRole("main")).toContainText('"constant" | "linear" | "barus"');
 });
 
