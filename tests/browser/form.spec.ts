@@ -76,16 +76,27 @@ test("dropped files become the model, and what is saved runs on the command line
   await expectReady(page);
 
   await drop(page, { "notes.txt": "Hello." });
-  await expect(taken).toContainText("notes.txt is not a deck, a mesh, or a table of values.");
+  await expect(taken).toContainText("notes.txt is not a deck, a mesh, a table");
 
-  const deck = (await example("grids/FAULTED.DATA")).replace("'FAULTED.GRDECL'", "'../inc/g.inc'");
+  // Without perm.inc the deck cannot be read as far as its last include.
+  const original = await example("grids/FAULTED.DATA");
+  const [permeability = "", porosity = ""] = original.match(/^(PERMX|PORO)\n.*/gm) ?? [];
+  const deck = original
+    .replace("'FAULTED.GRDECL'", "'../inc/g.inc'")
+    .replace(permeability, "INCLUDE\n perm.inc /")
+    .replace(porosity, "INCLUDE\n 'poro.inc' /");
   await drop(page, {
     "CASE.DATA": deck,
     "g.inc": "INCLUDE\n -- The corners.\n 'inc/corners.inc' /\n",
     "corners.inc": await example("grids/FAULTED.GRDECL"),
+    "perm.inc": permeability,
+    "poro.inc": porosity,
+    "summary.json": '{"oil": 1}',
     "CASE.PRT": "A simulator's output.",
   });
-  await expect(taken).toContainText(/with 2 included files, is the model.*Not used: CASE.PRT/);
+  await expect(taken).toContainText(
+    /with 4 included files, is the model.*Not used: summary.json, CASE.PRT/,
+  );
   await expect(card(page, "Wells").locator("tbody tr")).toHaveCount(3);
   expect(await savedJob(page)).toEqual({ deck: { file: "CASE.DATA" }, name: "CASE" });
   const whole = solveIn(

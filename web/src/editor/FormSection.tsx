@@ -38,13 +38,15 @@ const Actions = ({ actions = [], change }: { actions?: Action[] } & Pick<Editing
     </Button>
   ));
 
-/** Opens by itself for a mistake, or when it holds more than what every entry has. */
+/** Opens by itself for a mistake, or when it is short and holds more than every entry has. */
 function More({ row, editing }: { row: Row; editing: FormEditing }) {
   const rows = rowsWithin(row);
-  const isUnusual = row.controls.some(
-    ({ kind, pointer }) =>
-      kind !== "choice" && !pointer.endsWith("/radius") && getAt(editing.document, pointer),
-  );
+  const isUnusual =
+    !row.parts?.length &&
+    row.controls.some(
+      ({ kind, pointer }) =>
+        kind !== "choice" && !pointer.endsWith("/radius") && getAt(editing.document, pointer),
+    );
   const [isOpen, setOpen] = useState(isUnusual);
   const isWrong = rows.some((one) => [one, ...one.controls].some((it) => editing.mistakes.has(it)));
   useEffect(() => {

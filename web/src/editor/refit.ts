@@ -54,6 +54,14 @@ function refitWell(job: Json, well: string, frame: Frame): Changes {
   return { [`${well}/path`]: path, [`${well}/at`]: undefined };
 }
 
+/** A cell in plan is in the first layer. */
+function refitCells(job: Json, well: string, dimension: number): Changes {
+  const cells = pointersTo(job, `${well}/cells`).map((entry) =>
+    getAt(job, `${entry}/cell`) ? `${entry}/cell` : entry,
+  );
+  return Object.fromEntries(cells.map((cell) => [cell, resized(listAt(job, cell), dimension, 1)]));
+}
+
 /** Circles and cylinders, and rectangles and boxes, turn into each other. */
 function refitShape(job: Json, shape: string, frame: Frame): Changes {
   const dimension = frame.axes.length;
@@ -119,6 +127,7 @@ export function refit(job: Json, frame: Frame): Changes {
     refitPoints(job, frame),
     moveAreaFlows(job, frame),
     ...pointersTo(job, "/wells").map((well) => refitWell(job, well, frame)),
+    ...pointersTo(job, "/wells").map((well) => refitCells(job, well, dimension)),
     ...shapes.map((shape) => refitShape(job, shape, frame)),
   );
 }

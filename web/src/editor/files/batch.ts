@@ -48,10 +48,9 @@ export class Batch {
     return upload;
   }
 
-  /** The server lists the includes of a grid or a deck, but not those of a part of a schedule. */
+  /** The server reads one file alone, and so misses includes that depend on another's content. */
   async namesIn(file: Dropped) {
     const upload = await this.upload(file);
-    if (upload.kind === "grdecl" && !upload.problem) return includesOf(upload);
     const text = file.content.size < MOST_BYTES_SEARCHED ? await file.content.text() : "";
     const found = [...text.matchAll(INCLUDE)].map(
       (match) => match[1] ?? match[2] ?? match[3] ?? "",

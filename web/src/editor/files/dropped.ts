@@ -42,7 +42,7 @@ function listed(files: Dropped[]) {
   );
 }
 
-async function readJob({ path, content }: Dropped): Promise<Json> {
+async function readJson({ path, content }: Dropped): Promise<Json> {
   const bytes = new Uint8Array(await content.arrayBuffer());
   const encoding = { 255: "utf-16le", 254: "utf-16be" }[bytes[0] ?? 0] ?? "utf-8";
   try {
@@ -75,10 +75,19 @@ class Intake implements Taken {
     this.job = applyChanges(this.job, changes);
   }
 
-  async takeJob(file: Dropped) {
-    this.job = await readJob(file);
-    this.batch.use(file);
-    this.notes.push(`${baseName(file.path)} replaces the whole form.`);
+  /** Returns whether there is one. A folder may hold other JSON too, such as a result. */
+  async takeJob() {
+    for (const file of this.batch.files.filter(({ path }) => /\.json$/i.test(path))) {
+      const document = await readJson(file);
+      const has = (key: string) => getAt(document, `/${key}`) !== undefined;
+      if (!["mesh", "deck", "job", "fluid"].some(has) || has("timings")) continue;
+
+      this.job = document;
+      this.batch.use(file);
+      this.notes.push(`${baseName(file.path)} replaces the whole form.`);
+      return true;
+    }
+    return false;
   }
 
   /** Turns the paths in a job that was written for the command line into the uploads' ids. */
@@ -151,7 +160,10 @@ class Intake implements Taken {
   async takeDeck(file: Dropped) {
     const source = await this.batch.source(file);
     const stem = baseName(file.path).replace(/\.[^.]*$/, "");
-    this.change({ ...becomeDeck(source), "/name": this.get("/name") ?? stem });
+    this.change({
+      ...becomeDeck(source),
+      "/name": (!this.get("/deck/file") && this.get("/name")) || stem,
+    });
     const count = Object.keys(source.includes ?? {}).length;
     this.notes.push(
       `${baseName(file.path)}${count > 0 ? `, with ${plural(count, "included file")},` : ""} ` +
@@ -246,12 +258,15 @@ class Intake implements Taken {
 
   /** Of the files that nothing names or includes: one deck or mesh, and any values by cell. */
   async takeLooseFiles() {
-    for (const file of this.batch.unused.filter(({ path }) => /\.data$/i.test(path)))
+    // Of several cases, the base case tends to have the shortest name.
+    const cases = this.batch.unused.filter(({ path }) => /\.data$/i.test(path));
+    for (const file of cases.sort((a, b) => a.path.length - b.path.length))
       if ((await this.batch.upload(file)).deck) return this.takeDeck(file);
 
     const uploads = new Map<Dropped, Upload>();
     const included = new Set<Dropped | undefined>();
     for (const file of this.batch.unused) {
+      if (file.content.size === 0) continue;
       uploads.set(file, await this.batch.upload(file));
       for (const name of await this.batch.namesIn(file)) included.add(this.batch.find(name));
     }
@@ -267,7 +282,7 @@ class Intake implements Taken {
     const [, refused] = roots[0] ?? [];
     if (this.notes.length === 0 && refused)
       throw new Error(
-        `${refused.name} is not a deck, a mesh, or a table of values. ${refused.problem ?? ""}`,
+        `${refused.name} is not a deck, a mesh, a table of values or a job. ${refused.problem ?? ""}`,
       );
   }
 }
@@ -277,19 +292,17 @@ const isMesh = ({ kind, geometry, extent, grid, includes = [], arrays = [] }: Up
   !!(extent ?? geometry) || (kind === "grdecl" && includes.length > 0 && (!!grid || !arrays[0]));
 
 const holdsValues = (upload: Upload) =>
-  ["csv", "npy", "grdecl"].includes(upload.kind ?? "") && !isMesh(upload);
+  ["csv", "npy", "grdecl"].includes(upload.kind ?? "") &&
+  !isMesh(upload) &&
+  !/\.json$/i.test(upload.name);
 
 /** Uploads what is needed of the files. A study that is dropped comes back as the `job`. */
 export async function takeFiles(files: Dropped[], job: Json, mistakes: Mistake[]): Promise<Taken> {
   const batch = new Batch(files);
   const intake = new Intake(job, batch);
-  const jobFile = files.find(
-    ({ path }) => /\.json$/i.test(path) && baseName(path) !== "result.json",
-  );
-  if (jobFile) await intake.takeJob(jobFile);
-
+  const hasJob = await intake.takeJob();
   await intake.takeNamedFiles();
-  if (!jobFile) {
+  if (!hasJob) {
     await intake.takeIncludes(mistakes);
     await intake.takeLooseFiles();
   }

@@ -130,7 +130,7 @@ export function PreviewCard({ subject, placings, armed, arm, change, ...state }:
         ) : (
           <ShapePlan job={job} markers={markers} onPick={(point) => place({ point })} />
         )}
-        <p class="prompt" aria-live="polite">
+        <p class="placing-hint" aria-live="polite">
           {placing && `Click the model to place ${placing.what}. Esc cancels.`}
         </p>
       </div>

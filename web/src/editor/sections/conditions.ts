@@ -62,14 +62,16 @@ function boundaryRow(subject: Subject, entry: string): Row {
 export function boundariesSection(subject: Subject): Section {
   const level: Json = subject.usesHeads ? { head: "10 m" } : { pressure: "1 bar" };
   const taken = subject.list("/boundaries").map((_, i) => subject.get(`/boundaries/${i}/on`));
-  const on = subject.frame.boundaries.find((name) => !taken.includes(name)) ?? "";
+  const on = subject.frame.boundaries.find((name) => !taken.includes(name));
+  // With no group left to name, it waits for a formula, so as not to override the others.
+  const faces: Json = on ? { on } : { where: "" };
   return {
     title: "Boundaries",
     pointers: ["/boundaries"],
-    note: "The rest is closed. A value may be a formula in x, y and z.",
+    note: "The rest is closed. Values may be formulas.",
     manual: ["conditions", "boundaries"],
     rows: subject.entries("/boundaries", (entry) => boundaryRow(subject, entry)),
-    actions: [subject.append("Add a boundary", "/boundaries", { on, ...level })],
+    actions: [subject.append("Add a boundary", "/boundaries", { ...faces, ...level })],
   };
 }
 
