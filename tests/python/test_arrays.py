@@ -1,5 +1,6 @@
 """Arrays in and arrays out, against exact solutions and meshio's reading of the same files."""
 
+import datetime
 import json
 
 import meshio
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 import porebound
 import pytest
+import xarray as xr
 from porebound.staging import FILE_KEYS
 from support.command import channel
 from support.paths import ROOT
@@ -60,7 +62,10 @@ K = random_field(2, 4)
         K[::-1].copy()[::-1],
         K.astype(">f4"),
         K.ravel(),
+        K.astype(np.longdouble),
         pd.DataFrame(K),
+        pd.DataFrame(K).astype("Float64"),
+        xr.DataArray(K, dims=("y", "x"), coords={"y": [0.25, 0.75]}),
         {"array": K / MILLIDARCY, "unit": "mD"},
         {"file": K / MILLIDARCY, "unit": "mD"},
         [K, K],
@@ -81,6 +86,57 @@ def test_a_tensor_of_arrays_and_the_other_properties():
     assert entries == pytest.approx(np.stack([2 * K, K, K / 2], axis=-1))
     assert result.field("porosity") == pytest.approx(porosity)
     assert result.field("thickness") == pytest.approx(thickness)
+
+
+@pytest.mark.parametrize("shape", [(2, 2), (3, 3), (4, 4), (3, 3, 3), (3, 1, 3)])
+@pytest.mark.parametrize("key", ["permeability", "porosity"])
+def test_a_list_of_rows_or_layers_is_not_taken_for_its_transpose(shape, key):
+    job = channel(mesh=box(shape, shape), **{key: list(random_field(*shape))})
+    with pytest.raises(porebound.InvalidJob, match="numpy.stack|has the shape") as raised:
+        porebound.solve(job)
+    assert raised.value.pointer.startswith(f"/{key}")
+
+
+def test_a_diagonal_of_arrays_on_a_cube_of_as_many_cells():
+    diagonal = random_field(3, 3, 3, 3)
+    job = channel(mesh=box([3, 3, 3], [3, 3, 3]), permeability=list(diagonal))
+    field = porebound.solve(job).field("permeability")
+    assert np.moveaxis(field, -1, 0)[:3] == pytest.approx(diagonal)
+
+
+def test_a_tensors_constant_entries_leave_a_cell_inactive():
+    masked = np.ma.masked_equal(K, K[1, 2])
+    for tensor in ([masked, 1e-14], [[masked, 0], [0, masked]]):
+        pressure = porebound.solve(channel(permeability=tensor)).field("pressure")
+        assert np.argwhere(np.isnan(pressure)).tolist() == [[1, 2]]
+
+
+@pytest.mark.parametrize(
+    ("labels", "remedy"),
+    [
+        ({"dims": ("x", "y")}, "transpose"),
+        ({"dims": ("y", "x"), "coords": {"y": [4, 3, 2, 1]}}, "sortby"),
+    ],
+)
+def test_labels_that_contradict_the_order_of_the_cells_are_refused(labels, remedy):
+    labelled = xr.DataArray(random_field(4, 4), **labels)
+    for given in (labelled, {"array": labelled}, [labelled, labelled]):
+        with pytest.raises(porebound.InvalidJob, match=remedy):
+            porebound.solve(channel(mesh=box([4, 4], [4, 4]), permeability=given))
+
+
+def test_the_missing_value_of_pandas_makes_a_cell_inactive():
+    permeability = pd.Series([pd.NA, *K.flat[1:]], dtype="Float64")
+    pressure = porebound.solve(channel(permeability=permeability)).field("pressure")
+    assert np.flatnonzero(np.isnan(pressure)).tolist() == [0]
+
+
+def test_durations_keep_their_unit():
+    job = channel(porosity=0.2, compressibility=1e-9, initial={"pressure": np.longdouble(1e5)})
+    mixed = [pd.Timedelta("1 min"), datetime.timedelta(minutes=2), np.timedelta64(3, "m")]
+    for outputs in (pd.to_timedelta([1, 2, 3], "min"), mixed):
+        result = porebound.solve(job | {"time": {"outputs": outputs}})
+        assert result.series["times"].tolist() == [60, 120, 180]
 
 
 def test_a_small_array_is_one_tensor_unless_it_covers_the_cells():
@@ -163,6 +219,7 @@ def test_what_the_bounds_add_is_summed_and_the_worst_violation_kept(formulation)
     assert np.abs(result.field("violation")).max() == pytest.approx(worst)
 
 
+@pytest.mark.filterwarnings("error:cells_redrawn")
 @pytest.mark.parametrize("cells", [(8, 6), (4, 3, 2)])
 def test_a_refined_mesh_comes_back_on_the_users_cells(cells):
     permeability = random_field(*cells[::-1])
@@ -172,6 +229,7 @@ def test_a_refined_mesh_comes_back_on_the_users_cells(cells):
     )
     assert len(result.data["accuracy"]["history"]) > 1
     assert result.field("permeability")[..., 0] == pytest.approx(permeability)
+    assert result.field("error_share").sum() == pytest.approx(1)
 
 
 def test_a_cell_that_flips_have_left_with_no_part_is_still_active():
@@ -182,7 +240,8 @@ def test_a_cell_that_flips_have_left_with_no_part_is_still_active():
     )
     result = porebound.solve(job)
     assert result.data["overlaid_cells"] and result.data["mesh"]["active_cells"] == 800
-    assert np.isfinite(result.field("pressure")).all()
+    with pytest.warns(porebound.PoreboundWarning, match="cells_redrawn"):
+        assert np.isfinite(result.field("pressure")).all()
 
     read = meshio.read(result.file("solution.vtu"))
     for cell, cover in result.data["overlaid_cells"]:

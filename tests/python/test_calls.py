@@ -1,14 +1,17 @@
 """Files, errors, warnings, studies and summaries, on this machine and through a service."""
 
+import datetime
 import gc
 import gzip
 import json
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import porebound
 import pytest
+from porebound.values import as_json, as_python
 from support.command import CHANNEL_FLOW, IMPOSSIBLE, channel, outflow
 from support.command import porebound as command
 from support.paths import ROOT
@@ -57,6 +60,39 @@ def test_includes_are_found_as_the_solver_finds_them(tmp_path, each_way):
     result = porebound.solve(channel(mesh=mesh, permeability=None), **each_way)
     assert outflow(result.data) == pytest.approx(9.869233e-14 / 1e-3 * 40 * 1e5 / 30)
     assert result.field("porosity") == pytest.approx(0.25)
+
+
+@quietly
+def test_an_include_may_be_empty(tmp_path, each_way):
+    (tmp_path / "empty").touch()
+    (tmp_path / "grid").write_text(GRID_DECK + "INCLUDE\n empty /\nPERMX\n6*100 /\n")
+    result = porebound.solve(channel(mesh=Path("grid"), permeability=None), **each_way)
+    assert result.field("permeability")[..., 0] == pytest.approx(9.869233e-14)
+
+
+def test_a_damaged_include_is_named(tmp_path, each_way):
+    (tmp_path / "cut.gz").write_bytes(gzip.compress(b"PERMX\n6*100 /\n")[:15])
+    (tmp_path / "grid").write_text(GRID_DECK + "INCLUDE\n cut.gz /\n")
+    with pytest.raises(porebound.InvalidJob, match="cut.gz.*damaged"):
+        porebound.solve(channel(mesh=Path("grid"), permeability=None), **each_way)
+
+
+def test_two_includes_of_one_name_are_not_taken_for_one(tmp_path, remote):
+    for folder, factor in (("a", 2), ("b", 3)):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "all").write_text("INCLUDE\n edit /\n")
+        (tmp_path / folder / "edit").write_text(f"MULTIPLY\nPERMX {factor} /\n/\n")
+    keywords = "PERMX\n6*100 /\nINCLUDE\n 'a/all' /\nINCLUDE\n 'b/all' /\n"
+    (tmp_path / "grid").write_text(GRID_DECK + keywords)
+    with pytest.raises(porebound.InvalidJob, match="/mesh/file: .*a/edit and .*b/edit"):
+        porebound.solve(channel(mesh=Path("grid"), permeability=None), **remote)
+
+
+@pytest.mark.parametrize(
+    "day", [datetime.datetime(2020, 1, 31), pd.Timestamp("2020-01-31"), np.datetime64("2020-01-31")]
+)
+def test_a_day_is_written_as_a_decks_date_takes_it(day):
+    assert as_json(as_python(day), "/deck/date") == "2020-01-31"
 
 
 def test_every_mistake_comes_with_its_field(each_way):
@@ -112,6 +148,49 @@ def test_files_are_kept_only_where_asked(tmp_path, each_way):
     assert not path.parent.exists()
 
 
+def test_a_result_never_shows_the_files_of_a_later_run(tmp_path):
+    (tmp_path / "notes.txt").touch()
+    first = porebound.solve(channel(), output=".")
+    second = porebound.solve(channel(permeability=2e-13), output=".")
+    assert second.files == ["result.json", "solution.vtu"]
+    assert second.field("permeability")[..., 0] == pytest.approx(2e-13)
+
+    studies = [porebound.ensemble(channel(), thickness=[b], output="study") for b in (1, 2)]
+    assert studies[1].field("thickness") == pytest.approx(2)
+    for earlier in (first, studies[0]):
+        with pytest.raises(porebound.PoreboundError, match="replaced.*own output folder"):
+            earlier.field("pressure")
+
+
+def test_a_pickled_result_has_its_fields_and_no_token(each_way):
+    pickled = pickle.dumps(porebound.solve(channel(), **each_way))
+    gc.collect()
+    assert pickle.loads(pickled).field("permeability")[..., 0] == pytest.approx(1e-13)
+    assert not each_way or each_way["token"].encode() not in pickled
+
+
+def test_the_jobs_unit_holds_for_every_form_of_member(tmp_path):
+    (tmp_path / "model").mkdir()
+    (tmp_path / "model/job.json").write_text(json.dumps(channel(permeability={"unit": "mD"})))
+    np.save("k.npy", np.full(8, 40))
+    np.save("model/k.npy", np.full(8, 999))
+    members = [np.int64(10), "0.02 D", [30, 1], Path("k.npy"), {"array": np.full(8, 50)}]
+    study = porebound.ensemble("model/job.json", permeability=members)
+    expected = 9.869233e-16 * np.array([10, 20, 30, 40, 50])
+    assert study.field("permeability")[:, 0, 0, 0] == pytest.approx(expected)
+
+
+def test_the_rows_of_a_data_frame_are_the_members():
+    frame = pd.DataFrame(np.repeat([[20], [30]], 8, axis=1), columns=range(1, 9))
+    job = channel(thickness={"array": np.ones(8), "unit": "ft"})
+    for study in (
+        porebound.ensemble(job, thickness=frame),
+        porebound.study(job, {"/thickness/array": frame}),
+        porebound.study(job, runs=[{"/thickness/array": row} for row in frame.to_numpy()]),
+    ):
+        assert study.table["flow:xmax"] == pytest.approx(CHANNEL_FLOW * 0.3048 * np.array([20, 30]))
+
+
 def test_an_ensemble_is_one_study_with_a_table_for_pandas(each_way):
     beds = np.random.default_rng(2).lognormal(4, 1, (3, 2, 1))
     thicknesses = [1, 2, 3]
@@ -157,7 +236,8 @@ def test_a_plot_shows_each_cells_value_at_its_place(formulation, cells, layer):
     permeability = 1e-13 * np.random.default_rng(3).uniform(1, 2, cells[::-1])
     job = channel(mesh=box(cells, cells), permeability=permeability, formulation=formulation)
     result = porebound.solve(job)
-    ax = result.plot("pressure", layer=layer)
+    ax = result.plot("pressure", layer=layer, vmin=1, vmax=2)
+    assert ax.collections[0].get_clim() == (1, 2)
     ax.figure.canvas.draw()
     pixels = np.asarray(ax.figure.canvas.buffer_rgba())[::-1]
     for (j, i), pressure in np.ndenumerate(result.field("pressure")[layer or ...]):

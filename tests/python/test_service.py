@@ -13,7 +13,7 @@ import pytest
 from jupyter_client.manager import start_new_kernel
 from support.command import CHANNEL_FLOW, LONG, Terminal, channel, outflow
 from support.installed import run
-from support.proxy import Proxy, page
+from support.proxy import LOSE_ANSWER, Proxy, page
 from support.server import PATIENCE, Server, wait_for
 
 FLOW = pytest.approx(CHANNEL_FLOW)
@@ -51,13 +51,50 @@ def test_no_token_goes_to_whoever_takes_over_the_port(tmp_path):
         assert job.state == "queued"
 
 
-@pytest.mark.parametrize("answer", [page(404), page(404, '{"status": 404}', "application/problem+json")])
+@pytest.mark.parametrize(
+    "answer", [page(404), page(404, '{"status": 404}', "application/problem+json")]
+)
 def test_a_wait_outlasts_a_proxys_error(server, answer):
     with Proxy(server.port) as proxy:
         job = porebound.submit(channel(), server=proxy.url, token=server.token)
         answers = [answer]
         proxy.rule = lambda request: answers.pop() if answers else None
         assert job.wait() == "succeeded" and not answers
+
+
+def test_a_submission_whose_answer_is_lost_is_queued_once(server):
+    faults = [LOSE_ANSWER]
+    with Proxy(server.port, lambda request: faults.pop() if faults else None) as proxy:
+        job = porebound.submit(channel(name="lost"), server=proxy.url, token=server.token)
+    assert [found["id"] for found in server.admin.get("/v1/jobs", q="lost")["jobs"]] == [job.id]
+
+
+def test_a_job_stays_with_its_server_when_the_user_starts_another(tmp_path):
+    with Server(tmp_path):
+        job = porebound.submit(channel())
+        with Server(tmp_path / "second", env={"XDG_STATE_HOME": str(tmp_path / "state")}):
+            assert job.state == "queued"
+
+
+@pytest.mark.filterwarnings("error::porebound.PoreboundWarning")
+def test_a_call_that_raises_leaves_no_job_behind(tmp_path):
+    with Server(tmp_path) as server:
+        with pytest.raises(SystemExit):
+            porebound.solve(channel(), server=True, progress=sys.exit)
+        with pytest.raises(porebound.PoreboundWarning):
+            porebound.submit(channel(permeability=1e-5))
+        assert [job["state"] for job in server.admin.get("/v1/jobs")["jobs"]] == 2 * ["cancelled"]
+
+
+def test_a_wait_that_is_refused_names_its_job(tmp_path):
+    def refuse(request):
+        problem = '{"code": "denied", "detail": "No.", "errors": []}'
+        return page(401, problem) if request.method == "GET" else None
+
+    with Server(tmp_path) as server, Proxy(server.port, refuse) as proxy:
+        with pytest.raises(porebound.ServiceError) as raised:
+            porebound.solve(channel(), server=proxy.url, token=server.token)
+        assert server.admin.get("/v1/jobs")["jobs"][0]["id"] in raised.value.detail
 
 
 def test_the_environment_names_a_service(server, monkeypatch):

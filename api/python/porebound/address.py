@@ -36,7 +36,8 @@ def find_address(
 
     `earlier` is the last answer. It tells of an own server whose record has gone since.
     """
-    record = _load_record()
+    # A second server of the user's takes over the record, but not the jobs of the first.
+    record = earlier.record if earlier and _is_listening(earlier.record) else _load_record()
     url = _clean_url(server or os.environ.get("POREBOUND_SERVER") or record.get("url"))
 
     # The token of the user's own server goes to no other server.

@@ -14,7 +14,7 @@ from .vtu import Vtu
 Floats = NDArray[np.float64]
 
 # These arrays are amounts, which add up over a cell's parts.
-_AMOUNTS = ("mass_defect", "disagreement")
+_AMOUNTS = ("mass_defect", "disagreement", "error_share")
 
 # These are -1 where the fluid is stagnant.
 TRAVEL_TIMES = ("time_from_inflow", "time_to_outflow")
@@ -33,6 +33,19 @@ class UserCells:
 
         # Refinement may leave an active cell with no part of its own, under a part of another.
         self.overlaid, self.covers = np.array(data.get("overlaid_cells", []), int).reshape(-1, 2).T
+
+        self._is_refined = len(data.get("accuracy", {}).get("history", [])) > 1
+
+    @cached_property
+    def may_be_redrawn(self) -> bool:
+        """Whether refinement may have flipped edges, so that parts cross their cells' borders."""
+        is_own_source = len(self.source) == self.count  # As a shape's mesh is.
+        if self.dimension != 2 or not self._is_refined or is_own_source:
+            return False
+        if len(self.shape) != 2:
+            return True
+        areas = np.bincount(self.source, self.weights)[self.source]  # A box's cells are all alike.
+        return not np.allclose(areas, areas[0], rtol=1e-6, atol=0)
 
     @cached_property
     def plane(self) -> list[int]:

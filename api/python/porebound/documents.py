@@ -1,4 +1,4 @@
-"""Reading a job or a study from a dict, a job file or a deck. Its rules are checked elsewhere."""
+"""Reading a job or a study from a job file or a deck. Its rules are checked elsewhere."""
 
 from __future__ import annotations
 
@@ -20,11 +20,8 @@ _COMMENT = re.compile(_STRING + r"|//[^\n]*|#[^\n]*|/\*.*?\*/|\u00a0", re.DOTALL
 _TRAILING_COMMA = re.compile(_STRING + r"|,(?=\s*[]}])")
 
 
-def load(source: Source) -> tuple[Json, Path]:
+def load(source: PathLike) -> tuple[Json, Path]:
     """Returns the document, and the folder that its relative paths start from."""
-    if isinstance(source, Mapping):
-        return dict(source), Path.cwd()
-
     path = Path(source).expanduser().absolute()
     if re.search(r"\.data(\.gz|\.xz)?$", path.name, re.IGNORECASE):
         return {"deck": {"file": path.name}}, path.parent

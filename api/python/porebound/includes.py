@@ -1,17 +1,20 @@
 """Finding the files that a deck names, for a service that cannot look beside the deck.
 
-A file that is not found is passed over: only the service can tell whether the job needs it.
+A file that cannot be found or read is passed over: only the service can tell if it is needed.
 """
 
 from __future__ import annotations
 
+import filecmp
 import gzip
 import lzma
 import re
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 
 from .documents import decode
+from .errors import invalid
 
 _COMMENT = re.compile(r"""('[^'\n]*'|"[^"\n]*")|(?:--|#).*""")
 _WORD = r"""'[^'\n]*'|"[^"\n]*"|[^\s'"/][^\s'"]*|/[^\s'"]+"""
@@ -27,7 +30,7 @@ def find_includes(deck: Path, listed: Mapping[str, Path]) -> dict[str, Path]:
     """By their names as the deck writes them, at any depth, but for those already listed."""
     found: dict[str, Path] = {}
     aliases: dict[str, str] = {}
-    visited = set()
+    visited: set[Path] = set()
 
     def visit(file: Path) -> None:
         visited.add(file.resolve())
@@ -41,7 +44,8 @@ def find_includes(deck: Path, listed: Mapping[str, Path]) -> dict[str, Path]:
             path = listed.get(name) or listed.get(re.split(r"[/\\]", name)[-1])
             if not path:
                 path = _find(_expand(name, aliases), deck.parent, file.parent)
-                found.update({name: path} if path else {})
+                if path:
+                    _add(found, name, path)
             if path and path.resolve() not in visited:
                 visit(path)
 
@@ -51,16 +55,30 @@ def find_includes(deck: Path, listed: Mapping[str, Path]) -> dict[str, Path]:
     init_name, is_egrid = re.subn(r"(.*)EGRID", r"\1INIT", deck.name, flags=re.IGNORECASE)
     if is_egrid and not any("INIT" in name.upper() for name in listed):
         init = _find(init_name, deck.parent)
-        found.update({init_name: init} if init else {})
+        if init:
+            found[init_name] = init
     return found
 
 
+def _add(found: dict[str, Path], name: str, path: Path) -> None:
+    earlier = found.setdefault(name, path)
+    if not filecmp.cmp(earlier, path, shallow=False):
+        raise invalid(
+            "",
+            f"The deck includes both {earlier} and {path} as '{name}', and a service knows them "
+            "only by that name. Write each with its path from the deck's folder.",
+        )
+
+
 def _read_text(path: Path) -> str:
-    content = path.read_bytes()
-    if content.startswith(b"\x1f\x8b"):
-        content = gzip.decompress(content)
-    elif content.startswith(b"\xfd7zXZ"):
-        content = lzma.decompress(content)
+    try:
+        content = path.read_bytes()
+        if content.startswith(b"\x1f\x8b"):
+            content = gzip.decompress(content)
+        elif content.startswith(b"\xfd7zXZ"):
+            content = lzma.decompress(content)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError):
+        return ""
     return _COMMENT.sub(lambda match: match[1] or "", decode(content))
 
 

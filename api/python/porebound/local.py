@@ -9,7 +9,6 @@ import shutil
 import subprocess
 import tempfile
 from collections import Counter
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +19,7 @@ from .artifacts import Folder
 from .documents import Json
 from .errors import JobFailed, Mistake, PoreboundError, error_of_job
 from .progress import Show
-from .staging import stage
+from .staging import InPlace, stage
 
 _PROGRESS_LINE = re.compile(r" *\d+\.\d s  (.*)")
 _LINES_OF_A_CRASH = 20
@@ -42,15 +41,16 @@ def find_program() -> str | None:
     return None
 
 
-def run(document: Json, folder: Path, output: Folder, show: Show) -> Json:
-    """Returns result.json or study.json. The document's relative paths start from `folder`."""
+def run(document: Json, output: Folder, show: Show) -> Json:
+    """Returns result.json or study.json."""
     with tempfile.TemporaryDirectory(prefix="porebound-") as name:
         scratch = Path(name)
-        staged = stage(document, folder, _Scratch(scratch))
+        staged = stage(document, _Scratch(scratch))
         (scratch / "job.json").write_text(json.dumps(staged))
 
         arguments = ["run", str(scratch / "job.json"), "-o", str(output.path), "--json", "-v"]
-        status, said = _call(arguments, scratch / "report.json", show)
+        with output.noting_new_files():
+            status, said = _call(arguments, scratch / "report.json", show)
         report = (scratch / "report.json").read_text(encoding="utf-8", errors="replace")
 
     try:
@@ -103,15 +103,12 @@ def _start(arguments: list[str], report: Path) -> subprocess.Popen[str]:
         raise PoreboundError(Mistake("unavailable", "", detail)) from None
 
 
-class _Scratch:
+class _Scratch(InPlace):
     """Arrays are saved beside the job, and files stay where they are."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.counts: Counter[str] = Counter()
-
-    def put_file(self, path: Path) -> str:
-        return str(path)
 
     def put_array(self, array: NDArray[Any], name: str) -> str:
         count = self.counts[name]
@@ -119,6 +116,3 @@ class _Scratch:
         file_name = f"{name}-{count}.npy" if count else f"{name}.npy"
         np.save(self.folder / file_name, array)
         return file_name
-
-    def find_includes(self, path: Path, listed: Mapping[str, Path]) -> Mapping[str, Path]:
-        return {}

@@ -46,7 +46,9 @@ def plot_cells(
         colours[colours < 0] = np.nan
 
     style = {"edgecolors": "face", "linewidths": 0.2, **style}
+    limits = style.pop("vmin", None), style.pop("vmax", None)
     drawn = collections.PolyCollection(_outlines(cells, parts, axes), array=colours, **style)
+    drawn.set_clim(*limits)
     if ax is None:
         _, ax = pyplot.subplots()
     ax.add_collection(drawn)

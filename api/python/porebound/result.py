@@ -13,9 +13,16 @@ from . import summary
 from .artifacts import Artifacts
 from .cells import Floats, UserCells
 from .documents import Json, PathLike
+from .errors import warn
 from .pathlines import Pathline, read_pathlines
 from .plot import plot_cells
 from .vtu import Vtu
+
+_REDRAWN = {
+    "code": "cells_redrawn",
+    "message": "Refinement in 2D flips edges, so a value may belong to a place a cell or more "
+    'away from its own. `centers` gives those places, and file("solution.vtu") the mesh as solved.',
+}
 
 
 class Result:
@@ -51,6 +58,8 @@ class Result:
         if name not in vtu.point_data and name not in vtu.cell_data:
             names = ", ".join(_field_names(vtu))
             raise KeyError(f'There is no field "{name}". There are: {names}.')
+        if self._cells.may_be_redrawn:
+            warn([_REDRAWN])
         return self._cells.gather(vtu, name)
 
     @property
@@ -94,7 +103,7 @@ class Result:
         """Draws a 2D field, or field(name)[layer] from above, and returns Matplotlib's axes.
 
         A vector shows its length, and the permeability the mean of its diagonal. `style` goes to
-        Matplotlib's PolyCollection: cmap, norm and so on.
+        Matplotlib's PolyCollection: cmap, norm, vmin, vmax and so on.
         """
         values = self.field(name, output)
         return plot_cells(self._cells, values, name, self.data, layer, ax, style)
@@ -117,6 +126,9 @@ class Result:
             path = self._artifacts.path(name)
             if path.resolve() != (target / name).resolve():
                 shutil.copyfile(path, target / name)
+
+    def __getstate__(self) -> Json:
+        return {key: value for key, value in vars(self).items() if key != "_cells"}
 
     def __repr__(self) -> str:
         return summary.as_text(summary.of_job(self.data))

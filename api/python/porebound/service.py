@@ -152,7 +152,9 @@ class Uploads:
 
     def _describe(self, path: Path) -> Json:
         if path not in self.described:
-            with path.open("rb") as content:
+            with path.open("rb") as file:
+                # A deck may include an empty file, but the server takes no empty upload.
+                content = file if file.peek(1) else io.BytesIO(b"\n")
                 self.described[path] = self._upload(content, path.name)
         return self.described[path]
 

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, Union
 
 from . import local, submissions
-from .artifacts import Artifacts, Folder
+from .artifacts import Folder, LocalArtifacts
 from .documents import Json, PathLike, Source, is_study, load
-from .errors import invalid, warn
+from .errors import Mistake, ServiceError, invalid, warn
 from .progress import Progress, showing
 from .result import Result
 from .service import Service
+from .staging import InPlace, stage
 from .studies import StudyResult
 from .submissions import Job, Study, Submission
+from .values import items_of, with_unit
 
 Server = Union[str, bool, Service, None]
 Vary = Mapping[str, Iterable[Any]]
@@ -36,10 +38,10 @@ def solve(
     output: a folder in which to keep result.json, solution.vtu and the rest.
     progress: True, False, or a function that is given each line.
     """
-    document, folder = _load_job(job)
+    document = _load_job(job)
     service = _choose_service(server, token)
     if service:
-        submitted = Job(service, _send(service, document, folder, progress))
+        submitted = Job(service, _send(service, document, progress))
         _see_through(submitted, progress)
         result = submitted.result(progress=False)
         result.file("solution.vtu")  # The fields then outlast the job on the service.
@@ -49,7 +51,7 @@ def solve(
 
     kept = Folder(output)
     with showing(progress) as show:
-        result = Result(local.run(document, folder, kept, show), Artifacts(kept))
+        result = Result(local.run(document, kept, show), LocalArtifacts(kept))
     warn(result.warnings)
     return result
 
@@ -69,10 +71,10 @@ def study(
     vary: {JSON Pointer: values}, whose product is run.
     runs: [{JSON Pointer: value}], a list of combinations.
     """
-    document, folder = _load_study(job, vary, runs)
+    document = _load_study(job, vary, runs)
     service = _choose_service(server, token)
     if service:
-        submitted = Study(service, _send(service, document, folder, progress))
+        submitted = Study(service, _send(service, document, progress))
         _see_through(submitted, progress)
         result = submitted.result(progress=False)
         if output is not None:
@@ -81,8 +83,10 @@ def study(
 
     kept = Folder(output)
     with showing(progress) as show:
-        data = local.run(document, folder, kept, show)
-    result = StudyResult(data, lambda run: Result(run["result"], Artifacts(kept, run["folder"])))
+        data = local.run(document, kept, show)
+    result = StudyResult(
+        data, lambda run: Result(run["result"], LocalArtifacts(kept, run["folder"]))
+    )
     warn(result.warnings)
     return result
 
@@ -98,11 +102,11 @@ def ensemble(
 ) -> StudyResult:
     """Solves a job once for each member, as one study: ensemble(job, permeability=fields).
 
-    Run i takes item i of each keyword, in place of the job's key of that name. Arrays are in SI
+    Run i takes item i of each keyword, in place of the job's key of that name. Numbers are in SI
     units, unless that key of the job has a "unit".
     """
-    document, _ = _load_job(job)
-    values = {key: list(items) for key, items in members.items()}
+    document = _load_job(job)
+    values = {key: items_of(items) for key, items in members.items()}
     counts = {key: len(items) for key, items in values.items()}
     if len(set(counts.values())) != 1:
         raise invalid(
@@ -116,8 +120,7 @@ def ensemble(
         given = document.get(key)
         unit = given.get("unit") if isinstance(given, Mapping) else None
         for run, item in zip(runs, items):
-            takes_unit = unit and not isinstance(item, Mapping)
-            run[f"/{key}"] = {"file": item, "unit": unit} if takes_unit else item
+            run[f"/{key}"] = with_unit(item, unit) if unit else item
     return study(job, runs=runs, server=server, token=token, output=output, progress=progress)
 
 
@@ -126,9 +129,10 @@ def submit(
 ) -> Job:
     """Queues a job on a service, and does not wait for it."""
     service = _find_service(server, token)
-    record = _send(service, *_load_job(job), progress)
-    warn(record["warnings"])
-    return Job(service, record)
+    submitted = Job(service, _send(service, _load_job(job), progress))
+    with _cancelled_on_error(submitted):
+        warn(submitted.record["warnings"])
+    return submitted
 
 
 def submit_study(
@@ -142,9 +146,10 @@ def submit_study(
 ) -> Study:
     """Queues a study on a service, and does not wait for it."""
     service = _find_service(server, token)
-    record = _send(service, *_load_study(job, vary, runs), progress)
-    warn(record["warnings"])
-    return Study(service, record)
+    submitted = Study(service, _send(service, _load_study(job, vary, runs), progress))
+    with _cancelled_on_error(submitted):
+        warn(submitted.record["warnings"])
+    return submitted
 
 
 def fetch(id: str, *, server: Server = None, token: str | None = None) -> Job | Study:
@@ -152,22 +157,30 @@ def fetch(id: str, *, server: Server = None, token: str | None = None) -> Job | 
     return submissions.find(_find_service(server, token), id)
 
 
-def _load_job(source: Source) -> tuple[Json, Path]:
+def _load(source: Source) -> Json:
+    """A file's paths become absolute, as those that the caller adds start from elsewhere."""
+    if isinstance(source, Mapping):
+        return dict(source)
     document, folder = load(source)
+    return stage(document, InPlace(), folder)
+
+
+def _load_job(source: Source) -> Json:
+    document = _load(source)
     if is_study(document):
         raise invalid("/job", "This is a study. Give it to porebound.study or submit_study.")
-    return document, folder
+    return document
 
 
-def _load_study(source: Source, vary: Vary | None, runs: Runs | None) -> tuple[Json, Path]:
-    document, folder = load(source)
+def _load_study(source: Source, vary: Vary | None, runs: Runs | None) -> Json:
+    document = _load(source)
     if not is_study(document):
         document = {"name": document.get("name"), "job": document}
     if vary is not None:
         document["vary"] = vary
     if runs is not None:
         document["runs"] = runs
-    return document, folder
+    return document
 
 
 def _find_service(server: Server, token: str | None) -> Service:
@@ -183,16 +196,26 @@ def _choose_service(server: Server, token: str | None) -> Service | None:
     return None if server is False else _find_service(server, token)
 
 
-def _send(service: Service, document: Json, folder: Path, progress: Progress) -> Json:
+def _send(service: Service, document: Json, progress: Progress) -> Json:
     with showing(progress) as show:
-        return submissions.send(service, document, folder, show)
+        return submissions.send(service, document, show)
 
 
 def _see_through(submitted: Submission, progress: Progress) -> None:
-    try:
+    with _cancelled_on_error(submitted):
         # The result repeats the other warnings, but this one tells why there may never be a result.
         warn(entry for entry in submitted.record["warnings"] if entry["code"] == "pool_too_small")
         submitted.wait(progress=progress)
-    except (KeyboardInterrupt, Warning):
+
+
+@contextmanager
+def _cancelled_on_error(submitted: Submission) -> Iterator[None]:
+    """The caller does not have its id yet, so could neither fetch it nor stop it."""
+    try:
+        yield
+    except ServiceError as error:
+        detail = f'{error.detail} It may still run: porebound.fetch("{submitted.id}") finds it.'
+        raise ServiceError(Mistake(error.code, "", detail)) from error
+    except BaseException:
         submitted.cancel()
         raise

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import math
 import os
-from collections.abc import Iterable, Mapping
-from numbers import Real
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Protocol
 
-import numpy as np
 from numpy.typing import NDArray
 
 from .documents import Json, is_study
 from .errors import InvalidJob, invalid
+from .values import as_json, as_python, by_cell, holds_cells, is_one_tensor, items_of
 
 # The keys of a job that take a "file", as its schema lists them.
 TENSOR_KEYS = ("permeability", "conductivity")
@@ -36,10 +35,24 @@ class Destination(Protocol):
         """The files that this one names, if the solver cannot find them by itself."""
 
 
-def stage(document: Json, folder: Path, destination: Destination) -> Json:
-    """Returns a new document. Relative paths start from the folder."""
+class InPlace:
+    """Files stay where they are, under their absolute paths. This has no place for arrays."""
+
+    def put_file(self, path: Path) -> str:
+        return str(path)
+
+    def put_array(self, array: NDArray[Any], name: str) -> str:
+        raise AssertionError("A document that was read from a file holds no arrays.")
+
+    def find_includes(self, path: Path, listed: Mapping[str, Path]) -> Mapping[str, Path]:
+        return {}
+
+
+def stage(document: Json, destination: Destination, folder: Path | None = None) -> Json:
+    """Returns a new document. Relative paths start from the folder, or the working directory."""
     job = document.get("job", document)
-    staging = _Staging(folder, destination, job.get("mesh") if isinstance(job, Mapping) else None)
+    mesh = job.get("mesh") if isinstance(job, Mapping) else None
+    staging = _Staging(folder or Path.cwd(), destination, mesh)
     if is_study(document):
         return staging.convert_study(document)
     staged: Json = staging.convert(document, (), "")
@@ -61,9 +74,7 @@ class _Staging:
             if key == "job":
                 staged[key] = self.convert(value, (), "/job")
             elif key == "vary" and isinstance(value, Mapping):
-                staged[key] = {
-                    place: self.convert_choices(place, choices) for place, choices in value.items()
-                }
+                staged[key] = dict(self.convert_choices(*entry) for entry in value.items())
             elif key == "runs" and _is_sequence(value):
                 staged[key] = [self.convert_run(run, index) for index, run in enumerate(value)]
             else:
@@ -74,11 +85,12 @@ class _Staging:
             owner["includes"] = {**includes, **owner.get("includes", {})}
         return staged
 
-    def convert_choices(self, place: str, choices: Any) -> Any:
+    def convert_choices(self, place: str, choices: Any) -> tuple[str, Any]:
         pointer = _extend("/vary", place)
         if not _is_sequence(choices):
-            return self.convert(choices, ("",), pointer)
-        return [
+            return place, self.convert(choices, ("",), pointer)
+        choices = items_of(choices)
+        return _pointer_for(place, choices), [
             self.convert_varied(value, place, f"{pointer}/{index}")
             for index, value in enumerate(choices)
         ]
@@ -87,12 +99,14 @@ class _Staging:
         if not isinstance(run, Mapping):
             return self.convert(run, ("",), f"/runs/{index}")
         return {
-            place: self.convert_varied(value, place, _extend(f"/runs/{index}", place))
+            _pointer_for(place, value): self.convert_varied(
+                value, place, _extend(f"/runs/{index}", place)
+            )
             for place, value in run.items()
         }
 
     def convert_varied(self, value: Any, place_pointer: str, pointer: str) -> Any:
-        place = tuple(place_pointer.split("/")[1:])
+        place = tuple(_pointer_for(place_pointer, value).split("/")[1:])
         staged = self.convert(value, place, pointer)
         if place[1:] != ("file",) or place[0] not in FILE_KEYS:
             return staged
@@ -108,14 +122,13 @@ class _Staging:
         return staged
 
     def convert(self, value: Any, place: Place, pointer: str) -> Any:
-        if hasattr(value, "to_numpy"):  # From pandas or xarray.
-            value = value.to_numpy()
         key = place[0] if place else ""
-
-        if key in TENSOR_KEYS and len(place) == 1 and _is_one_tensor(value, self.mesh):
-            value = value.tolist()
-        if key in PROPERTY_KEYS and place[1:] in ((), ("file",)) and _holds_cells(value):
-            reference = self.destination.put_array(_by_cell(value, pointer), key)
+        if key in TENSOR_KEYS and len(place) == 1 and is_one_tensor(value, self.mesh):
+            value = as_python(value)
+        if key in PROPERTY_KEYS and place[1:] in ((), ("file",)) and holds_cells(value):
+            array = by_cell(value, key in TENSOR_KEYS, pointer)
+            with _blaming(pointer):
+                reference = self.destination.put_array(array, key)
             return reference if place[1:] else {"file": reference}
         if key in FILE_KEYS and _names_a_file(place) and _is_path(value):
             return self.put_file(self.locate(value), pointer)
@@ -124,14 +137,13 @@ class _Staging:
 
         if isinstance(value, Mapping):
             return self.convert_object(value, place, pointer)
-        if isinstance(value, (np.ndarray, np.generic)):
-            value = value.tolist()
+        value = as_python(value)
         if isinstance(value, (list, tuple, range)):
             return [
                 self.convert(item, (*place, str(index)), f"{pointer}/{index}")
                 for index, item in enumerate(value)
             ]
-        return _plain(value, pointer)
+        return as_json(value, pointer)
 
     def convert_object(self, value: Mapping[Any, Any], place: Place, pointer: str) -> Json:
         takes_file = len(place) == 1 and place[0] in FILE_KEYS
@@ -153,7 +165,8 @@ class _Staging:
         if not _is_path(file):
             return {}
         listed_paths = {name: self.locate(path) for name, path in listed.items() if _is_path(path)}
-        found = self.destination.find_includes(self.locate(file), listed_paths)
+        with _blaming(pointer):
+            found = self.destination.find_includes(self.locate(file), listed_paths)
         return {name: self.put_file(path, pointer) for name, path in found.items()}
 
     def locate(self, reference: str | os.PathLike[str]) -> Path:
@@ -161,11 +174,19 @@ class _Staging:
 
     def put_file(self, path: Path, pointer: str) -> str:
         try:
-            return self.destination.put_file(path)
+            with _blaming(pointer):
+                return self.destination.put_file(path)
         except OSError as error:
             raise invalid(pointer, f"Cannot read {path}: {error.strerror}.") from None
-        except InvalidJob as error:
-            raise InvalidJob(*(entry._replace(pointer=pointer) for entry in error.errors)) from None
+
+
+@contextmanager
+def _blaming(pointer: str) -> Iterator[None]:
+    """A destination's errors do not know which field of the job they are about."""
+    try:
+        yield
+    except InvalidJob as error:
+        raise InvalidJob(*(entry._replace(pointer=pointer) for entry in error.errors)) from None
 
 
 def _extend(pointer: str, key: str) -> str:
@@ -189,65 +210,10 @@ def _is_path(value: Any) -> bool:
 
 def _key_for(key: Any, value: Any) -> Any:
     """{"array": values, "unit": ...} gives values by cell, which travel as a file."""
-    return "file" if key == "array" and _holds_cells(value) else key
+    return "file" if key == "array" and holds_cells(value) else key
 
 
-def _is_one_tensor(value: Any, mesh: Any) -> bool:
-    """Whether an array has a tensor's shape, on a mesh whose cells it plainly does not cover."""
-    if not isinstance(value, np.ndarray) or value.shape not in ((2,), (3,), (2, 2), (3, 3)):
-        return False
-    if not isinstance(mesh, Mapping) or "file" in mesh:
-        return False
-    if "outline" in mesh:
-        return True
-    counts = np.asarray(mesh.get("cells"), dtype=object)
-    is_box = counts.ndim == 1 and all(isinstance(count, Real) for count in counts)
-    return is_box and math.prod(counts) != value.size
-
-
-def _holds_cells(value: Any) -> bool:
-    if isinstance(value, (list, tuple)):
-        return any(map(_holds_cells, value))
-    return np.ndim(value) > 0 if hasattr(value, "__array__") else False
-
-
-def _by_cell(value: Any, pointer: str) -> NDArray[np.float64]:
-    """An array, or a tensor whose entries are arrays, with the cells' axes first."""
-    try:
-        if not isinstance(value, (list, tuple)):
-            return _numbers(value)
-        is_matrix = all(isinstance(row, (list, tuple)) and len(row) == len(value) for row in value)
-        entries = [entry for row in value for entry in row] if is_matrix else value
-        tensors = np.stack(np.broadcast_arrays(*map(_numbers, entries)), axis=-1)
-    except (TypeError, ValueError) as error:
-        raise invalid(
-            pointer,
-            f"Values by cell must be real numbers, in arrays of one shape ({error}). Give their "
-            'unit as {"array": values, "unit": "mD"}.',
-        ) from None
-    shape = (*tensors.shape[:-1], len(value), -1) if is_matrix else tensors.shape
-    return np.reshape(tensors, shape)
-
-
-def _numbers(value: Any) -> NDArray[np.float64]:
-    """Masked cells become NaN, which makes them inactive."""
-    if hasattr(value, "to_numpy"):
-        value = value.to_numpy()
-    if hasattr(value, "units") or hasattr(value, "unit"):
-        raise TypeError("a quantity would lose its unit")
-    floats: NDArray[np.float64] = np.array(value).astype(float, order="C", casting="same_kind")
-    floats[np.asarray(getattr(value, "mask", False))] = np.nan
-    return floats
-
-
-def _plain(value: Any, pointer: str) -> Any:
-    if isinstance(value, float) and not math.isfinite(value):
-        raise invalid(pointer, f"Give a finite number, not {value}.")
-    if value is None or isinstance(value, (str, int, float)):
-        return value
-    if hasattr(value, "isoformat"):
-        return value.isoformat()
-    raise invalid(
-        pointer,
-        f"A job cannot hold a {type(value).__name__}. Give a number, text, a list or a dict.",
-    )
+def _pointer_for(pointer: str, value: Any) -> str:
+    """The same for a study that varies "/permeability/array"."""
+    owner, _, key = pointer.rpartition("/")
+    return f"{owner}/{_key_for(key, value)}" if owner[1:] in PROPERTY_KEYS else pointer

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 import time
 import uuid
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
 
 from .artifacts import RemoteArtifacts
 from .documents import Json, is_study
-from .errors import Mistake, ServiceError, error_of_job, warn
+from .errors import InvalidJob, Mistake, ServiceError, error_of_job, warn
 from .progress import Progress, Show, showing
 from .result import Result
 from .service import Service, Uploads
@@ -19,6 +21,8 @@ from .studies import StudyResult
 
 _OPEN_STATES = ("queued", "running")
 _MAX_SECONDS_AWAY = 120  # How long a server may stay away, as for a restart.
+_TRIES_TO_QUEUE = 3
+_SECONDS_BETWEEN_TRIES = 0.5
 
 _STAGES = {
     "mesh": "Preparing the mesh",
@@ -71,7 +75,7 @@ class Submission:
                     if not self._may_pass(error, time.monotonic() - last_heard):
                         raise
                     show("Waiting for the server to come back")
-                    time.sleep(1)
+                    time.sleep(_SECONDS_BETWEEN_TRIES)
                 else:
                     last_heard = time.monotonic()
                     if self.record["state"] not in _OPEN_STATES:
@@ -144,19 +148,34 @@ class Study(Submission):
         return f"{ended} of {total} runs ended{failures}"
 
 
-def send(service: Service, document: Json, folder: Path, show: Show) -> Json:
+def send(service: Service, document: Json, show: Show) -> Json:
     """Uploads the document's files and queues it. Returns its record."""
-    staged = stage(document, folder, Uploads(service, show))
+    staged = stage(document, Uploads(service, show))
     kind = Study if is_study(document) else Job
     headers = {"Idempotency-Key": str(uuid.uuid4())}
-    try:
+
+    # Where no answer comes, the server may have queued it. The same key answers with that one.
+    def post() -> Json:
         return service.call("POST", kind._COLLECTION, json=staged, headers=headers)
+
+    try:
+        return _retry(post)
     except KeyboardInterrupt:
-        # The server may have queued it. The same key answers with that one's id.
         show("Cancelling")
-        record = service.call("POST", kind._COLLECTION, json=staged, headers=headers)
-        kind(service, record).cancel()
+        with suppress(InvalidJob):
+            kind(service, post()).cancel()
         raise
+
+
+def _retry(request: Callable[[], Json]) -> Json:
+    for _ in range(_TRIES_TO_QUEUE - 1):
+        try:
+            return request()
+        except ServiceError as error:
+            if error.code != "unavailable":
+                raise
+        time.sleep(_SECONDS_BETWEEN_TRIES)
+    return request()
 
 
 def find(service: Service, identifier: str) -> Job | Study:
