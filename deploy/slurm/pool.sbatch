@@ -23,6 +23,13 @@ if [ "${SLURM_JOB_NUM_NODES:-1}" -gt 1 ]; then
     set -- --scratch "$PWD" "$@"
 fi
 
+# squeue may fail, list nothing, or say UNLIMITED. None of these is worth losing the allocation.
+time_left=$(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%L) || true
+case $time_left in
+[0-9]*) set -- --time-limit "$time_left" "$@" ;;
+*) echo "squeue gives no time limit, so the pool may take jobs that it cannot finish." >&2 ;;
+esac
+
 # With exec, Slurm's signals reach the pool itself.
 exec "${POREBOUND:-porebound}" worker --server "$server" --token-file "$token_file" \
-    --time-limit "$(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%L)" --idle-exit 5m "$@"
+    --idle-exit 5m "$@"

@@ -326,10 +326,10 @@ def test_allocations_grow_to_their_limit(serve, slurm):
         assert cluster.log().count("slurm.submitted") == 2
 
 
-def run_script(slurm, folder, name, *arguments):
+def run_script(slurm, folder, name, *arguments, **variables):
     script = ROOT / "deploy/slurm" / name
     size = ["--nodes=2", "--ntasks-per-node=1", "--time=10"]
-    slurm.run("sbatch", *size, script, *arguments, cwd=folder, POREBOUND=POREBOUND)
+    slurm.run("sbatch", *size, script, *arguments, cwd=folder, POREBOUND=POREBOUND, **variables)
     wait_for(lambda: not slurm.jobs(), "the script to end")
     print(*(log.read_text() for log in folder.glob("porebound-*.log")))
 
@@ -347,6 +347,15 @@ def test_the_script_for_a_pool(slurm, tmp_path):
         token_file = cluster.token_file_of("batch")
         run_script(slurm, tmp_path, "pool.sbatch", cluster.url, token_file, "--idle-exit", 1)
         assert (cluster.outcomes(too_long), cluster.outcomes(job)) == ([], ["succeeded"])
+
+
+def test_the_script_for_a_pool_does_without_squeue(slurm, tmp_path):
+    path = write_command(tmp_path / "bin", "squeue", "exit 0")
+    with Cluster(tmp_path) as cluster:
+        job = cluster.admin.submit(channel())
+        arguments = [cluster.url, cluster.token_file_of("batch"), "--idle-exit", 1]
+        run_script(slurm, tmp_path, "pool.sbatch", *arguments, PATH=path)
+        assert cluster.outcomes(job) == ["succeeded"]
 
 
 def test_a_bare_time_is_not_guessed_at(tmp_path):
