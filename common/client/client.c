@@ -98,10 +98,17 @@ static bool has_type(const struct transfer *transfer, const char *type)
     return given && strncasecmp(given, type, strlen(type)) == 0;
 }
 
-/* The API never answers with a web page, but a proxy may, with any status. */
+/* A proxy may answer in the server's place, with any status. The API never sends a web page, and
+ * sends JSON or nothing unless it is asked for a file or a stream. */
 static bool is_success(const struct transfer *transfer)
 {
-    return status_of(transfer) / 100 == 2 && !has_type(transfer, "text/html");
+    const struct client_request *request = transfer->request;
+    int status = status_of(transfer);
+    if (status / 100 != 2)
+        return false;
+    if (request->download_path || request->stream || request->on_event)
+        return !has_type(transfer, "text/html");
+    return status == 204 || has_type(transfer, "application/json");
 }
 
 static size_t receive_body(char *bytes, size_t size, size_t count, void *context)

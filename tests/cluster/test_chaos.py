@@ -29,7 +29,7 @@ from support.stand_in import write_command
 SEED = int(os.environ.get("POREBOUND_CHAOS_SEED", 1))
 MANY_KILLS = int(os.environ.get("POREBOUND_CHAOS_KILLS", 200))
 IN_FLIGHT = 6
-PROXY_FAULTS = [page(404), page(413), page(502), page(200), DROP, LOSE_ANSWER]
+PROXY_FAULTS = [page(404), page(413), page(502), page(200), page(200, "OK", "text/plain"), DROP, LOSE_ANSWER]
 
 # What a command does in place of its work, one time in seven each.
 SLURM_FAULTS = {

@@ -52,6 +52,19 @@ def test_a_proxys_error_stops_no_solve(tmp_path, answer):
         assert cluster.outcomes(job) == ["succeeded"] and pool.log().count("pool.joined") == 1
 
 
+@pytest.mark.parametrize("route", ["/v1/workers", "/artifacts/"])
+def test_a_proxys_ok_is_not_taken_for_the_servers(cluster, proxy, route):
+    answers = [page(200, "Back soon", "text/plain")]
+    proxy.rule = lambda request: answers.pop() if answers and route in request.path else None
+    pool = cluster.add_pool("pool", "--server", proxy.url, wait=False)
+    wait_for(lambda: pool.listed() or pool.process.poll() is not None, "the pool to join")
+    assert pool.listed()
+    job = cluster.admin.submit(channel())
+    cluster.result(job)
+    cluster.admin.request("GET", f"/v1/jobs/{job}/artifacts/solution.vtu", 200)
+    assert not answers
+
+
 @pytest.mark.parametrize("route", ["/artifacts/", pytest.param("/finish", marks=pytest.mark.slow)])
 def test_a_proxys_limit_on_size_costs_one_solve(cluster, proxy, route):
     proxy.rule = lambda request: page(413) if route in request.path and request.size > 900 else None
