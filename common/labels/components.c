@@ -1,4 +1,5 @@
 /* The pure-Neumann components of a model, by union-find. */
+#include "base/disjoint_sets.h"
 #include "base/memory.h"
 #include "labels/conditions.h"
 #include "labels/labels.h"
@@ -11,32 +12,12 @@ struct forest {
     int first_well, first_boundary, ground;
 };
 
-static int find_root(const struct forest *forest, int member)
-{
-    int *parent = forest->parent;
-    while (parent[member] != member) {
-        parent[member] = parent[parent[member]];
-        member = parent[member];
-    }
-    return member;
-}
-
-static void join(struct forest *forest, int first, int second)
-{
-    first = find_root(forest, first);
-    second = find_root(forest, second);
-    if (first < second)
-        forest->parent[second] = first;
-    else
-        forest->parent[first] = second;
-}
-
 static void join_through_faces(struct forest *forest, const struct mesh *mesh)
 {
     for (int face = 0; face < mesh->faces.count; face++) {
         const int *cells = mesh->faces.cells[face];
         if (cells[1] >= 0 && !face_is_sealed(mesh, face))
-            join(forest, cells[0], cells[1]);
+            disjoint_sets_join(forest->parent, cells[0], cells[1]);
     }
 }
 
@@ -47,7 +28,7 @@ static void join_through_nodes(struct forest *forest, const struct mesh *mesh)
         for (int k = mesh_first_corner(mesh, cell); k < mesh_first_corner(mesh, cell + 1); k++) {
             int node = mesh->cells[k];
             if (last_cell[node])
-                join(forest, cell, last_cell[node] - 1);
+                disjoint_sets_join(forest->parent, cell, last_cell[node] - 1);
             last_cell[node] = cell + 1;
         }
     free(last_cell);
@@ -64,33 +45,33 @@ static void join_conditions(struct forest *forest, const struct labels *labels,
         const struct boundary *boundary = &job->boundaries[label->entry];
         enum condition_law law = boundary_types[boundary->kind].law;
         if (law == CONDITION_RATE)
-            join(forest, label->cell, forest->first_boundary + label->entry);
+            disjoint_sets_join(forest->parent, label->cell, forest->first_boundary + label->entry);
         else if (boundary->is_drain)
             has_control[label->cell] = true;
         else if (condition_gives_potential(law))
-            join(forest, label->cell, forest->ground);
+            disjoint_sets_join(forest->parent, label->cell, forest->ground);
     }
     FOR_LABELS (source_label, label, labels, LABEL_SOURCE) {
         const struct source *source = &job->sources[label->source];
         if (source->is_drain)
             has_control[label->cell] = true;
         else if (condition_gives_potential(source_types[source->kind].law))
-            join(forest, label->cell, forest->ground);
+            disjoint_sets_join(forest->parent, label->cell, forest->ground);
     }
     FOR_LABELS (perforation, perforation, labels, LABEL_PERFORATION) {
         const struct well *well = &job->wells[perforation->well];
         int member = well->is_pressure ? forest->ground : forest->first_well + perforation->well;
-        join(forest, perforation->cell, member);
+        disjoint_sets_join(forest->parent, perforation->cell, member);
         has_control[perforation->cell] |= well->has_limit;
     }
 }
 
 static void label_components(struct labels *labels, const struct forest *forest, int cell_count)
 {
-    int grounded = find_root(forest, forest->ground);
+    int grounded = disjoint_sets_find(forest->parent, forest->ground);
     int *component_of_root = NEW(int, cell_count);
     for (int cell = 0; cell < cell_count; cell++) {
-        int root = find_root(forest, cell);
+        int root = disjoint_sets_find(forest->parent, cell);
         if (root == grounded)
             continue;
         if (root == cell)
@@ -200,9 +181,7 @@ void labels_find_components(struct labels *labels, const struct job *job, const 
     struct forest forest = {.first_well = mesh->cell_count};
     forest.first_boundary = forest.first_well + job->well_count;
     forest.ground = forest.first_boundary + job->boundary_count;
-    forest.parent = NEW(int, forest.ground + 1);
-    for (int member = 0; member <= forest.ground; member++)
-        forest.parent[member] = member;
+    forest.parent = disjoint_sets_create(forest.ground + 1);
 
     bool *has_control = NEW(bool, mesh->cell_count);
     if (through_nodes)

@@ -1,9 +1,9 @@
 /* Finding the pairs of boundary sides that face each other, and measuring their overlap and gap. */
 #include "mesh/contacts.h"
 
+#include "base/disjoint_sets.h"
 #include "base/memory.h"
 #include "mesh/clip.h"
-#include "mesh/disjoint.h"
 #include "mesh/shapes.h"
 #include "mesh/vec3.h"
 
@@ -310,7 +310,7 @@ static int join_nodes(const struct surface *surface, const struct contact *conta
         int count = shape_side_nodes(surface->mesh, side->cell, side->shape_side, nodes);
         member = member < 0 ? nodes[0] : member;
         for (int i = 0; i < count; i++)
-            disjoint_join(patch, member, nodes[i]);
+            disjoint_sets_join(patch, member, nodes[i]);
     }
     return member;
 }
@@ -318,7 +318,7 @@ static int join_nodes(const struct surface *surface, const struct contact *conta
 void contacts_seal_cracks(const struct surface *surface, const int first[],
                           struct contact_list *contacts)
 {
-    int node_count = surface->mesh->node_count, *patch = disjoint_create(node_count);
+    int node_count = surface->mesh->node_count, *patch = disjoint_sets_create(node_count);
     int *member = NEW(int, contacts->count);
     for (size_t c = 0; c < contacts->count; c++)
         if (contact_joins(&contacts->items[c]))
@@ -326,11 +326,11 @@ void contacts_seal_cracks(const struct surface *surface, const int first[],
 
     bool *is_crack = NEW(bool, node_count);
     for (int n = 0; n < node_count; n++)
-        if (first[n] != n && disjoint_find(patch, n) == disjoint_find(patch, first[n]))
-            is_crack[disjoint_find(patch, n)] = true;
+        if (first[n] != n && disjoint_sets_find(patch, n) == disjoint_sets_find(patch, first[n]))
+            is_crack[disjoint_sets_find(patch, n)] = true;
     for (size_t c = 0; c < contacts->count; c++)
         if (contacts->items[c].kind == CONTACT_TOUCHING &&
-            is_crack[disjoint_find(patch, member[c])])
+            is_crack[disjoint_sets_find(patch, member[c])])
             contacts->items[c].kind = CONTACT_SEALED;
     free(is_crack);
     free(member);

@@ -1,7 +1,8 @@
 /* Looking for overlaps, folds and narrow gaps. */
 #include "mesh/defects.h"
 
-#include "mesh/disjoint.h"
+#include "base/disjoint_sets.h"
+
 #include "mesh/search.h"
 #include "mesh/shapes.h"
 #include "mesh/vec3.h"
@@ -20,10 +21,10 @@ static const double NOTABLE_STEP = 0.02;
 /* For each cell, the least cell that faces connect it with. */
 static int *find_parts(const struct mesh *mesh, int *part_count)
 {
-    int *part = disjoint_create(mesh->cell_count);
+    int *part = disjoint_sets_create(mesh->cell_count);
     for (int f = 0; f < mesh->faces.count; f++)
         if (mesh->faces.cells[f][1] >= 0)
-            disjoint_join(part, mesh->faces.cells[f][0], mesh->faces.cells[f][1]);
+            disjoint_sets_join(part, mesh->faces.cells[f][0], mesh->faces.cells[f][1]);
     *part_count = 0;
     for (int c = 0; c < mesh->cell_count; c++) {
         part[c] = part[part[c]];

@@ -1,8 +1,8 @@
 /* Collecting the boundary sides, and finding their duplicate nodes. */
 #include "mesh/surface.h"
 
+#include "base/disjoint_sets.h"
 #include "base/memory.h"
-#include "mesh/disjoint.h"
 #include "mesh/shapes.h"
 #include "mesh/vec3.h"
 
@@ -213,10 +213,10 @@ static void join_pairs(const struct node_search *search, int first[])
         int node = search->pairs.items[i], other = search->pairs.items[i + 1];
         double distance = scaled_distance(search->surface->mesh, node, other, tolerance);
         if (CLEARANCE * distance <= fmin(clearance[node], clearance[other]))
-            disjoint_join(first, node, other);
+            disjoint_sets_join(first, node, other);
     }
     for (int i = 0; i < search->pairs.count; i++)
-        first[search->pairs.items[i]] = disjoint_find(first, search->pairs.items[i]);
+        first[search->pairs.items[i]] = disjoint_sets_find(first, search->pairs.items[i]);
     free(clearance);
 }
 
@@ -226,7 +226,7 @@ int *surface_find_duplicates(struct surface *surface, struct error *err)
     list_nodes(&search);
     int *first = NULL;
     if (find_pairs(&search, surface, err) == 0) {
-        first = disjoint_create(surface->mesh->node_count);
+        first = disjoint_sets_create(surface->mesh->node_count);
         if (search.pairs.count)
             join_pairs(&search, first);
     }
