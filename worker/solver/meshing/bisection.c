@@ -38,7 +38,7 @@ static const int *edges_of(const struct pass *pass, int cell)
     return pass->edges.of_cell + (size_t)cell * pass->edges_per_cell;
 }
 
-static void measure_edges(struct pass *pass, const struct cell_request requests[])
+static void measure_edges(struct pass *pass, const struct cell_request *requests)
 {
     const double *nodes = pass->mesh->nodes;
     int dim = pass->dim;
@@ -101,7 +101,7 @@ static void close_marking(struct pass *pass, const int longest[])
     }
 }
 
-static void mark_edges(struct pass *pass, const struct cell_request requests[])
+static void mark_edges(struct pass *pass, const struct cell_request *requests)
 {
     pass->midpoint = NEW(int, pass->edges.count);
     for (int e = 0; e < pass->edges.count; e++)
@@ -219,7 +219,7 @@ static struct bisection trace_parents(const struct pass *pass, struct mesh *fine
 }
 
 struct bisection bisection_pass(const struct bisection *before,
-                                const struct cell_request requests[])
+                                const struct cell_request *requests)
 {
     const struct mesh *mesh = before->refinement.mesh;
     struct pass pass = {.before = before,

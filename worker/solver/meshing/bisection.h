@@ -13,4 +13,4 @@ struct bisection {
  * requests are by coarse cell. The children of a cell follow each other, in their parents' order.
  */
 struct bisection bisection_pass(const struct bisection *before,
-                                const struct cell_request requests[]);
+                                const struct cell_request *requests);
