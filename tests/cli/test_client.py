@@ -110,6 +110,9 @@ def write_deck(folder, millidarcy):
 
 def test_includes_are_uploaded_too(server, tmp_path):
     job = write_deck(tmp_path / "deck", 100)
+    (tmp_path / "deck/empty.inc").touch()
+    with open(tmp_path / "deck/grid.grdecl", "a") as grid:
+        grid.write("INCLUDE\n'empty.inc' /\n")
     result = json.loads(submit(server, tmp_path, job, "--wait", "--json"))["result"]
     assert outflow(result) == pytest.approx(CHANNEL_FLOW * 0.9869233, rel=1e-5)
 

@@ -9,6 +9,7 @@
 #include "job/files.h"
 
 #include <string.h>
+#include <sys/stat.h>
 
 struct uploader {
     struct client *client;
@@ -37,17 +38,18 @@ static json_t *post_file(struct client *client, char *route, const char *path, s
 }
 
 /* Sends the bytes only if the server lacks them. Returns the id, which the uploader keeps. */
-static const char *upload(struct uploader *uploader, const char *path, struct error *err)
+static const char *upload(struct uploader *uploader, const char *path, const char *title,
+                          struct error *err)
 {
     const char *id = json_get_text(uploader->ids, path, NULL);
     if (id)
         return id;
-    progress_show(uploader->progress, "Uploading %s", basename(path));
+    progress_show(uploader->progress, "Uploading %s", title);
     char hash[FILE_HASH_SIZE];
     if (file_hash(path, hash, err) < 0)
         return NULL;
 
-    char *name = client_escape(basename(path));
+    char *name = client_escape(title);
     json_t *file =
         post_file(uploader->client, memory_format("/v1/files/sha256:%s/renew?name=%s", hash, name),
                   NULL, err);
@@ -61,6 +63,24 @@ static const char *upload(struct uploader *uploader, const char *path, struct er
     return json_get_text(uploader->ids, path, NULL);
 }
 
+/* A deck may include an empty file. The server takes no empty upload, so a blank line goes instead.
+ */
+static const char *upload_include(struct uploader *uploader, const char *path, struct error *err)
+{
+    struct stat status;
+    FILE *blank = stat(path, &status) == 0 && status.st_size == 0 ? tmpfile() : NULL;
+    if (!blank)
+        return upload(uploader, path, basename(path), err);
+
+    fputc('\n', blank);
+    fflush(blank);
+    char *blank_path = memory_format("/proc/self/fd/%d", fileno(blank));
+    const char *id = upload(uploader, blank_path, basename(path), err);
+    free(blank_path);
+    fclose(blank);
+    return id;
+}
+
 static int add_include(struct uploader *uploader, json_t *owner, const char *name, const char *path,
                        struct error *err)
 {
@@ -71,7 +91,7 @@ static int add_include(struct uploader *uploader, json_t *owner, const char *nam
     if (earlier && !json_object_get(uploader->includes, name))
         return 0; /* The user's own choice. */
 
-    const char *id = upload(uploader, path, err);
+    const char *id = upload_include(uploader, path, err);
     if (!id)
         return -1;
     if (earlier && strcmp(earlier, id) != 0)
@@ -105,7 +125,7 @@ static int replace_path(struct uploader *uploader, const struct file_mention *me
                         struct error *err)
 {
     char *path = inputs_path(uploader->inputs, json_string_value(mention->reference), err);
-    const char *id = path ? upload(uploader, path, err) : NULL;
+    const char *id = path ? upload(uploader, path, basename(path), err) : NULL;
     int status = id ? json_string_set(mention->reference, id) : -1;
     if (id && mention->owner)
         status = add_includes(uploader, mention, path, err);
