@@ -10,7 +10,7 @@
 
 #include <string.h>
 
-enum { MOST_EDITS = 4, LONGEST_INSERT = 64, LARGEST_SEED = 1 << 20 };
+enum { MAX_EDITS = 4, LONGEST_INSERT = 64, LARGEST_SEED = 1 << 20 };
 
 static size_t draw(uint64_t *state, size_t below)
 {
@@ -59,11 +59,11 @@ static size_t damage(char *bytes, size_t size, uint64_t *state)
 
 static void try_copies(const char *seed, size_t seed_size, long count, uint64_t state)
 {
-    char *bytes = NEW(char, seed_size + (size_t)MOST_EDITS * LONGEST_INSERT);
+    char *bytes = NEW(char, seed_size + (size_t)MAX_EDITS * LONGEST_INSERT);
     for (long copy = 0; copy <= count; copy++) {
         size_t size = seed_size;
         memcpy(bytes, seed, size);
-        for (size_t edits = copy ? 1 + draw(&state, MOST_EDITS) : 0; edits; edits--)
+        for (size_t edits = copy ? 1 + draw(&state, MAX_EDITS) : 0; edits; edits--)
             size = damage(bytes, size, &state);
         LLVMFuzzerTestOneInput((const uint8_t *)bytes, size);
     }

@@ -9,7 +9,7 @@
 #include <string.h>
 #include <sys/ioctl.h>
 
-enum { OPTION_JSON = 0x1000, MOST_COUNT = 1000000 };
+enum { OPTION_JSON = 0x1000, MAX_COUNT = 1000000 };
 
 static error_t parse_option(int key, char *argument, struct argp_state *state)
 {
@@ -51,8 +51,8 @@ int console_parse_count(const struct argp_state *state, const char *option, cons
 {
     char *end;
     long count = strtol(text, &end, 10);
-    if (*end || count < 1 || count > MOST_COUNT)
-        argp_error(state, "%s needs a whole number from 1 to %d, not \"%s\"", option, MOST_COUNT,
+    if (*end || count < 1 || count > MAX_COUNT)
+        argp_error(state, "%s needs a whole number from 1 to %d, not \"%s\"", option, MAX_COUNT,
                    text);
     return (int)count;
 }

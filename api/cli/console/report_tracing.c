@@ -7,7 +7,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_PAIRS = 30 };
+enum { MAX_PAIRS = 30 };
 
 #define BARREL 0.158987294928
 #define CUBIC_FOOT 0.028316846592
@@ -62,10 +62,10 @@ static void print_diagnostics(const json_t *result, const json_t *diagnostics)
 
     const json_t *pairs = json_object_get(diagnostics, "pairs");
     size_t count = json_array_size(pairs);
-    for (size_t p = 0; p < count && p < MOST_PAIRS; p++)
+    for (size_t p = 0; p < count && p < MAX_PAIRS; p++)
         print_pair(json_array_get(pairs, p), rate.size, volume.size);
-    if (count > MOST_PAIRS)
-        printf("  and %zu smaller in result.json\n", count - MOST_PAIRS);
+    if (count > MAX_PAIRS)
+        printf("  and %zu smaller in result.json\n", count - MAX_PAIRS);
 
     print_volume("swept", json_get_number(diagnostics, "swept_pore_volume", NAN) / volume.size);
     double stagnant = json_get_number(diagnostics, "stagnant_pore_volume", 0);

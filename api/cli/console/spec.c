@@ -10,7 +10,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-enum { MOST_BYTES = 64 << 20, FIRST_BYTES = 256 };
+enum { MAX_BYTES = 64 << 20, FIRST_BYTES = 256 };
 
 /* Returns the job that stands for a deck. For any other file, says what to give in its place. */
 static json_t *open_deck(const char *path, struct error *err)
@@ -41,7 +41,7 @@ static json_t *open_deck(const char *path, struct error *err)
 static int read_spec(struct spec *spec, const char *path, struct error *err)
 {
     size_t size = 0;
-    char *bytes = file_read(path, MOST_BYTES, &size, err);
+    char *bytes = file_read(path, MAX_BYTES, &size, err);
     bool is_named_json = strcasestr(basename(path), ".json") != NULL;
     if (!bytes && (is_named_json || err->code != ERROR_TOO_LARGE)) {
         err->code = ERROR_INVALID;

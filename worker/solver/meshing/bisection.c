@@ -218,8 +218,7 @@ static struct bisection trace_parents(const struct pass *pass, struct mesh *fine
     return after;
 }
 
-struct bisection bisection_pass(const struct bisection *before,
-                                const struct cell_request *requests)
+struct bisection bisection_pass(const struct bisection *before, const struct cell_request *requests)
 {
     const struct mesh *mesh = before->refinement.mesh;
     struct pass pass = {.before = before,
