@@ -135,6 +135,24 @@ static int refuse_stillness(const struct deck_case *deck, const struct schedule 
                      calendar_text(deck->step.last).text);
 }
 
+static void warn_of_d_factors(const struct schedule *schedule, struct findings *findings)
+{
+    struct name_list names = {0};
+    for (size_t w = 0; w < schedule->well_count; w++) {
+        const struct schedule_well *well = &schedule->wells[w];
+        bool has_any = false;
+        for (size_t c = 0; c < well->connection_count; c++)
+            has_any |= well->connections[c].is_open && well->connections[c].has_d_factor;
+        if (has_any && well->status != WELL_SHUT)
+            name_list_add(&names, well->name);
+    }
+    if (names.length)
+        findings_warn(findings, "keyword_not_applied",
+                      "The D-factor of COMPDAT is not applied, so the skin of these wells does not "
+                      "grow with their rate of gas: %s.",
+                      names.text);
+}
+
 int deck_add_wells(const struct deck_case *deck, struct schedule *schedule, json_t *keys,
                    struct findings *findings)
 {
@@ -163,6 +181,7 @@ int deck_add_wells(const struct deck_case *deck, struct schedule *schedule, json
     if (!flows && !has_other_drive(deck->job))
         return refuse_stillness(deck, schedule, &dry, &unknown);
 
+    warn_of_d_factors(schedule, findings);
     if (dry.length)
         findings_warn(findings, "wells_left_out",
                       "These wells are left out, since they connect to no active, permeable cell: "

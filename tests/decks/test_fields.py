@@ -63,6 +63,24 @@ def test_a_public_field_flows_as_in_opm_flow(field, tmp_path):
     check_against_opm_flow(public_data(f"faulted/{field}"), tmp_path)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("folder", ["faulted", "grdecl_cornerpoint"])
+def test_the_service_solves_every_public_field_and_grid_as_the_command_does(folder, server, tmp_path):
+    paths = sorted(public_data(folder).glob("*/*.DATA")) or sorted(public_data(folder).iterdir())
+    for path in paths:
+        if path.stem in ("SOURCE", "LICENSE", "SeniorDesign"):
+            continue
+        job = path
+        if folder == "grdecl_cornerpoint":
+            rock = {} if b"PERMX" in path.read_bytes() else {"permeability": "100 mD"}
+            sides = [{"on": "xmin", "pressure": "2 bar"}, {"on": "xmax", "pressure": "1 bar"}]
+            job = save(tmp_path, {"mesh": {"file": str(path)}, "fluid": {"viscosity": "1 cP"}, "boundaries": sides, **rock})
+        here, there = run(job, tmp_path), submit(server, job, tmp_path)
+        flows = [result["unconstrained"]["flow"]["boundaries"] for result in (here, there)]
+        assert rates_of(there) == approx(rates_of(here)) and flows[1] == approx(flows[0]), path.name
+        assert codes_of(there) == codes_of(here), path.name
+
+
 @pytest.mark.parametrize(
     "name, count, well, key, expected",
     [
@@ -195,6 +213,15 @@ def test_submit_sends_the_includes_of_every_section(server, tmp_path):
     assert upload["deck"]["includes"] == ["water.inc", "late.sch"]
     answer = server.admin.post("/v1/jobs", {"deck": {"file": upload["id"]}}, 422)
     assert "water.inc" in answer["detail"]
+
+
+@pytest.mark.parametrize("size", ["DIMENS\n 5 1 3 /\n", "INCLUDE\n size.inc /\n"])
+def test_an_upload_lists_the_includes_after_an_edit_of_what_others_hold(size, server, tmp_path):
+    grid = "INCLUDE\n rock.inc /\nCOPY\n FLUXNUM MULTNUM 1 5 1 1 1 1 /\n/\nIMPORT\n more.bin /\n"
+    write(tmp_path, deck("INCLUDE\n late.sch /\n", grid=grid).replace("DIMENS\n 5 1 3 /\n", size))
+    overview = server.admin.upload(tmp_path / "BAR.DATA")["deck"]
+    assert overview["includes"][-3:] == ["rock.inc", "more.bin", "late.sch"]
+    assert "size.inc" in size or len(overview["wells"]) == 2
 
 
 def test_an_upload_tells_what_a_deck_holds(server):

@@ -14,7 +14,7 @@ enum { MAX_WARNINGS = 50 };
  * capillarity, heat or diffusion. */
 static const char harmless[] =
     "ECHO NOECHO INIT GRIDFILE NOGGF MESSAGES NEWTRAN COORDSYS GDORIENT NOWARN WARN EXTRAPMS DEBUG "
-    "COLUMNS FORMFEED ENDSKIP ENDFIN ENDINC EOS IMBNUM ENDNUM MISCNUM PLMIXNUM TNUM ISOLNUM "
+    "COLUMNS FORMFEED ENDSKIP ENDFIN SKIP300 EOS IMBNUM ENDNUM MISCNUM PLMIXNUM TNUM ISOLNUM "
     "SWATINIT SWAT SGAS PRESSURE SWL SWCR SWU SGL SGCR SGU SOWCR SOGCR JFUNC JFUNCR THPRESFT "
     "THCONR THCONSF THCROCK THCOIL THCGAS THCWATER HEATCR HEATCRT DIFFMX DIFFMY DIFFMZ DISPERC";
 
@@ -121,21 +121,26 @@ static void note_block_formula(struct parser *parser)
 
 static void read_paths(struct parser *parser)
 {
-    for (struct token token; (token = lexer_next(&parser->lexer)).kind == TOKEN_QUOTED;) {
+    struct lexer *lexer = &parser->lexer;
+    for (;;) {
+        struct token token = lexer_next(lexer);
+        if (token.kind == TOKEN_SLASH || token.kind == TOKEN_END)
+            return;
         char *alias = memory_format("%.*s", token.length, token.text);
-        token = lexer_next(&parser->lexer);
-        json_object_set_new(parser->lexer.aliases, alias,
-                            json_stringn(token.text, (size_t)token.length));
+        char *folder = lexer_read_path(lexer);
+        json_object_set_new(lexer->aliases, alias, json_string_nocheck(folder));
         free(alias);
-        lexer_next(&parser->lexer);
+        free(folder);
+        if (lexer_next(lexer).kind != TOKEN_SLASH)
+            lexer_fail(lexer, ERROR_INVALID,
+                       "Each record of PATHS is a name, a folder in quotes and a slash. A slash on "
+                       "a line of its own ends them.");
     }
 }
 
 static void read_title(struct parser *parser)
 {
-    if (lexer_line_is_done(&parser->lexer))
-        lexer_next(&parser->lexer);
-    lexer_skip_line(&parser->lexer);
+    lexer_skip_title(&parser->lexer);
 }
 
 static void change_section(struct parser *parser, enum section section)
@@ -166,30 +171,21 @@ static void enter_section(struct parser *parser)
     lexer_skip_line(&parser->lexer);
 }
 
-static void skip_until(struct parser *parser, const char *last_word)
-{
-    enum include_rule rule = parser->lexer.include_rule;
-    parser->lexer.include_rule = INCLUDES_IGNORED;
-    char word[WORD_SIZE] = "";
-    while (strcmp(word, last_word) != 0) {
-        struct token token = lexer_next(&parser->lexer);
-        if (token.kind == TOKEN_END)
-            break;
-        token_word(token, word);
-    }
-    parser->lexer.include_rule = rule;
-}
-
-static void skip_hidden(struct parser *parser)
-{
-    skip_until(parser, "ENDSKIP");
-}
-
 /* The arrays of a local refinement are not the grid's. */
 static void skip_refinement(struct parser *parser)
 {
     parser_pass_over(parser, parser->keyword);
-    skip_until(parser, "ENDFIN");
+    enum include_rule rule = parser->lexer.include_rule;
+    parser->lexer.include_rule = INCLUDES_IGNORED;
+
+    struct token token;
+    char word[WORD_SIZE];
+    do
+        token = lexer_next(&parser->lexer);
+    while (token.kind != TOKEN_END && strcmp(token_word(token, word), "ENDFIN") != 0);
+    if (token.kind == TOKEN_END && parser->deck->is_simulation)
+        lexer_fail(&parser->lexer, ERROR_INVALID, "%s has no ENDFIN.", parser->keyword);
+    parser->lexer.include_rule = rule;
 }
 
 static void skip_record(struct parser *parser)
@@ -228,9 +224,8 @@ static const struct keyword {
     bool is_global; /* It may stand in any section, not only in those that describe the grid. */
 } keywords[] = {
     {"RUNSPEC GRID EDIT PROPS REGIONS SOLUTION SUMMARY SCHEDULE END", enter_section, true},
-    {"SKIP SKIP100", skip_hidden, true},
     {"TITLE", read_title, true},
-    {"PATHS", read_paths},
+    {"PATHS", read_paths, true},
     {"DIMENS SPECGRID", read_size},
     {"GRIDOPTS", read_grid_options},
     {"METRIC FIELD LAB PVT-M", parser_read_unit_system},
@@ -315,6 +310,29 @@ static bool read_line(struct parser *parser, struct token token, bool is_passing
     return is_passing_over || is_name;
 }
 
+/* A deck that is read without its includes may fail for want of what they hold, such as the grid's
+ * size. The files that the rest of it names are still listed. */
+static void list_remaining_files(struct parser *parser)
+{
+    struct lexer *lexer = &parser->lexer;
+    struct error first_failure = *lexer->err;
+    lexer->has_failed = false;
+    while (parser->section != SECTION_END) {
+        struct token token = lexer_next(lexer);
+        if (token.kind == TOKEN_END)
+            break;
+        keyword_reader *read = find_reader(parser, token_word(token, parser->keyword));
+        bool is_wanted =
+            read == enter_section || read == parser_read_import || read == parser_read_grid_file;
+        if (is_wanted && token.starts_line && lexer_line_is_done(lexer))
+            read(parser);
+        else
+            lexer_skip_line(lexer);
+    }
+    *lexer->err = first_failure;
+    lexer->has_failed = true;
+}
+
 static void read_text(struct parser *parser)
 {
     bool is_passing_over = false;
@@ -324,6 +342,8 @@ static void read_text(struct parser *parser)
             break;
         is_passing_over = read_line(parser, token, is_passing_over);
     }
+    if (parser->lexer.has_failed && parser->lexer.has_gaps)
+        list_remaining_files(parser);
     change_section(parser, SECTION_END);
     parser_settle_flow_multipliers(parser);
 }
@@ -333,6 +353,7 @@ int deck_read(struct deck *deck, const struct document *document,
 {
     struct parser parser = {.deck = deck, .findings = findings, .default_regions = REGIONS_FLUXNUM};
     lexer_open(&parser.lexer, document, request, err);
+    parser.lexer.needs_unique_names = deck->is_simulation;
     if (binary_recognise(document->bytes, document->size))
         parser_read_binary(&parser, document);
     else

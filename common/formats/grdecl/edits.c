@@ -148,7 +148,8 @@ static const double *find_input(struct parser *parser, const char *name, size_t 
     if (strcmp(name, "PORV") == 0)
         parser_fill_pore_volumes(parser);
     bool has_default = parser_is_factor(name) || strcmp(name, "MULTNUM") == 0;
-    if (!deck_find(parser->deck, name) && !has_default)
+    bool may_be_unread = parser->lexer.has_gaps && parser->deck->hook;
+    if (!deck_find(parser->deck, name) && !has_default && !may_be_unread)
         lexer_fail(&parser->lexer, ERROR_INVALID, "%s uses %s before it is given.", parser->keyword,
                    name);
     const struct deck_array *array = parser_add_array(parser, name, count);

@@ -109,12 +109,14 @@ static const char *skip_to_token(struct lexer *lexer)
     }
 }
 
-/* A slash or a comment ends a word, except within a path. */
+/* A slash or a comment ends a word, except within a path. A name such as P#1 keeps its hash. */
 static const char *find_word_end(const char *start, bool is_path)
 {
     const char *at = start;
     while (*at && *at != '\n' && !blank_length(at) && at - start < MAX_TOKEN_BYTES) {
-        if (!is_path && (*at == '/' || is_comment(at)))
+        bool is_in_name =
+            *at == '#' && isalpha((unsigned char)*start) && isdigit((unsigned char)at[1]);
+        if (!is_path && !is_in_name && (*at == '/' || is_comment(at)))
             break;
         at++;
     }
@@ -156,6 +158,19 @@ char *lexer_read_path(struct lexer *lexer)
     return memory_format("%.*s", token.length, token.text);
 }
 
+/* The service knows a file only by its name, so a name must stand for one file. */
+static void note_file(struct lexer *lexer, const char *keyword, const char *name, const char *path)
+{
+    const json_t *earlier = json_object_get(lexer->includes, name);
+    json_t *found = json_text(path);
+    if (lexer->needs_unique_names && earlier && !json_equal(earlier, found))
+        lexer_fail(lexer, ERROR_INVALID,
+                   "%s '%.200s' is another file here than earlier in the deck. Write each one's "
+                   "path from the deck's own folder.",
+                   keyword, name);
+    json_object_set_new(lexer->includes, name, found);
+}
+
 /* Returns the path for a name, for the caller to free; NULL if the file is not to be opened. */
 static char *find_file(struct lexer *lexer, const char *keyword, const char *name,
                        const char *ending)
@@ -185,7 +200,7 @@ static char *find_file(struct lexer *lexer, const char *keyword, const char *nam
         free(full_name);
     }
     if (path)
-        json_object_set_new(lexer->includes, name, json_text(path));
+        note_file(lexer, keyword, name, path);
     else if (is_needed)
         lexer_fail(lexer, err.code, "%s %s", keyword, err.message);
     return path;
@@ -257,20 +272,74 @@ static void read_include(struct lexer *lexer)
     free(name);
 }
 
-static bool is_include(struct token token)
+static bool is_directive(struct token token, const char *name)
 {
-    return token.starts_line && token.kind == TOKEN_WORD && token.length == 7 &&
-           strncasecmp(token.text, "INCLUDE", 7) == 0;
+    return token.starts_line && token.kind == TOKEN_WORD && (size_t)token.length == strlen(name) &&
+           strncasecmp(token.text, name, strlen(name)) == 0;
+}
+
+/* A sentence above the data may well start with "Skip". */
+static bool starts_skipping(const struct lexer *lexer, struct token token)
+{
+    return (is_directive(token, "SKIP") || is_directive(token, "SKIP100")) &&
+           (lexer_line_is_done(lexer) || strncmp(token.text, "SKIP", 4) == 0);
+}
+
+static void skip_hidden(struct lexer *lexer)
+{
+    struct token token;
+    do
+        token = read_token(lexer, false);
+    while (token.kind != TOKEN_END && !is_directive(token, "ENDSKIP"));
+    lexer_skip_line(lexer);
+}
+
+static void skip_rest_of_file(struct lexer *lexer)
+{
+    struct lexer_file *file = &lexer->files[lexer->depth];
+    file->at += strlen(file->at);
 }
 
 struct token lexer_next(struct lexer *lexer)
 {
     for (;;) {
         struct token token = read_token(lexer, false);
-        if (!is_include(token) || lexer->include_rule == INCLUDES_IGNORED)
+        if (!token.starts_line)
             return token;
-        read_include(lexer);
+        if (is_directive(token, "INCLUDE") && lexer->include_rule != INCLUDES_IGNORED)
+            read_include(lexer);
+        else if (starts_skipping(lexer, token))
+            skip_hidden(lexer);
+        else if (is_directive(token, "ENDINC"))
+            skip_rest_of_file(lexer);
+        else
+            return token;
     }
+}
+
+void lexer_skip_title(struct lexer *lexer)
+{
+    if (!lexer_line_is_done(lexer)) {
+        lexer_skip_line(lexer);
+        return;
+    }
+
+    struct lexer_file *file = &lexer->files[lexer->depth];
+    lexer_skip_line(lexer);
+    file->at += *file->at == '\n';
+    bool is_empty = lexer_line_is_done(lexer);
+    lexer_skip_line(lexer);
+    if (!is_empty)
+        return;
+
+    /* After an empty line, a lone word in capitals is the next keyword, and all else the title. */
+    const char *next = skip_to_token(lexer);
+    file = &lexer->files[lexer->depth];
+    file->at = next + strspn(next, "ABCDEFGHIJKLMNOPQRSTUVWXYZ-0123456789");
+    if (lexer_line_is_done(lexer))
+        file->at = next;
+    else
+        lexer_skip_line(lexer);
 }
 
 char *token_word(struct token token, char word[WORD_SIZE])

@@ -1,4 +1,5 @@
-/* The words of an Eclipse deck, without its comments, and with its includes spliced in.
+/* The words of an Eclipse deck, without its comments or what SKIP and ENDINC hide, and with its
+ * includes spliced in.
  *
  * The first failure fills the error and sticks: every later token is TOKEN_END. */
 #pragma once
@@ -31,6 +32,7 @@ struct lexer {
     json_t *includes; /* {name as written: path, or null if no file may be opened} */
     json_t *aliases;  /* From PATHS. */
     bool is_at_line_start, has_failed;
+    bool needs_unique_names; /* No name may stand for two files. */
     bool has_gaps;           /* A needed include was not opened, so errors may be due to that. */
     const char *binary_name; /* While a binary file is read, its name; "" for the deck itself. */
     struct error *err;
@@ -42,6 +44,9 @@ void lexer_close(struct lexer *lexer);
 
 struct token lexer_next(struct lexer *lexer);
 void lexer_skip_line(struct lexer *lexer);
+
+/* Skips the text that follows TITLE, if there is any. */
+void lexer_skip_title(struct lexer *lexer);
 
 /* Reads a file's name, quoted or not, for the caller to free. */
 char *lexer_read_path(struct lexer *lexer);

@@ -62,6 +62,7 @@ static struct connection read_connection(struct schedule *schedule)
     connection.radius = (diameter > 0 ? diameter : DEFAULT_DIAMETER) / 2;
     connection.kh = fmax(item_number(items, 10, 0), 0) * DECK_MILLIDARCY * units->length;
     connection.skin = item_number(items, 11, 0);
+    connection.has_d_factor = item_number(items, 12, 0) != 0;
     connection.direction = item_choice(items, 13, directions, 2);
     connection.equivalent_radius = fmax(item_number(items, 14, 0), 0) * units->length;
     return connection;

@@ -19,7 +19,7 @@ struct schedule_grid {
 struct connection {
     int cell[3];    /* From 1. */
     int completion; /* Its number in COMPLUMP's sense. */
-    bool is_open;
+    bool is_open, has_d_factor;
     int direction;
     double factor, kh, equivalent_radius; /* As COMPDAT gives them; 0 to compute them. */
     double radius, skin, multiplier;

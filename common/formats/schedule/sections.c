@@ -280,12 +280,13 @@ static void read_keyword(struct reader *reader, const struct layout *layout)
 }
 
 /* The end of its data is not known, so the lines that follow come here too. One of those is taken
- * for a keyword only if it holds a single word. */
+ * for a keyword only if it holds a single word, or starts with one that is known. */
 static void note_other_keyword(struct reader *reader)
 {
     const struct parser *parser = reader->parser;
     bool is_alone = lexer_line_is_done(&parser->lexer);
-    if (is_alone && unapplied_matters(parser->section, parser->keyword))
+    bool is_known = parser->section != SECTION_RUNSPEC && unapplied_is_known(parser->keyword);
+    if ((is_alone || is_known) && unapplied_matters(parser->section, parser->keyword))
         add_record(reader, -1)->is_unapplied = true;
     else if (reader->is_between_keywords && unapplied_matters(parser->section, parser->keyword))
         note_stray_data(reader);
@@ -330,13 +331,15 @@ void sections_clear(struct deck_sections *sections)
     *sections = (struct deck_sections){0};
 }
 
+/* Of a keyword that is given twice the last counts, as in a simulator. */
 static const struct deck_record *find_keyword(const struct deck_sections *sections,
                                               const char *keyword)
 {
-    for (size_t r = 0; r < sections->record_count; r++)
-        if (!sections->records[r].is_unapplied &&
-            strcmp(sections->records[r].keyword, keyword) == 0)
-            return &sections->records[r];
+    for (size_t r = sections->record_count; r > 0; r--) {
+        const struct deck_record *record = &sections->records[r - 1];
+        if (record->number < 0 && !record->is_unapplied && strcmp(record->keyword, keyword) == 0)
+            return record;
+    }
     return NULL;
 }
 

@@ -13,7 +13,7 @@ static const char *const harmless[] = {
     /* Output, messages and the sizes of tables. */
     "ECHO NOECHO MESSAGES MESSOPTS MSGFILE NOWARN WARN DEBUG DEBUG3 EPSDEBUG RPT* FMT* UNIF* "
     "MULTIN MULTOUT* NO*SPEC NOSIM NOMONITO MONITOR SAVE SAVEEND INSPEC RSSPEC INIT FILEUNIT "
-    "COLUMNS ENDINC ENDSKIP SKIP300 SKIPREST EXTRAPMS FILLEPS DATUM* WRFT* WPAVE* WWPAVE FIPSEP "
+    "COLUMNS ENDSKIP SKIP300 SKIPREST EXTRAPMS FILLEPS DATUM* WRFT* WPAVE* WWPAVE FIPSEP "
     "FIPOWG SUMTHIN *DIMS *DIM NUMRES MEMORY BIGMODEL ECLIPSE UDQPARAM ACTPARAM FWELLS",
     /* The simulator's own numerics. */
     "TUNING* NEXT NEXTSTEP NEXTSTPL ZIPPY2 ZIPP2OFF NSTACK NUPCOL CPR IMPES IMPLICIT FULLIMP AIM "
@@ -77,12 +77,17 @@ static size_t find_kind(const char *keyword)
     return k;
 }
 
+bool unapplied_is_known(const char *keyword)
+{
+    return *kinds[find_kind(keyword)].patterns != '\0';
+}
+
 bool unapplied_matters(enum section section, const char *keyword)
 {
     if (section == SECTION_SUMMARY || section == SECTION_REGIONS ||
         strlen(keyword) > LONGEST_KEYWORD)
         return false;
-    if (*kinds[find_kind(keyword)].patterns)
+    if (unapplied_is_known(keyword))
         return true;
     for (size_t h = 0; h < COUNT_OF(harmless); h++)
         if (matches_any(harmless[h], keyword))

@@ -9,3 +9,6 @@ bool unapplied_matters(enum section section, const char *keyword);
 
 /* Names those among the first `count` records, in one warning for each kind. */
 void unapplied_warn(const struct deck_sections *sections, size_t count, struct findings *findings);
+
+/* Whether the keyword is one of those that the warnings explain, and so no well's name. */
+bool unapplied_is_known(const char *keyword);
