@@ -18,6 +18,14 @@
 #define LOCKING_PERMEABILITY_SHARE 1e-5
 #define LOCKING_CONDUCTANCE_SHARE 1e-3
 
+/* A whole cell has one tensor, which cannot follow a top or a bottom that slopes against the
+ * layer. Flow along the layer must then cross it a little, and leaks through those sides, both by
+ * the slope squared times the anisotropy. So a mimetic cell keeps an anisotropy that is a hundredth
+ * of what would matter, and the rest is moved onto its top and bottom. Rock whose permeability
+ * across the layer is at least this share of that along it is always left as it is. */
+#define SLOPE_MARGIN 100
+#define ORDINARY_SHARE 1e-2
+
 /* VMS has no resistances on faces, so there a permeability of 0 becomes this share of the others.
  */
 #define VMS_SEALING_SHARE 1e-6
@@ -109,6 +117,23 @@ static void choose_finite(const struct model *model, const struct cell_frame *fr
         finite[d] = is_sealed[d] ? least : given[d];
 }
 
+/* The greatest slope of a cell's top or bottom against its layer, whether by a wedge or a twist. */
+static double find_slope(const struct corner_grid *grid, size_t cell,
+                         const struct cell_frame *frame, const double normal[3])
+{
+    double corners[8][3], spans[3][3], rise = 0;
+    corner_grid_corners(grid, cell, corners);
+    for (int a = 0; a < 8; a++) {
+        for (int b = a - a % 4; b < a; b++) {
+            double edge[3];
+            vec3_subtract(edge, corners[a], corners[b]);
+            rise = fmax(rise, fabs(vec3_dot(edge, normal)));
+        }
+    }
+    find_spans(frame, spans);
+    return rise / fmax(vec3_norm(spans[0]), vec3_norm(spans[1]));
+}
+
 /* Whether the deck gives the connection above a cell's plus side a value of its own. */
 static bool has_given_transmissibility(const struct deck *deck, int axis, size_t cell)
 {
@@ -148,13 +173,20 @@ static void orient_cell(const struct model *model, size_t cell, double unit,
     struct cell_frame frame = corner_grid_frame(&reservoir->grid, cell);
     double finite[3], axes[3][3];
     choose_finite(model, &frame, k, MILLIDARCY / unit, finite);
+    find_axes(&frame, axes);
+
+    double along = fmin(finite[0], finite[1]);
+    if (model->formulation == FORMULATION_MIMETIC && finite[2] < ORDINARY_SHARE * along) {
+        double slope = find_slope(&reservoir->grid, cell, &frame, axes[2]);
+        finite[2] = fmax(finite[2], along * fmin(SLOPE_MARGIN * slope * slope, ORDINARY_SHARE));
+    }
+
     for (int d = 0; d < 3; d++) {
         reservoir->permeability[cell][d] = unit * k[d];
         reservoir->tensor_permeability[cell][d] = unit * finite[d];
     }
 
     memset(k, 0, TENSOR_ENTRIES * sizeof *k);
-    find_axes(&frame, axes);
     for (int d = 0; d < 3; d++)
         add_outer_product(k, finite[d], axes[d], axes[d]);
 }

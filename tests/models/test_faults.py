@@ -57,14 +57,14 @@ def test_a_linear_pressure_is_exact_across_faults(seed, tmp_path):
 
 def test_the_error_on_warped_faces_falls_as_the_cells_shrink(tmp_path):
     errors = []
-    for cells in 4, 8:
+    for cells in 8, 16:
         k, y, x = np.meshgrid(*[np.linspace(0, 100, cells + 1)] * 3, indexing="ij")
         surfaces = k * (0.2 + 2e-5 * x * y)
         pillars = np.stack([x[0], y[0], 0 * x[0], x[0], y[0], 50 + 0 * x[0]], axis=-1)
         (tmp_path / "grid").write_text(corner_point_grid(pillars, cell_corners(surfaces)))
         velocity = solve(linear_job(tmp_path / "grid", formulation="mimetic"), tmp_path)["velocity"]
         errors.append(np.abs(velocity / 1e-4 + [1, 2, 3]).max())
-    assert errors[1] < errors[0] / 3 and errors[1] < 1e-3 * np.linalg.norm([1, 2, 3])
+    assert errors[1] < errors[0] / 3 and errors[1] < 2e-5 * np.linalg.norm([1, 2, 3])
 
 
 @pytest.mark.parametrize("formulation", ["mimetic", "tpfa"])

@@ -183,22 +183,51 @@ static struct connection make_connection(double transmissibility, double of_tens
     return connection;
 }
 
+/* Where a part of a half cell's resistance across the layer has been moved onto its face: by how
+ * much the two-point formula overstates that part, if the cell leans. */
+static double leaning_excess(const struct reservoir *reservoir, int cell, enum grid_side side)
+{
+    double given = reservoir->permeability[cell][2], kept = reservoir->tensor_permeability[cell][2];
+    if (side < K_MINUS || !(given > 0 && given < kept))
+        return 0;
+
+    double area[3];
+    corner_grid_side_area(&reservoir->grid, (size_t)cell, side, area);
+    struct cell_frame frame = corner_grid_frame(&reservoir->grid, (size_t)cell);
+    double geometry = half_geometry(reservoir, cell, side, area);
+    double upright = fabs(vec3_dot(area, frame.to_side[side])) / vec3_dot(area, area);
+    return geometry > 0 ? (1 / geometry - upright) * (1 / given - 1 / kept) : 0;
+}
+
 struct connection reservoir_face_connection(const struct reservoir *reservoir, int cell, int other,
                                             enum grid_side side, const double area[3])
 {
     int axis = (int)side / 2;
     struct link link = side % 2 ? make_link(reservoir, cell, other, axis, area)
                                 : make_link(reservoir, other, cell, axis, area);
-    return make_connection(final_transmissibility(reservoir, &link),
-                           plain_transmissibility(&link, reservoir->tensor_permeability));
+    struct connection connection =
+        make_connection(final_transmissibility(reservoir, &link),
+                        plain_transmissibility(&link, reservoir->tensor_permeability));
+
+    double excess =
+        leaning_excess(reservoir, cell, side) + leaning_excess(reservoir, other, side ^ 1);
+    if (excess > 0) {
+        double multiplier =
+            connection.transmissibility / plain_transmissibility(&link, reservoir->permeability);
+        connection.resistance -= excess / fmax(multiplier, 1);
+    }
+    return connection;
 }
 
 struct connection reservoir_boundary_connection(const struct reservoir *reservoir, int cell,
                                                 enum grid_side side, const double area[3])
 {
     double geometry = half_geometry(reservoir, cell, side, area);
-    return make_connection(geometry * reservoir->permeability[cell][side / 2],
-                           geometry * reservoir->tensor_permeability[cell][side / 2]);
+    struct connection connection =
+        make_connection(geometry * reservoir->permeability[cell][side / 2],
+                        geometry * reservoir->tensor_permeability[cell][side / 2]);
+    connection.resistance -= leaning_excess(reservoir, cell, side);
+    return connection;
 }
 
 double reservoir_faceless_transmissibility(const struct reservoir *reservoir, int cell, int other)

@@ -31,6 +31,13 @@ static const struct weakness skewed_cells = {
     .remedy = "A finer mesh does not cure that. Use \"formulation\": \"mimetic\", or compare the "
               "two with \"accuracy\": {\"estimate\": true}."};
 
+static const struct weakness warped_faces = {
+    .measure = mimetic_warping_error,
+    .limit = 0.05,
+    .cause = "Where the fluid flows, the cells' faces are strongly warped, and the mimetic method "
+             "takes each for a plane",
+    .remedy = "Make the cells there smaller in plan, and compare with \"formulation\": \"tpfa\"."};
+
 static const struct discretization discretizations[FORMULATION_COUNT] = {
     [FORMULATION_RT0] = {.title = "RT0",
                          .can_lag_viscosity = true,
@@ -59,7 +66,8 @@ static const struct discretization discretizations[FORMULATION_COUNT] = {
                              .needs_cell_order = true,
                              .companion = FORMULATION_TPFA,
                              .create_scheme = mimetic_scheme_create,
-                             .value_at = solution_cell_value},
+                             .value_at = solution_cell_value,
+                             .weakness = &warped_faces},
 };
 
 const struct discretization *discretization_of(enum formulation formulation)

@@ -76,16 +76,44 @@ double solution_dof_pressure(const struct problem *problem, const struct solutio
     return active_side(problem, dof, potential) == 0 ? clamp(pressure, lower, upper) : pressure;
 }
 
-/* For a uniform u the sum below gives M u, where M is the sum of arm * normal' / volume. That is
- * the identity only if the faces are plane. A cell too twisted for M to be trusted keeps the sum.
- */
-static void correct_for_warping(const struct matrix *moments, double velocity[3])
+/* The uniform velocity that best fits the flows through a cell's faces. Each weighs as much as the
+ * pyramid from the centroid to it. */
+static void fit_velocity(const struct mesh *mesh, const double flux[], int cell, double velocity[3])
 {
-    struct matrix inverse;
-    double determinant = matrix_invert(3, moments, &inverse);
-    double sum[3] = {velocity[0], velocity[1], velocity[2]};
-    if (determinant > 0.5)
+    struct matrix gram = {0}, inverse;
+    double centroid[3], sum[3] = {0};
+    mesh_cell_centroid(mesh, cell, centroid);
+    for (int side = mesh_first_side(mesh, cell); side < mesh_first_side(mesh, cell + 1); side++) {
+        if (face_is_connection(mesh, mesh->faces.of_cell[side]))
+            continue;
+        double normal[3], arm[3];
+        mesh_side_geometry(mesh, cell, side, normal, arm);
+        vector_add(3, arm, -1, centroid);
+        double weight = fabs(dot(3, normal, arm)) / dot(3, normal, normal);
+        vector_add(3, sum, weight * flux[side], normal);
+        for (int d = 0; d < 3; d++)
+            vector_add(3, gram.at[d], weight * normal[d], normal);
+    }
+    if (matrix_invert(3, &gram, &inverse) > 0)
         matrix_multiply(3, &inverse, sum, velocity);
+}
+
+/* For a uniform u the sum below gives M u, where M is the sum of arm * normal' / volume. That is
+ * the identity only if the faces are plane. Returns false for a cell so twisted that an entry of M
+ * is far from the identity's, since its inverse would magnify every error. */
+static bool correct_for_warping(const struct matrix *moments, double velocity[3])
+{
+    static const double GREATEST_DEPARTURE = 0.3; /* Under a third, which keeps M invertible. */
+    for (int a = 0; a < 3; a++)
+        for (int b = 0; b < 3; b++)
+            if (fabs(moments->at[a][b] - (a == b)) > GREATEST_DEPARTURE)
+                return false;
+
+    struct matrix inverse;
+    double sum[3] = {velocity[0], velocity[1], velocity[2]};
+    matrix_invert(3, moments, &inverse);
+    matrix_multiply(3, &inverse, sum, velocity);
+    return true;
 }
 
 /* By the divergence theorem, the integral of u over a cell is the sum of each face's outflow times
@@ -115,8 +143,8 @@ double solution_cell_value(const struct problem *problem, const struct solution 
                 vector_add(3, moments.at[d], arm / volume, normal);
         }
     }
-    if (may_be_warped)
-        correct_for_warping(&moments, velocity);
+    if (may_be_warped && !correct_for_warping(&moments, velocity))
+        fit_velocity(mesh, solution->flux, cell, velocity);
     return solution_dof_pressure(problem, solution, cell);
 }
 

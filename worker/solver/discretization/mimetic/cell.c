@@ -11,11 +11,14 @@
  * two-point half transmissibility, area n.K n / distance, for two reasons. On K-orthogonal boxes
  * A is then D itself, so Peaceman's index and a deck's connection factors hold. And a face's row
  * shrinks with its area, so a sliver at a fault carries only a sliver's flow.
+ *
+ * Where faces are warped, the K in the first term is corrected; see warping.c.
  */
 #include "discretization/mimetic/mimetic.h"
 
 #include "base/memory.h"
 #include "discretization/hybrid/cell.h"
+#include "discretization/mimetic/warping.h"
 #include "labels/locate.h"
 
 /* A warped cell's centroid may lie nearly in the plane of a face. The distance is kept above this
@@ -140,6 +143,10 @@ static void fill_cell(const struct problem *problem, int cell, struct cell_geome
     load_faces(mesh, cell, geometry);
     choose_diagonal(mesh, cell, &permeability, geometry);
     orthonormalize(problem->dim, geometry);
+
+    struct matrix warping;
+    if (warping_of_cell(mesh, cell, &warping))
+        permeability = warping_correct(&warping, &permeability);
     fill_matrix(problem->dim, &permeability, geometry);
     apply_large_multipliers(mesh, cell, geometry);
 
