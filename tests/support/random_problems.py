@@ -59,9 +59,10 @@ def random_solver(rng):
     }
 
 
-def layers_in_series(seed, folder):
+def layers_in_series(seed, folder, may_overload=False):
     """Flow along a turned box, through three layers, on a ragged mesh. The true flow is one-
-    dimensional, whatever the permeability across it. Returns the job and the exact outflows."""
+    dimensional, whatever the permeability across it. Returns the job and the exact outflows.
+    With `may_overload`, the sources may be more than RT0 can carry on the mesh as it is given."""
     rng = np.random.default_rng(seed)
     dim, fluid = 2 + seed % 2, random_fluid(seed, rng)
     counts = np.array([6, *rng.integers(2, 5 if dim == 2 else 4, dim - 1)])
@@ -87,7 +88,7 @@ def layers_in_series(seed, folder):
     resistances = fluid.viscosity * width / along
     resistance = resistances.sum()
     gains = rng.uniform(-0.1, 0.1, 3) * DROP / resistance
-    if fluid.law != "constant":
+    if fluid.law != "constant" and not may_overload:
         # A ragged cell spreads its source across the rock too, and the law limits what that takes.
         gains *= least_ratio * min(1, (width / size[1:].max()) ** 2)
     extra = (resistances * (gains.cumsum() - gains / 2)).sum()
@@ -170,3 +171,54 @@ def patchwork(seed):
     if dim == 2 and rng.random() < 0.5:
         job["thickness"] = formula(by_block(rng.uniform(1, 20, blocks), size))
     return lambda cells: job | {"mesh": box(size, [cells] * dim)}
+
+
+def random_aquifer(seed, folder):
+    """Two regions on a ragged mesh with a river inside it, under every kind of groundwater
+    condition that has a proof. 2D is a plan with a thickness, and 3D has gravity."""
+    rng = np.random.default_rng(seed)
+    dim = 2 + seed % 2
+    counts = np.array([6, 6] if dim == 2 else [6, 3, 2])
+    nodes, cells = structured_simplices(counts)
+    x, y = np.rint(nodes[:, :2] * counts[:2]).T
+    picks = {1: x == 0, 2: x == 6, 3: (x == 3) & (y >= 1), 4: (y == 0) & (x >= 1) & (x <= 2)}
+    groups = {tag: faces_within(cells, chosen) for tag, chosen in picks.items()}
+    if dim == 3:
+        groups[5] = faces_within(cells, nodes[:, 2] == 1)
+    regions = 10 + (nodes[cells, :2].mean(axis=1) @ rng.uniform(0.5, 1.5, 2) > 1)
+    nodes += ((nodes > 0) & (nodes < 1)) * rng.uniform(-0.12, 0.12, nodes.shape) / counts
+    nodes = nodes * [600, 400, 60][:dim] + rng.choice([0, 1]) * np.array([4e5, 6e6, 0][:dim])
+
+    def by_region(value):
+        return {"regions": {"10": value(), "11": value()}}
+
+    def tensor():
+        return {"principal": list(1e-4 * 10 ** rng.uniform(-1, 0.5, dim)), "angle": rng.uniform(0, 3)}
+
+    def condition(kinds):
+        head = {"head": rng.uniform(70, 80)}
+        return {
+            "head": head,
+            "leaky": head | {"leakance": 10 ** rng.uniform(-7, -4)},
+            "rate": {"rate": rng.uniform(-2e-3, 2e-3)},
+            "flux": {"flux": rng.uniform(-5e-7, 5e-7)},
+        }[rng.choice(kinds)]
+
+    kinds = ["head", "leaky", "rate", "flux"]
+    job = {
+        "mesh": write_msh(folder / "aquifer.msh", nodes, cells, regions, groups),
+        "conductivity": by_region(tensor),
+        "porosity": by_region(lambda: rng.uniform(0.1, 0.3)),
+        "boundaries": [
+            {"name": name, "on": tag} | condition(kinds[: 2 if name == "west" else 4])
+            for tag, name in enumerate(["west", "east", "river", "ditch"], 1)
+        ],
+    }
+    if dim == 3:
+        job["boundaries"].append({"name": "rain", "on": 5, "recharge": 5e-9})
+        return job | {"gravity": [0, 0, -9.81]}
+    job["sources"] = [
+        {"name": "rain", "in": 10, "recharge": 5e-9},
+        {"name": "aquitard", "in": 11, "head": rng.uniform(70, 80), "leakance": 10 ** rng.uniform(-9, -7)},
+    ]
+    return job | {"thickness": by_region(lambda: rng.uniform(5, 30))}

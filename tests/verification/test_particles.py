@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from decks.random_deck import RandomDeck
 from support import expected
-from support.awkward_meshes import MAKERS, write_vtu
+from support.awkward_meshes import MAKERS, blocks, jitter, merged, write_vtu
 from support.command import porebound, report_row, save
 from support.paths import ROOT, public_data
-from support.random_problems import write_msh
+from support.random_problems import random_aquifer, write_msh
 from support.solve import box, formula, run, solve
 from support.tracing import (
     MOBILITY,
@@ -80,6 +80,18 @@ def test_uniform_flow_is_followed_exactly_in_cells_of_any_shape(kind, tmp_path):
 @pytest.mark.parametrize("kind", MAKERS)
 def test_uniform_flow_on_more_meshes(kind, seed, tmp_path):
     check_uniform_flow(kind, seed, tmp_path)
+
+
+@pytest.mark.parametrize("reach, strays", [(0.02, False), (0.2, True)])
+def test_paths_that_stray_in_irregular_hexahedra_get_a_warning(reach, strays, tmp_path):
+    points, cells = merged(blocks([6, 6, 6]))
+    points = 6 * jitter(points, np.random.default_rng(0), reach / 6)
+    mesh = write_vtu(tmp_path / "mesh.vtu", points, [("hexahedron", cells)])
+    job, velocity = uniform_flow(mesh, "mimetic", [-1e4, -4e3, -2e3])
+    solution = solve(job | {"particles": [{"name": "a", "from": "outline"}]}, tmp_path)
+    misses = [path.points[-1] - path.points[0] - path.time * velocity for path in paths_of(solution, "a")]
+    assert (np.linalg.norm(misses, axis=1).max() > 0.1) == strays
+    assert ("paths_distorted" in solution.warnings) == strays
 
 
 @pytest.mark.parametrize("formulation", ["rt0", "tpfa"])
@@ -201,6 +213,33 @@ def test_particles_conserve_the_flow_on_any_number_of_ranks(formulation, tmp_pat
     for name, found in one.result["particles"].items():
         assert two.result["particles"][name]["ends"] == found["ends"]
         assert two.result["particles"][name]["travel_time"] == pytest.approx(found["travel_time"], rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 36))])
+def test_particles_share_out_as_the_flow_does_in_a_random_aquifer(seed, tmp_path):
+    """All the inflow of the boundaries is followed forward, and all their outflow backward."""
+    job = random_aquifer(seed, tmp_path) | {"formulation": TRACEABLE[seed % 3], "flow_diagnostics": True}
+    names, count = [boundary["name"] for boundary in job["boundaries"]], 1000
+    job["particles"] = [
+        {"name": f"{name} {way}", "from": name, "count": count, "direction": way}
+        for name in names
+        for way in ["forward", "backward"]
+    ]
+    solution = solve(job, tmp_path)
+    assert_pairs_add_up(solution)
+    assert "particles_not_arrived" not in solution.warnings
+
+    pairs = pairs_of(solution)
+    carried = {}
+    for name in names:
+        for way, end in [("forward", 0), ("backward", 1)]:
+            flow = sum(flow for pair, flow in pairs.items() if pair[end] == name)
+            for other, arrivals in solution.result["particles"][f"{name} {way}"]["ends"].items():
+                pair = (name, other) if way == "forward" else (other, name)
+                carried.setdefault(pair, [0, 0])[end] = flow * arrivals / count
+    for (start, end), (forward, backward) in carried.items():
+        if start in names and end in names:
+            assert forward == pytest.approx(backward, abs=0.02 * sum(pairs.values())), (start, end)
 
 
 def trace_deck(deck, folder, count, **keys):

@@ -50,21 +50,70 @@ static void set_coordinate(struct gaps *gaps, int axis, double coordinate)
     gaps->to[low_side + 1] = 1 - coordinate;
 }
 
-/* Two Gauss points along each axis are exact for it. */
+/* One of the two Gauss points along each axis, numbered as the corners are. */
+static struct gaps gauss_point(int dim, int corner)
+{
+    struct gaps gaps = {0};
+    for (int axis = 0; axis < dim; axis++)
+        set_coordinate(&gaps, axis, 0.5 + ((corner >> axis & 1) - 0.5) / sqrt(3));
+    return gaps;
+}
+
+/* The Gauss points are exact for it. */
 static double find_mean_jacobian(const struct element *box)
 {
     int count = 1 << box->dim;
     double mean = 0, least = INFINITY, most = -INFINITY;
     for (int corner = 0; corner < count; corner++) {
-        struct gaps gaps = {0};
-        for (int axis = 0; axis < box->dim; axis++)
-            set_coordinate(&gaps, axis, 0.5 + ((corner >> axis & 1) - 0.5) / sqrt(3));
-        double jacobian = box_jacobian(box, gaps);
+        double jacobian = box_jacobian(box, gauss_point(box->dim, corner));
         mean += jacobian / count;
         least = min(least, jacobian);
         most = max(most, jacobian);
     }
     return most - least <= EVEN_JACOBIAN * fabs(mean) ? 0 : mean;
+}
+
+/* Pollock's velocity in a hexahedron, from the speeds at its sides, by the Piola transform. */
+static void pollock_velocity(const struct element *box, const double speed[], struct gaps gaps,
+                             double velocity[3])
+{
+    struct matrix tangents = box_tangents(box, gaps);
+    double jacobian = box_jacobian(box, gaps);
+    vec3_zero(velocity);
+    for (int axis = 0, low = 0; axis < 3 && jacobian != 0; axis++, low += 2) {
+        double along = gaps.to[low] * speed[low + 1] - gaps.to[low + 1] * speed[low];
+        vec3_add(velocity, along / jacobian, tangents.at[axis]);
+    }
+}
+
+/* Gives the sides the fluxes of the velocity in the middle, as if it were uniform, and measures how
+ * far Pollock's velocity then is from it. */
+static double find_distortion(const struct element *box)
+{
+    static const struct gaps middle = {{0.5, 0.5, 0.5, 0.5, 0.5, 0.5}};
+    double uniform[3], speed[MAX_ELEMENT_SIDES];
+    pollock_velocity(box, box->speed, middle, uniform);
+    if (vec3_norm(uniform) == 0)
+        return 0;
+
+    for (int side = 0; side < MAX_ELEMENT_SIDES; side++) {
+        int axis = side / 2;
+        struct gaps center = middle;
+        set_coordinate(&center, axis, side % 2);
+        struct matrix tangents = box_tangents(box, center);
+        double normal[3];
+        vec3_cross(normal, tangents.at[(axis + 1) % 3], tangents.at[(axis + 2) % 3]);
+        speed[side] = (side % 2 ? 1 : -1) * vec3_dot(normal, uniform);
+    }
+
+    double error = 0;
+    for (int corner = 0; corner < 8; corner++) {
+        double velocity[3];
+        pollock_velocity(box, speed, gauss_point(3, corner), velocity);
+        vec3_subtract(velocity, velocity, uniform);
+        error += vec3_norm(velocity) / 8;
+    }
+    return min(error / vec3_norm(uniform), 1);
 }
 
 void element_set_flow(struct element *element, const double outflows[], double share)
@@ -79,6 +128,7 @@ void element_set_flow(struct element *element, const double outflows[], double s
         element->growth[k] = (element->is_box ? outflows[k] + outflows[k ^ 1] : total) / scale;
     }
     element->mean_jacobian = element->is_box ? find_mean_jacobian(element) : 0;
+    element->distortion = element->is_box && element->dim == 3 ? find_distortion(element) : 0;
 }
 
 static double time_to_close(double gap, double speed, double growth)

@@ -21,6 +21,9 @@ struct element {
     double corners[8][3]; /* Side k of a simplex is opposite corner k. A box's are by box_corner. */
     double speed[MAX_ELEMENT_SIDES], growth[MAX_ELEMENT_SIDES];
     double mean_jacobian; /* 0 if the Jacobian is the same throughout. */
+    /* The relative error of this velocity, had the cell's flow been uniform. Only a hexahedron that
+     * is no parallelepiped has any. */
+    double distortion;
 };
 
 struct gaps {

@@ -6,9 +6,14 @@
 #include "tracing/pathlines.h"
 #include "tracing/release.h"
 
+/* A set whose velocity is less exact than this gets a warning. Nodes that are moved at random by a
+ * tenth of a cell give about this much. */
+static const double MOST_DISTORTION = 0.05;
+
 struct outcome {
     int count, lost_count;
     double shortest, median, longest; /* NaN if all are lost. */
+    double distortion;                /* The mean over its paths and their times. */
     json_t *ends;                     /* {name: count} */
 };
 
@@ -22,7 +27,8 @@ struct particles {
 struct tally {
     int count, timed_count;
     double *times;
-    int *ends; /* By terminal. */
+    double distortion; /* The sum over the paths of its mean in time. */
+    int *ends;         /* By terminal. */
 };
 
 static void add_path(struct particles *self, int set, const struct path *path, struct tally *tally)
@@ -31,8 +37,11 @@ static void add_path(struct particles *self, int set, const struct path *path, s
     self->path_count++;
     tally->count++;
     tally->ends[path->end]++;
-    if (!path->is_lost)
-        tally->times[tally->timed_count++] = path->points[path->count - 1].time;
+    if (path->is_lost)
+        return;
+    double time = path->points[path->count - 1].time;
+    tally->times[tally->timed_count++] = time;
+    tally->distortion += time > 0 ? path->distorted_time / time : 0;
 }
 
 static int compare_times(const void *first, const void *second)
@@ -58,6 +67,7 @@ static struct outcome summarize(struct tally *tally, const struct terminals *ter
         return outcome;
 
     qsort(tally->times, timed, sizeof *tally->times, compare_times);
+    outcome.distortion = tally->distortion / timed;
     outcome.shortest = tally->times[0];
     outcome.median = (tally->times[(timed - 1) / 2] + tally->times[timed / 2]) / 2;
     outcome.longest = tally->times[timed - 1];
@@ -106,6 +116,13 @@ static void warn_of_outcome(const struct particle_set *set, const struct outcome
                       "Of the particles of \"%s\", %d in %d came to rest or went round in circles. "
                       "Its travel times leave those out.",
                       set->name, outcome->lost_count, outcome->count);
+    if (outcome->distortion > MOST_DISTORTION)
+        findings_warn(
+            findings, "paths_distorted",
+            "The paths of \"%s\" pass through irregular hexahedra, where their velocity is off by "
+            "about %.2g %%. Each cell still passes its true flow, but a single path may stray by a "
+            "cell. Cells that are nearer to parallelepipeds, and tetrahedra, do better.",
+            set->name, 100 * outcome->distortion);
 }
 
 static json_t *particles_to_json(const struct job *job, const void *section)

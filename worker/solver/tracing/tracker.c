@@ -1,13 +1,9 @@
-/* A particle's steps: through the pieces of cells, across their sides, and through wells. */
+/* A particle's steps through the pieces of cells, and across their sides. */
 #include "tracing/tracker.h"
 
 #include "base/memory.h"
-#include "labels/well_path.h"
 #include "mesh/vec3.h"
-#include "tracing/cell_flow.h"
-#include "tracing/outlets.h"
-#include "tracing/release.h"
-#include "tracing/side_chart.h"
+#include "tracing/node_steps.h"
 
 /* A particle is kept this far from the sides of a piece, as a share of the piece. So it passes
  * beside a vertex or an edge, where the velocity has no one value. */
@@ -19,53 +15,6 @@ static const double MARGIN = 1e-9;
 static const double SHORT_STEP = 0.01;
 static const double WIDEST_MARGIN = 0.05;
 enum { USUAL_SHORT_STEPS = 60, MAX_SHORT_STEPS = 1000 };
-
-/* A particle is circulating once it has passed through one cell this often. */
-enum { MAX_PASSES = 200 };
-
-enum { CACHED_CELLS = 4093 }; /* A prime, so that the rows of a grid do not share slots. */
-
-enum whereabouts {
-    IN_PIECE,
-    AT_SIDE,
-    /* In a well, or in a cell with radial flow, which the cell's own velocity cannot show. There
-     * the fluid mixes, and the particle takes its mean residence time. */
-    AT_NODE,
-    ENDED
-};
-
-struct particle {
-    enum whereabouts whereabouts;
-    int index, draw_count, short_steps;
-    double time;
-    double endurance; /* The integral of sink rate over pore volume that it has yet to survive. */
-
-    struct spot spot;        /* Its point always holds, and its cell unless it is at a node. */
-    struct cell_place place; /* In a piece. */
-    struct gate gate;        /* At a side: the way by which it came. */
-    int node;                /* At a node. */
-    double fraction;         /* At a node: its place in the outflow. */
-};
-
-struct visit {
-    int index;    /* Of the last particle that came, from 1. */
-    float passes; /* By that particle. */
-};
-
-struct tracker {
-    const struct flow_network *network;
-    const struct job *job;
-    struct outlets outlets;
-    double max_time;
-    struct locator *locator;
-    struct crossing *crossing;
-    struct cell_flow *cache;
-    struct well_path *well_paths; /* By well; each is found when it is first needed. */
-    struct visit *visits;         /* By node. */
-
-    struct particle particle;
-    struct path path;
-};
 
 struct tracker *tracker_create(const struct flow_network *network, const struct job *job,
                                const struct particle_set *set, struct locator *locator)
@@ -98,176 +47,6 @@ void tracker_destroy(struct tracker *tracker)
     free(tracker);
 }
 
-static double draw_lot(struct particle *particle)
-{
-    return particle_lot(particle->index, ++particle->draw_count);
-}
-
-static void record_point(struct tracker *self)
-{
-    struct path *path = &self->path;
-    path->points =
-        memory_reserve(path->points, &path->capacity, path->count + 1, sizeof *path->points);
-    struct waypoint *next = &path->points[path->count++];
-    vec3_copy(next->point, self->particle.spot.point);
-    next->time = self->particle.time;
-}
-
-static void end_at(struct tracker *self, int terminal)
-{
-    self->particle.whereabouts = ENDED;
-    self->path.end = terminal;
-}
-
-static void end_for(struct tracker *self, enum fixed_terminal reason)
-{
-    end_at(self, self->network->terminals->fixed[reason]);
-    self->path.is_lost = reason != TERMINAL_MAX_TIME;
-}
-
-static void count_passes(struct tracker *self, int node, double passes)
-{
-    struct visit *visit = &self->visits[node];
-    if (visit->index != self->particle.index + 1)
-        *visit = (struct visit){.index = self->particle.index + 1};
-    visit->passes += (float)passes;
-    if (visit->passes > MAX_PASSES)
-        end_for(self, TERMINAL_CIRCULATING);
-}
-
-static const struct cell_flow *flow_of(struct tracker *self, int cell)
-{
-    struct cell_flow *flow = &self->cache[cell % CACHED_CELLS];
-    if (flow->count == 0 || flow->cell != cell)
-        cell_flow_make(flow, self->network, cell, self->outlets.direction);
-    return flow;
-}
-
-static const struct well_path *well_path_of(struct tracker *self, int node)
-{
-    int well = node - self->network->mesh->cell_count;
-    struct well_path *path = &self->well_paths[well];
-    if (path->piece_count == 0) {
-        struct findings told_before = {0};
-        *path = well_path_create(self->job, well, self->locator, &told_before);
-        findings_clear(&told_before);
-    }
-    return path;
-}
-
-/* The middle of a well's piece in a cell. */
-static void find_well_point(struct tracker *self, int node, int cell, double point[3])
-{
-    const struct well_path *path = well_path_of(self, node);
-    mesh_cell_centroid(self->network->mesh, cell, point);
-    for (int p = 0; p < path->piece_count; p++)
-        if (path->pieces[p].cell == cell)
-            vec3_copy(point, path->pieces[p].middle);
-}
-
-/* Moves straight to a point in radial flow, where the radius squared changes evenly with time.
- * Returns false if the particle's time runs out on the way. */
-static bool move_radially(struct tracker *self, const double to[3], double duration,
-                          bool is_outward)
-{
-    struct particle *particle = &self->particle;
-    bool arrives = particle->time + duration <= self->max_time;
-    double part = arrives ? 1 : (self->max_time - particle->time) / duration;
-    double way[3];
-    vec3_subtract(way, to, particle->spot.point);
-    vec3_add(particle->spot.point, is_outward ? sqrt(part) : 1 - sqrt(1 - part), way);
-    particle->time = min(particle->time + duration, self->max_time);
-    record_point(self);
-    if (!arrives)
-        end_for(self, TERMINAL_MAX_TIME);
-    return arrives;
-}
-
-/* Takes the particle out of a node by the sink at `place` in its outflow, within `duration`. */
-static void leave_by_sink(struct tracker *self, int node, double place, double duration)
-{
-    struct particle *particle = &self->particle;
-    const struct port *port = outlets_choose_sink(&self->outlets, node, &place);
-    bool is_well = network_is_well(self->network, node);
-    double to[3];
-    vec3_copy(to, particle->spot.point);
-    if (port->peer != NONE)
-        find_well_point(self, is_well ? node : port->peer, is_well ? port->peer : node, to);
-    if (self->path.count == 0)
-        vec3_copy(particle->spot.point, to);
-    bool stays = duration == 0 && port->peer == NONE && self->path.count > 0;
-    if (!stays && !move_radially(self, to, duration, false))
-        return;
-
-    if (port->peer == NONE) {
-        end_at(self, port->terminal);
-        return;
-    }
-    particle->whereabouts = AT_NODE;
-    particle->node = port->peer;
-    particle->fraction = place;
-}
-
-static void leave_by_side(struct tracker *self, int cell, double place, double duration)
-{
-    struct particle *particle = &self->particle;
-    struct spot *spot = &particle->spot;
-    spot->cell = cell;
-    spot->shape_side = outlets_choose_side(&self->outlets, cell, &place);
-    spot->at[0] = place;
-    spot->at[1] = draw_lot(particle);
-
-    struct side_chart chart;
-    double to[3];
-    side_chart_make(self->network->mesh, cell, spot->shape_side, &chart);
-    side_chart_point(&chart, spot->at, to);
-    if (!move_radially(self, to, duration, true))
-        return;
-    particle->whereabouts = AT_SIDE;
-    particle->gate = INTERIOR;
-    particle->endurance = -log(draw_lot(particle));
-}
-
-/* A source acts evenly over its cell, unless the flow there is radial. */
-static void spread_into_cell(struct tracker *self, int cell)
-{
-    struct particle *particle = &self->particle;
-    const struct cell_flow *flow = flow_of(self, cell);
-    double lots[3] = {particle->fraction};
-    for (int k = 1; k < 3; k++)
-        lots[k] = draw_lot(particle);
-    particle->whereabouts = IN_PIECE;
-    particle->place = cell_flow_sample(flow, lots);
-    particle->endurance = -log(draw_lot(particle));
-    particle->spot.cell = cell;
-    particle->spot.at[1] = draw_lot(particle);
-}
-
-static void step_from_node(struct tracker *self)
-{
-    int node = self->particle.node;
-    if (!network_is_well(self->network, node) && !outlets_are_radial(&self->outlets, node)) {
-        spread_into_cell(self, node);
-        return;
-    }
-
-    struct outflows outflows = outlets_sum(&self->outlets, node);
-    double total = outflows.to_sinks + outflows.to_sides;
-    if (total == 0 || self->network->is_stagnant[node]) {
-        end_for(self, TERMINAL_STAGNANT);
-        return;
-    }
-
-    double place = self->particle.fraction * total;
-    double duration = self->network->pore_volume[node] / total;
-    if (place < outflows.to_sinks || outflows.to_sides == 0)
-        leave_by_sink(self, node, place, duration);
-    else
-        leave_by_side(self, node, place - outflows.to_sinks, duration);
-    if (self->particle.whereabouts != ENDED)
-        count_passes(self, node, 1);
-}
-
 static void enter_cell(struct tracker *self)
 {
     struct particle *particle = &self->particle;
@@ -275,10 +54,10 @@ static void enter_cell(struct tracker *self)
     if (outlets_are_radial(&self->outlets, cell)) {
         particle->whereabouts = AT_NODE;
         particle->node = cell;
-        particle->fraction = draw_lot(particle);
+        particle->fraction = particle_draw_lot(particle);
     } else {
         particle->whereabouts = IN_PIECE;
-        particle->place = cell_flow_enter(flow_of(self, cell), &particle->spot);
+        particle->place = cell_flow_enter(tracker_flow_of(self, cell), &particle->spot);
     }
 }
 
@@ -288,10 +67,10 @@ static void step_across_side(struct tracker *self)
     bool is_from_interior = particle->gate.side == NONE;
     struct gate exit = crossing_pass_layer(self->crossing, particle->gate, &particle->spot);
     if (self->path.count == 0)
-        record_point(self);
+        tracker_record_point(self);
 
     if (exit.terminal != NONE) {
-        end_at(self, exit.terminal);
+        tracker_end_at(self, exit.terminal);
     } else if (exit.side == NONE) {
         enter_cell(self);
     } else {
@@ -334,9 +113,10 @@ static bool move_in_piece(struct tracker *self, const struct element *element, d
         length = max(length, fabs(end.to[k] - start.to[k]));
     particle->short_steps = length < SHORT_STEP ? particle->short_steps + 1 : 0;
     particle->place.gaps = end;
+    self->path.distorted_time += element->distortion * min(duration, time_left);
     particle->time = arrives ? particle->time + duration : self->max_time;
     element_point(element, end, particle->spot.point);
-    record_point(self);
+    tracker_record_point(self);
     return arrives;
 }
 
@@ -344,7 +124,7 @@ static void step_in_piece(struct tracker *self)
 {
     struct particle *particle = &self->particle;
     int cell = particle->spot.cell;
-    const struct cell_flow *flow = flow_of(self, cell);
+    const struct cell_flow *flow = tracker_flow_of(self, cell);
     const struct element *element = &flow->pieces[particle->place.piece].element;
     int doublings = (int)max(particle->short_steps - USUAL_SHORT_STEPS, 0);
     double margin = min(ldexp(MARGIN, doublings), WIDEST_MARGIN);
@@ -356,18 +136,18 @@ static void step_in_piece(struct tracker *self)
     double until_taken = to_sinks > 0 ? particle->endurance / to_sinks : INFINITY;
     double pseudo_time = min(until_exit, until_taken);
     if (isinf(pseudo_time) || self->network->is_stagnant[cell]) {
-        end_for(self, TERMINAL_STAGNANT);
+        tracker_end_for(self, TERMINAL_STAGNANT);
     } else if (!move_in_piece(self, element, pseudo_time)) {
-        end_for(self, TERMINAL_MAX_TIME);
+        tracker_end_for(self, TERMINAL_MAX_TIME);
     } else if (until_taken < until_exit) {
-        leave_by_sink(self, cell, draw_lot(particle) * to_sinks, 0);
+        node_leave_by_sink(self, cell, particle_draw_lot(particle) * to_sinks, 0);
     } else {
         particle->endurance = max(particle->endurance - to_sinks * pseudo_time, 0);
         particle->gate = INTERIOR;
         if (!cell_flow_move_on(flow, side, &particle->place, &particle->spot))
             particle->whereabouts = AT_SIDE;
         if (particle->short_steps == 0)
-            count_passes(self, cell, 1.0 / flow->count);
+            tracker_count_passes(self, cell, 1.0 / flow->count);
     }
 }
 
@@ -375,8 +155,9 @@ static struct particle *start_particle(struct tracker *self, int index)
 {
     self->path.count = 0;
     self->path.is_lost = false;
+    self->path.distorted_time = 0;
     self->particle = (struct particle){.index = index};
-    self->particle.endurance = -log(draw_lot(&self->particle));
+    self->particle.endurance = -log(particle_draw_lot(&self->particle));
     return &self->particle;
 }
 
@@ -385,16 +166,16 @@ static const struct path *follow(struct tracker *self)
     const struct particle *particle = &self->particle;
     while (particle->whereabouts != ENDED) {
         if (particle->short_steps > MAX_SHORT_STEPS)
-            end_for(self, TERMINAL_STAGNANT);
+            tracker_end_for(self, TERMINAL_STAGNANT);
         else if (particle->whereabouts == IN_PIECE)
             step_in_piece(self);
         else if (particle->whereabouts == AT_SIDE)
             step_across_side(self);
         else
-            step_from_node(self);
+            node_step(self);
     }
     if (self->path.count == 0)
-        record_point(self);
+        tracker_record_point(self);
     return &self->path;
 }
 
@@ -404,10 +185,10 @@ const struct path *tracker_follow_point(struct tracker *tracker, const double po
     struct spot *spot = &particle->spot;
     spot->cell = locator_find(tracker->locator, point, spot->point);
     assert(spot->cell >= 0);
-    spot->at[1] = draw_lot(particle);
+    spot->at[1] = particle_draw_lot(particle);
     particle->whereabouts = IN_PIECE;
-    particle->place = cell_flow_locate(flow_of(tracker, spot->cell), spot->point);
-    record_point(tracker);
+    particle->place = cell_flow_locate(tracker_flow_of(tracker, spot->cell), spot->point);
+    tracker_record_point(tracker);
     return follow(tracker);
 }
 
@@ -416,7 +197,7 @@ const struct path *tracker_follow_port(struct tracker *tracker, const struct por
 {
     struct particle *particle = start_particle(tracker, index);
     if (port->face != NONE) {
-        double at[2] = {fraction, draw_lot(particle)};
+        double at[2] = {fraction, particle_draw_lot(particle)};
         particle->whereabouts = AT_SIDE;
         particle->gate = crossing_start(tracker->crossing, port, at, &particle->spot);
         return follow(tracker);
@@ -426,10 +207,10 @@ const struct path *tracker_follow_port(struct tracker *tracker, const struct por
     particle->node = port->node;
     particle->fraction = fraction;
     if (network_is_well(tracker->network, port->node)) {
-        vec3_copy(particle->spot.point, well_path_of(tracker, port->node)->reference);
+        vec3_copy(particle->spot.point, node_well_path(tracker, port->node)->reference);
     } else {
         mesh_cell_centroid(tracker->network->mesh, port->node, particle->spot.point);
-        record_point(tracker);
+        tracker_record_point(tracker);
     }
     return follow(tracker);
 }

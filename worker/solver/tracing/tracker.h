@@ -17,8 +17,9 @@ struct path {
     int count; /* At least 1. */
     size_t capacity;
     struct waypoint *points;
-    int end;      /* A terminal. */
-    bool is_lost; /* It is stagnant or circulating, so it has no travel time. */
+    int end;               /* A terminal. */
+    bool is_lost;          /* It is stagnant or circulating, so it has no travel time. */
+    double distorted_time; /* The integral over time of its elements' distortion. */
 };
 
 struct tracker;
