@@ -6,6 +6,7 @@
 #include "base/upload_names.h"
 #include "formats/grdecl/reservoir.h"
 #include "job/check.h"
+#include "model/cells.h"
 #include "model/deck.h"
 #include "model/reservoir.h"
 
@@ -24,6 +25,7 @@ void model_destroy(struct model *model)
         return;
     mesh_destroy(model->mesh);
     free(model->cell_tensor);
+    free(model->blanks);
     for (int p = 0; p < CELL_PROPERTY_COUNT; p++)
         free(model->values[p]);
     reservoir_destroy(model->reservoir);
@@ -52,6 +54,10 @@ struct model *model_inherit(struct model *coarse, struct mesh *mesh, const int p
     coarse->job = NULL;
     fine->reservoir = coarse->reservoir;
     coarse->reservoir = NULL;
+    fine->blank_count = coarse->blank_count;
+    fine->blanks = coarse->blanks;
+    coarse->blank_count = 0;
+    coarse->blanks = NULL;
 
     fine->cell_tensor = gather_rows(coarse->cell_tensor, sizeof(int), parents, mesh->cell_count);
     for (int p = 0; p < CELL_PROPERTY_COUNT; p++) {
@@ -131,6 +137,39 @@ static int count_inactive(const struct mesh *mesh, const bool is_active[])
     return count;
 }
 
+static void add_blank(struct model *model, size_t *capacity, int cell, const struct field *formula)
+{
+    const struct mesh *mesh = model->mesh;
+    size_t dim = mesh->dimension;
+    struct blank_cell blank = {.formula = formula};
+    const int *nodes = mesh->cells + mesh_first_corner(mesh, cell);
+    for (size_t k = 0; k <= dim; k++)
+        memcpy(blank.nodes + k * dim, mesh->nodes + nodes[k] * dim, dim * sizeof(double));
+    model->blanks = memory_reserve(model->blanks, capacity, model->blank_count + 1, sizeof blank);
+    model->blanks[model->blank_count++] = blank;
+}
+
+static void keep_blanks(const struct model_filling *filling, const struct permeability *given)
+{
+    struct model *model = filling->model;
+    if (given->kind != PERMEABILITY_TENSORS || given->count == 0)
+        return;
+    size_t capacity = model->blank_count;
+    int *entries = model_region_entries(given, model->mesh);
+    for (int c = 0; c < model->mesh->cell_count; c++) {
+        if (filling->is_active[c] || entries[c] == NO_REGION)
+            continue;
+        double centroid[3];
+        cell_centroid(model->mesh, c, centroid);
+        for (int d = 0; d < model->mesh->dimension; d++) {
+            const struct field *field = &given->tensors[entries[c]].entries[d][d];
+            if (field->formula && field_at(field, centroid) == 0)
+                add_blank(model, &capacity, c, field);
+        }
+    }
+    free(entries);
+}
+
 static int drop_inactive(const struct model_filling *filling, struct error *err)
 {
     struct model *model = filling->model;
@@ -145,6 +184,10 @@ static int drop_inactive(const struct model_filling *filling, struct error *err)
                          "No cell has any permeability%s, so nothing can flow.",
                          model->values[CELL_THICKNESS] ? " and thickness" : "");
 
+    if (filling->job->accuracy.estimate && mesh_is_simplicial(model->mesh)) {
+        keep_blanks(filling, &filling->job->permeability);
+        keep_blanks(filling, &filling->job->thickness);
+    }
     keep_rows(model->cell_tensor, sizeof(int), cell_count, filling->is_active);
     for (int p = 0; p < CELL_PROPERTY_COUNT; p++) {
         size_t row_size = cell_properties[p].components * sizeof(double);

@@ -22,6 +22,12 @@ struct property_type {
 
 extern const struct property_type cell_properties[CELL_PROPERTY_COUNT];
 
+/* A simplex that is left out because a formula is 0 at its centroid. */
+struct blank_cell {
+    const struct field *formula; /* The job's permeability or thickness there. */
+    double nodes[12];            /* [dimension + 1][dimension] */
+};
+
 struct model {
     struct mesh *mesh; /* Without the inactive cells. */
     /* The job's, except that rt0 becomes mimetic on a nonconforming mesh. */
@@ -31,6 +37,10 @@ struct model {
      * permeability itself. Otherwise NULL, and values[CELL_PERMEABILITY] is set. */
     int *cell_tensor;
     double *values[CELL_PROPERTY_COUNT]; /* [cell_count][components]; NULL where not given. */
+
+    /* Kept only for a job with "accuracy", whose proof asks whether they are 0 throughout. */
+    int blank_count;
+    struct blank_cell *blanks;
 
     /* The size of a box or a reservoir grid, whose source cells run i fastest; else zeros. */
     int grid[3];
@@ -50,7 +60,12 @@ struct model *model_on_mesh(const struct job *job, struct mesh *mesh, const stru
 /* Accepts NULL. */
 void model_destroy(struct model *model);
 
+/* For a property that the job itself gives: each cell's index into given->tensors, or NO_REGION.
+ * The caller frees the array. */
+enum { NO_REGION = -1 };
+int *model_region_entries(const struct permeability *given, const struct mesh *mesh);
+
 /* For refinement: a model on `mesh`, whose cell c lies in the cell parents[c] of `coarse` and has
- * all its properties. Takes over the mesh, coarse->job and coarse->reservoir; `coarse` is otherwise
- * unchanged. */
+ * all its properties. Takes over the mesh, and the job, reservoir and blanks of `coarse`, which is
+ * otherwise unchanged. */
 struct model *model_inherit(struct model *coarse, struct mesh *mesh, const int parents[]);

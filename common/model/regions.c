@@ -4,8 +4,6 @@
 #include "model/fill.h"
 #include "text/name_list.h"
 
-enum { NO_REGION = -1 };
-
 /* The names of the mesh's regions in which some active cell has no value. */
 static struct name_list list_uncovered(const struct model_filling *filling, const int entries[])
 {
@@ -47,10 +45,8 @@ static void refuse_uncovered(const struct model_filling *filling, const struct p
                    cell_name(filling->model->mesh, filling->model->grid, cell, name), kind->noun);
 }
 
-int *fill_regions(const struct model_filling *filling, const struct property_kind *kind,
-                  const struct permeability *given, struct error *err)
+int *model_region_entries(const struct permeability *given, const struct mesh *mesh)
 {
-    const struct mesh *mesh = filling->model->mesh;
     int *entries = NEW(int, mesh->cell_count);
     if (!given->regions)
         return entries;
@@ -63,7 +59,14 @@ int *fill_regions(const struct model_filling *filling, const struct property_kin
         for (int i = 0; region && i < region->count; i++)
             entries[region->members[i]] = entry;
     }
+    return entries;
+}
 
+int *fill_regions(const struct model_filling *filling, const struct property_kind *kind,
+                  const struct permeability *given, struct error *err)
+{
+    const struct mesh *mesh = filling->model->mesh;
+    int *entries = model_region_entries(given, mesh);
     for (int c = 0; c < mesh->cell_count; c++) {
         if (filling->is_active[c] && entries[c] == NO_REGION) {
             refuse_uncovered(filling, kind, entries, c, err);

@@ -179,6 +179,70 @@ def test_a_multiplier_that_is_not_applied_leaves_no_proof(multiplier, formulatio
         assert accuracy["intervals"] == {} and "not applied" in accuracy["unproven"]["out"]
 
 
+def test_a_keyword_with_no_bearing_on_the_flow_leaves_the_proof(tmp_path):
+    job = faulted_grid(tmp_path / "map.grdecl", 1) | {"sources": []} | ESTIMATE
+    grid = (tmp_path / "map.grdecl").read_text()
+    (tmp_path / "map.grdecl").write_text(grid + "MAPAXES\n4e5 6.1e6 4e5 6e6 5e5 6e6 /\n")
+    solution = solve(job, tmp_path)
+    assert "MAPAXES" in solution.warnings["keyword_not_applied"]
+    assert_holds(solution, "out", 9.869233e-14 * 100 / 1e-3 * 1e5 / 40, 1e-6)
+
+
+def test_a_formula_that_varies_under_net_to_gross_leaves_no_proof(tmp_path):
+    job = faulted_grid(tmp_path / "net.grdecl", 1) | {"permeability": formula("x < 12 ? 1e-14 : 1e-12")}
+    with (tmp_path / "net.grdecl").open("a") as grid:
+        grid.write("NTG\n4*0.5 /\n")
+    assert "permeability varies" in solve(job | ESTIMATE, tmp_path).result["accuracy"]["unproven"]["out"]
+
+
+def test_a_sloping_head_in_map_coordinates_is_covered(tmp_path):
+    east, north = 512345.67, 6123456.78
+    head = formula(f"30 - 0.01 * (x - {east}) + 0.02 * (y - {north})")
+    job = {"mesh": box([1000, 1000], [7, 7]) | {"origin": [east, north]}, "conductivity": 1e-4}
+    job["boundaries"] = [{"on": side, "head": head} for side in ["xmin", "xmax"]]
+    job["boundaries"] += [{"on": "ymin", "flux": 2e-6}, {"on": "ymax", "flux": -2e-6}]
+    assert_holds(solve(job | ESTIMATE, tmp_path), "xmax", 1e-3, 1e-7)
+
+
+@pytest.mark.parametrize("leakance", [None, 1e-7])
+def test_a_target_judges_the_flows_of_lakes_and_aquitards(leakance, tmp_path):
+    """A leaky strip of width w resists as much as a further L coth(w / L) of aquifer, for L = 100 m."""
+    leak = {"leakance": leakance} if leakance else {}
+    job = {"mesh": box([1000, 200], [10, 2]), "conductivity": 1e-4, "thickness": 10}
+    job["sources"] = [
+        {"name": "lake", "where": "x < 200", "head": 30} | leak,
+        {"name": "river", "where": "x > 900", "head": 20} | leak,
+    ]
+    length = 700 + (100 / math.tanh(2) + 100 / math.tanh(1) if leakance else 0)
+    solution = solve(job | {"accuracy": {"target": 0.002}}, tmp_path)
+    assert solution.result["accuracy"]["stopped_by"] == "target"
+    assert solution.final["flow"]["named_sources"]["lake"] == pytest.approx(2 / length, rel=0.002)
+
+
+def test_the_estimate_of_whole_cells_covers_a_lake(tmp_path):
+    job = {"mesh": box([1, 1], [6, 6]), "fluid": WATER, "permeability": TILTED, "formulation": "tpfa"}
+    job["sources"] = [{"name": "lake", "where": "x < 0.2", "pressure": 2e5}, {"where": "x > 0.8", "pressure": 1e5}]
+    accuracy = solve(job | ESTIMATE, tmp_path).result["accuracy"]
+    assert accuracy["gap"] == accuracy["sources"]["lake"]["gap"] > 0.1
+
+
+@pytest.mark.parametrize(
+    "key, text, is_cut",
+    [
+        ("permeability", "abs(x - 0.4) < 1e-4 ? 1e-16 : 1e-12", True),
+        ("permeability", "y < 0.47 ? 0 : 1e-12", True),
+        ("thickness", "1 + floor(x / 0.7)", True),
+        ("sources", "abs(x - 0.4) < 1e-4", True),
+        ("permeability", "x < 0.5 ? 1e-12 : 1e-12 * (1 + x)", False),
+        ("permeability", "y < 0.5 ? 0 : 1e-12", False),
+    ],
+)
+def test_a_formula_that_jumps_within_cells_is_reported(key, text, is_cut, tmp_path):
+    value = [{"value": formula(text)}] if key == "sources" else formula(text)
+    job = SQUARE | {"permeability": 1e-12, key: value, "accuracy": {"target": 0.01}}
+    assert ("formula_cuts_cells" in solve(job, tmp_path).warnings) == is_cut
+
+
 def with_boundary(**entry):
     return {"boundaries": [*SQUARE["boundaries"], entry]}
 
@@ -191,6 +255,8 @@ UNPROVEN = {
     "permeability varies within a": {"permeability": formula("abs(x - 0.4) < 1e-4 ? 1e-18 : 1e-12")},
     "source varies within": {"sources": [{"value": formula("hypot(x - 0.43, y - 0.55) < 1e-3")}]},
     '"top" is not linear within': with_boundary(**MIDDLE, pressure=formula("abs(x - 0.45) < 1e-3 ? 9e5 : 1e5")),
+    "A cell is left out": {"permeability": formula("abs(x - 0.5) < 1/6 && abs(y - 0.42) > 0.01 ? 0 : 1e-12")},
+    "0 at its centroid": {"thickness": formula("y > 0.47")},
     "source varies": {"sources": [{"value": formula("1e-4 * y")}]},
     "thickness varies": {"thickness": formula("1 + x")},
     'flux on "top" varies': with_boundary(**MIDDLE, flux=formula("1e-5 * x")),

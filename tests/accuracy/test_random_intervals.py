@@ -1,8 +1,8 @@
 """No interval may miss an exact flow, or the interval of a much finer mesh."""
 
 import pytest
-from support.random_problems import layers_in_series, patchwork
-from support.solve import solve
+from support.random_problems import layers_in_series, patchwork, random_aquifer
+from support.solve import run, solve
 
 ESTIMATE = {"accuracy": {"estimate": True}}
 
@@ -38,3 +38,24 @@ def test_intervals_meet_those_of_finer_meshes(seed, tmp_path):
     results = [intervals_of(job, tmp_path) for job in runs]
     for name in results[0]:
         assert max(each[name]["lower"] for each in results) <= min(each[name]["upper"] for each in results)
+
+
+@pytest.mark.parametrize("seed", seeds(4, 40))
+def test_the_intervals_of_an_aquifer_hold_the_answer_on_a_finer_mesh(seed, tmp_path):
+    job = random_aquifer(seed, tmp_path)
+    coarse = intervals_of(job | ESTIMATE, tmp_path)
+    solution = solve(job | {"accuracy": {"target": 1e-3, "max_cells": 4000}, "bounds": "none"}, tmp_path)
+    noise = 1e-6 * max(map(abs, solution.flows.values()))
+    for name, fine in solution.result["accuracy"]["intervals"].items():
+        assert max(coarse[name]["lower"], fine["lower"]) <= min(coarse[name]["upper"], fine["upper"])
+        allowance = fine["upper"] - fine["lower"] + noise
+        assert fine["lower"] - allowance <= solution.flows[name] <= fine["upper"] + allowance
+
+
+@pytest.mark.parametrize("seed", [26, 80, 82, 106])
+def test_a_target_finds_the_solution_that_a_coarse_mesh_lacks(seed, tmp_path):
+    job, exact = layers_in_series(seed, tmp_path, may_overload=True)
+    assert "finer mesh" in run(job, tmp_path).stderr
+    solution = solve(job | {"accuracy": {"target": 0.01}}, tmp_path)
+    assert solution.result["accuracy"]["history"][0]["error"] == 1
+    assert solution.flows == pytest.approx(exact, abs=0.02 * max(map(abs, exact.values())))

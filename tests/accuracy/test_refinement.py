@@ -88,6 +88,17 @@ def test_a_thickness_by_formula_converges(tmp_path):
     assert solution.flows["out"] == pytest.approx(1e-4 / np.log(11), rel=0.004)
 
 
+def test_a_thickness_by_formula_stays_in_its_region(tmp_path):
+    """At the centroids of region 8, the formula of region 7 happens to give the same value."""
+    nodes, cells = structured_simplices(np.array([2, 2]))
+    sides = {1: faces_within(cells, nodes[:, 0] == 0), 2: faces_within(cells, nodes[:, 0] == 1)}
+    mesh = write_msh(tmp_path / "two.msh", nodes, cells, 7 + (nodes[cells, 0].mean(axis=1) > 0.5), sides)
+    thickness = {"regions": {"7": formula("x < 0.9 ? 2 : 50"), "8": 2}}
+    job = across(mesh, 1, 2, permeability=TILTED[2], thickness=thickness, accuracy={"target": 0.01})
+    thin, even = solve(job, tmp_path / "a"), solve(job | {"thickness": 2}, tmp_path / "b")
+    assert thin.result["accuracy"]["intervals"]["out"] == pytest.approx(even.result["accuracy"]["intervals"]["out"], rel=0.01)
+
+
 def test_cells_at_a_well_stay_wide_enough_for_its_index(tmp_path):
     exact = formula("1e5 - 1e4 * log(hypot(x - 51, y - 48))")
     job = {

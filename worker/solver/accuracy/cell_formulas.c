@@ -72,8 +72,33 @@ bool cell_formula_is_linear(const struct field *field, const struct mesh *mesh, 
     return enclosure_is_linear(formula_range(formula_text(field->formula), corners));
 }
 
-int cell_formulas_of_tensor(const struct tensor *tensor,
-                            const struct field *formulas[MAX_TENSOR_FIELDS])
+bool cell_formula_may_jump(const struct field *field, const struct mesh *mesh, int cell)
+{
+    if (!field->formula)
+        return false;
+    double corners[4][3];
+    find_inner_corners(mesh, cell, WHOLE_CELL, corners);
+    return formula_may_jump(formula_text(field->formula), corners);
+}
+
+bool cell_formulas_cut_blanks(const struct model *model)
+{
+    int corners[4] = {0, 1, 2, 3};
+    struct mesh one_cell = {.dimension = model->mesh->dimension,
+                            .plane_offset = model->mesh->plane_offset,
+                            .cell_count = 1,
+                            .cells = corners};
+    memcpy(one_cell.axes, model->mesh->axes, sizeof one_cell.axes);
+    for (int b = 0; b < model->blank_count; b++) {
+        one_cell.nodes = model->blanks[b].nodes;
+        if (cell_formula_value(model->blanks[b].formula, &one_cell, 0, WHOLE_CELL) != 0)
+            return true;
+    }
+    return false;
+}
+
+static int list_formulas(const struct tensor *tensor,
+                         const struct field *formulas[MAX_TENSOR_FIELDS])
 {
     const struct field *fields[MAX_TENSOR_FIELDS] = {&tensor->angle, &tensor->dip, &tensor->roll};
     for (int i = 0; i < 9; i++)
@@ -85,22 +110,22 @@ int cell_formulas_of_tensor(const struct tensor *tensor,
     return count;
 }
 
-/* The model keeps only the value at the centroid, so the formula is known by giving that value. */
-const struct field *cell_formula_of_thickness(const struct job *job, const struct model *model,
-                                              int cell)
+struct cell_formulas cell_formulas_create(const struct permeability *given, const struct mesh *mesh)
 {
-    const double *thickness = model->values[CELL_THICKNESS];
-    if (!thickness || job->thickness.kind != PERMEABILITY_TENSORS)
-        return NULL;
-    for (int t = 0; t < job->thickness.count; t++) {
-        const struct field *field = &job->thickness.tensors[t].entries[0][0];
-        if (!field->formula)
-            continue;
-        double centroid[3], world[3];
-        mesh_cell_centroid(model->mesh, cell, centroid);
-        mesh_to_world(model->mesh, centroid, world);
-        if (!job->thickness.regions || field_at(field, world) == thickness[cell])
-            return field;
-    }
-    return NULL;
+    struct cell_formulas formulas = {.given = given};
+    const struct field *fields[MAX_TENSOR_FIELDS];
+    int tensor_count = given->kind == PERMEABILITY_TENSORS ? given->count : 0;
+    for (int t = 0; t < tensor_count && !formulas.entries; t++)
+        if (list_formulas(&given->tensors[t], fields) > 0)
+            formulas.entries = model_region_entries(given, mesh);
+    return formulas;
+}
+
+int cell_formulas_list(const struct cell_formulas *formulas, int cell,
+                       const struct field *fields[MAX_TENSOR_FIELDS])
+{
+    if (!formulas->entries)
+        return 0;
+    assert(formulas->entries[cell] != NO_REGION);
+    return list_formulas(&formulas->given->tensors[formulas->entries[cell]], fields);
 }

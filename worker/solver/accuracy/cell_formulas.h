@@ -13,11 +13,22 @@ double cell_formula_value(const struct field *field, const struct mesh *mesh, in
 /* Whether it can be shown to be a linear function of position there. */
 bool cell_formula_is_linear(const struct field *field, const struct mesh *mesh, int cell, int face);
 
-/* Writes those of a tensor's fields that are formulas, and returns their number. */
-enum { MAX_TENSOR_FIELDS = 12 };
-int cell_formulas_of_tensor(const struct tensor *tensor,
-                            const struct field *formulas[MAX_TENSOR_FIELDS]);
+/* Whether a step of its formula may cross the cell. */
+bool cell_formula_may_jump(const struct field *field, const struct mesh *mesh, int cell);
 
-/* The formula that gave a cell its thickness, or NULL. */
-const struct field *cell_formula_of_thickness(const struct job *job, const struct model *model,
-                                              int cell);
+/* Whether a cell is left out of the model although its formula may not be 0 all over it. */
+bool cell_formulas_cut_blanks(const struct model *model);
+
+/* The formulas of a property that the job gives, cell by cell. Release `entries` with free(). */
+struct cell_formulas {
+    const struct permeability *given;
+    int *entries; /* By cell, into given->tensors. NULL if there is no formula. */
+};
+
+struct cell_formulas cell_formulas_create(const struct permeability *given,
+                                          const struct mesh *mesh);
+
+/* Writes those of a cell's fields that are formulas, and returns their number. */
+enum { MAX_TENSOR_FIELDS = 12 };
+int cell_formulas_list(const struct cell_formulas *formulas, int cell,
+                       const struct field *fields[MAX_TENSOR_FIELDS]);

@@ -28,6 +28,7 @@ static void fill_tables(struct estimate *estimate, const struct job *job, const 
 {
     estimate->boundaries.pairs = NEW(struct estimate_pair, job->boundary_count);
     estimate->wells.pairs = NEW(struct estimate_pair, job->well_count);
+    estimate->sources.pairs = NEW(struct estimate_pair, job->source_count);
     estimate->well_pressures.pairs = NEW(struct estimate_pair, job->well_count);
     estimate->probes.pairs = NEW(struct estimate_pair, job->probe_count);
 
@@ -39,6 +40,12 @@ static void fill_tables(struct estimate *estimate, const struct job *job, const 
         add_pair(&estimate->wells, job->wells[w].name, a->rate, b->rate);
         add_pair(&estimate->well_pressures, job->wells[w].name, a->pressure, b->pressure);
     }
+    for (int s = 0; s < job->source_count; s++) {
+        const struct source *source = &job->sources[s];
+        if (source->name && condition_gives_potential(source_types[source->kind].law))
+            add_pair(&estimate->sources, source->name, first->flow.by_source[s],
+                     second->flow.by_source[s]);
+    }
     for (int p = 0; p < job->probe_count; p++)
         add_pair(&estimate->probes, job->probes[p].name, first->probes[p].pressure,
                  second->probes[p].pressure);
@@ -46,11 +53,12 @@ static void fill_tables(struct estimate *estimate, const struct job *job, const 
 
 static double largest_flow(const struct estimate *estimate, int which)
 {
+    const struct estimate_table *tables[] = {&estimate->boundaries, &estimate->wells,
+                                             &estimate->sources};
     double largest = 0;
-    for (int p = 0; p < estimate->boundaries.count; p++)
-        largest = max(largest, fabs(estimate->boundaries.pairs[p].values[which]));
-    for (int p = 0; p < estimate->wells.count; p++)
-        largest = max(largest, fabs(estimate->wells.pairs[p].values[which]));
+    for (size_t t = 0; t < COUNT_OF(tables); t++)
+        for (int p = 0; p < tables[t]->count; p++)
+            largest = max(largest, fabs(tables[t]->pairs[p].values[which]));
     return largest;
 }
 
@@ -135,6 +143,7 @@ static void compare(struct estimate *estimate, const struct job *job, const stru
     double flow_noise = pressure_noise * typical_conductance(job, mesh, &first->fields);
     estimate->gap = max(set_gaps(&estimate->boundaries, flow, flow_noise),
                         set_gaps(&estimate->wells, flow, flow_noise));
+    estimate->gap = max(estimate->gap, set_gaps(&estimate->sources, flow, flow_noise));
 
     double *disagreement = NEW(double, mesh->cell_count);
     if (flow > flow_noise || job->source_count || job->body_force.count)
@@ -169,11 +178,13 @@ void estimate_attach(const struct job *job, const struct model *model,
 
 double estimate_unproven_gap(const struct estimate *estimate)
 {
+    const struct estimate_table *tables[] = {[OUTLET_BOUNDARY] = &estimate->boundaries,
+                                             [OUTLET_WELL] = &estimate->wells,
+                                             [OUTLET_SOURCE] = &estimate->sources};
     double widest = 0;
     for (int f = 0; f < estimate->intervals.count; f++) {
         const struct flow_interval *flow = &estimate->intervals.flows[f];
-        const struct estimate_table *table =
-            flow->is_well ? &estimate->wells : &estimate->boundaries;
+        const struct estimate_table *table = tables[flow->kind];
         for (int p = 0; p < table->count && flow->unproven; p++)
             if (strcmp(table->pairs[p].name, flow->name) == 0)
                 widest = max(widest, table->pairs[p].gap);
@@ -201,6 +212,8 @@ static void add_intervals(json_t *object, const struct intervals *intervals)
     json_t *proved = json_object(), *unproven = json_object();
     for (int f = 0; f < intervals->count; f++) {
         const struct flow_interval *flow = &intervals->flows[f];
+        if (flow->kind == OUTLET_SOURCE)
+            continue;
         if (flow->unproven)
             json_object_set_new(unproven, flow->name, json_text(flow->unproven));
         else
@@ -238,6 +251,7 @@ static json_t *estimate_to_json(const struct job *job, const void *section)
         json_object_set_new(object, "facet_error", json_finite(estimate->facet_error));
     json_object_set_new(object, "boundaries", table_to_json(estimate, &estimate->boundaries));
     json_object_set_new(object, "wells", table_to_json(estimate, &estimate->wells));
+    json_object_set_new(object, "sources", table_to_json(estimate, &estimate->sources));
     json_object_set_new(object, "well_pressures",
                         table_to_json(estimate, &estimate->well_pressures));
     json_object_set_new(object, "probes", table_to_json(estimate, &estimate->probes));
@@ -254,6 +268,7 @@ static void estimate_destroy(void *section)
     struct estimate *estimate = section;
     free(estimate->boundaries.pairs);
     free(estimate->wells.pairs);
+    free(estimate->sources.pairs);
     free(estimate->well_pressures.pairs);
     free(estimate->probes.pairs);
     free(estimate->history);

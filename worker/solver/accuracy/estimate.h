@@ -40,7 +40,7 @@ struct estimate {
     /* Without a companion the tables are empty, and the gap is that of RT0 and P1. */
     bool has_companion;
     enum formulation formulations[2];
-    struct estimate_table boundaries, wells, well_pressures, probes;
+    struct estimate_table boundaries, wells, sources, well_pressures, probes;
     double gap;          /* The widest in the flows. */
     double disagreement; /* The sum of that field. */
 

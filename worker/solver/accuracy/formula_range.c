@@ -12,7 +12,8 @@
 struct reader {
     const char *next;
     double (*corners)[3];
-    bool is_lost; /* It met something that it cannot read. */
+    bool is_lost;  /* It met something that it cannot read. */
+    bool may_jump; /* It met a step that may lie in the simplex. */
 };
 
 typedef struct enclosure binary(struct enclosure a, struct enclosure b);
@@ -72,47 +73,58 @@ static double round_half_up(double value)
     return floor(value + 0.5);
 }
 
+enum precedence { DISJUNCTION = 1, CONJUNCTION, COMPARISON, SUM, PRODUCT };
+
 /* A symbol comes before any that it starts with. */
 static const struct operation {
     const char *symbol;
     int precedence;
     binary *apply;
 } operations[] = {
-    {"||", 1, either},
-    {"&&", 2, both},
-    {"==", 3, equal},
-    {"!=", 3, enclosure_differ},
-    {"<=", 3, at_most},
-    {">=", 3, at_least},
-    {"<", 3, enclosure_less},
-    {">", 3, greater},
-    {"+", 4, enclosure_add},
-    {"-", 4, enclosure_subtract},
-    {"*", 5, enclosure_multiply},
-    {"/", 5, enclosure_divide},
+    {"||", DISJUNCTION, either},        {"&&", CONJUNCTION, both},
+    {"==", COMPARISON, equal},          {"!=", COMPARISON, enclosure_differ},
+    {"<=", COMPARISON, at_most},        {">=", COMPARISON, at_least},
+    {"<", COMPARISON, enclosure_less},  {">", COMPARISON, greater},
+    {"+", SUM, enclosure_add},          {"-", SUM, enclosure_subtract},
+    {"*", PRODUCT, enclosure_multiply}, {"/", PRODUCT, enclosure_divide},
 };
 
-/* One of the members after the name is set. */
+/* One of the three functions is set. */
 static const struct function {
     const char *name;
     double (*monotone)(double);
     struct enclosure (*unary)(struct enclosure);
     binary *fold; /* Joins each further argument to the result so far. */
+    bool has_steps;
 } functions[] = {
-    {"abs", .unary = enclosure_abs},   {"min", .fold = enclosure_min},
-    {"max", .fold = enclosure_max},    {"sum", .fold = enclosure_add},
-    {"pow", .fold = enclosure_power},  {"hypot", .fold = enclosure_hypot},
-    {"mod", .fold = enclosure_modulo}, {"sin", .unary = enclosure_sin},
-    {"cos", .unary = enclosure_cos},   {"floor", .monotone = floor},
-    {"ceil", .monotone = ceil},        {"round", .monotone = round},
-    {"sign", .monotone = sign},        {"sqrt", .monotone = sqrt},
-    {"exp", .monotone = exp},          {"log", .monotone = log},
-    {"ln", .monotone = log},           {"log2", .monotone = log2},
-    {"log10", .monotone = log10},      {"asin", .monotone = asin},
-    {"acos", .monotone = acos},        {"atan", .monotone = atan},
-    {"sinh", .monotone = sinh},        {"tanh", .monotone = tanh},
-    {"asinh", .monotone = asinh},      {"rint", .monotone = round_half_up},
-    {"erf", .monotone = erf},          {"erfc", .monotone = erfc},
+    {"abs", .unary = enclosure_abs},
+    {"sin", .unary = enclosure_sin},
+    {"cos", .unary = enclosure_cos},
+    {"min", .fold = enclosure_min},
+    {"max", .fold = enclosure_max},
+    {"sum", .fold = enclosure_add},
+    {"pow", .fold = enclosure_power},
+    {"hypot", .fold = enclosure_hypot},
+    {"mod", .fold = enclosure_modulo},
+    {"floor", .monotone = floor, .has_steps = true},
+    {"ceil", .monotone = ceil, .has_steps = true},
+    {"round", .monotone = round, .has_steps = true},
+    {"rint", .monotone = round_half_up, .has_steps = true},
+    {"sign", .monotone = sign, .has_steps = true},
+    {"sqrt", .monotone = sqrt},
+    {"exp", .monotone = exp},
+    {"log", .monotone = log},
+    {"ln", .monotone = log},
+    {"log2", .monotone = log2},
+    {"log10", .monotone = log10},
+    {"asin", .monotone = asin},
+    {"acos", .monotone = acos},
+    {"atan", .monotone = atan},
+    {"sinh", .monotone = sinh},
+    {"tanh", .monotone = tanh},
+    {"asinh", .monotone = asinh},
+    {"erf", .monotone = erf},
+    {"erfc", .monotone = erfc},
 };
 
 /* Moves past a symbol, if it is the next. */
@@ -156,8 +168,11 @@ static struct enclosure read_call(struct reader *reader, const char *word, size_
     }
     expect_symbol(reader, ")");
 
-    if (function.monotone)
-        return enclosure_monotone(function.monotone, value);
+    if (function.monotone) {
+        value = enclosure_monotone(function.monotone, value);
+        reader->may_jump |= function.has_steps && !enclosure_is_constant(value);
+        return value;
+    }
     if (function.unary)
         return function.unary(value);
     return function.fold ? value : enclosure_unknown();
@@ -226,14 +241,16 @@ static struct enclosure read_operations(struct reader *reader, int least_precede
 {
     struct enclosure value = read_factor(reader);
     const struct operation *operation;
-    while ((operation = accept_operation(reader, least_precedence)))
+    while ((operation = accept_operation(reader, least_precedence))) {
         value = operation->apply(value, read_operations(reader, operation->precedence + 1));
+        reader->may_jump |= operation->precedence == COMPARISON && !enclosure_is_constant(value);
+    }
     return value;
 }
 
 static struct enclosure read_expression(struct reader *reader)
 {
-    struct enclosure value = read_operations(reader, 1);
+    struct enclosure value = read_operations(reader, DISJUNCTION);
     if (!accept_symbol(reader, "?"))
         return value;
     struct enclosure if_true = read_expression(reader);
@@ -248,4 +265,11 @@ struct enclosure formula_range(const char *text, double corners[4][3])
     struct reader reader = {.next = text, .corners = corners};
     struct enclosure range = read_expression(&reader);
     return reader.is_lost || *reader.next ? enclosure_unknown() : range;
+}
+
+bool formula_may_jump(const char *text, double corners[4][3])
+{
+    struct reader reader = {.next = text, .corners = corners};
+    struct enclosure range = read_expression(&reader);
+    return reader.may_jump && !enclosure_is_constant(range);
 }

@@ -15,6 +15,7 @@ struct checker {
     const struct problem *problem;
     const struct linear_problem *linear;
     const struct hypercircle *hypercircle;
+    struct cell_formulas permeability, thickness;
 };
 
 /* Each check returns NULL, or a reason that the caller frees. */
@@ -22,10 +23,7 @@ typedef char *check(const struct checker *checker);
 
 static const char *name_of(const struct checker *checker, int outlet)
 {
-    const struct job *job = checker->job;
-    if (outlet < job->boundary_count)
-        return job->boundaries[outlet].name;
-    return job->wells[outlet - job->boundary_count].name;
+    return checker->linear->outlets[outlet].name;
 }
 
 static bool varies_in(const struct checker *checker, const struct field *field, int cell, int face)
@@ -33,14 +31,31 @@ static bool varies_in(const struct checker *checker, const struct field *field, 
     return isnan(cell_formula_value(field, checker->linear->mesh, cell, face));
 }
 
+static bool property_varies_in(const struct checker *checker, const struct cell_formulas *formulas,
+                               int cell)
+{
+    const struct field *fields[MAX_TENSOR_FIELDS];
+    int count = cell_formulas_list(formulas, cell, fields);
+    for (int i = 0; i < count; i++)
+        if (varies_in(checker, fields[i], cell, WHOLE_CELL))
+            return true;
+    return false;
+}
+
 static char *check_thickness(const struct checker *checker)
 {
-    for (int c = 0; c < checker->linear->mesh->cell_count; c++) {
-        const struct field *formula = cell_formula_of_thickness(checker->job, checker->model, c);
-        if (formula && varies_in(checker, formula, c, WHOLE_CELL))
+    for (int c = 0; c < checker->linear->mesh->cell_count; c++)
+        if (property_varies_in(checker, &checker->thickness, c))
             return memory_copy_text("The thickness varies within a cell.");
-    }
     return NULL;
+}
+
+static char *check_blanks(const struct checker *checker)
+{
+    if (!cell_formulas_cut_blanks(checker->model))
+        return NULL;
+    return memory_copy_text("A cell is left out because a formula is 0 at its centroid, but the "
+                            "formula varies within it.");
 }
 
 /* For one flow, or for all of them with NO_OUTLET. */
@@ -55,9 +70,7 @@ static char *check_flux_of(const struct checker *checker, int flow)
         const struct boundary *boundary = &checker->job->boundaries[contact->outlet];
         if (varies_in(checker, &boundary->value, contact->cell, contact->face))
             return memory_format("The flux on \"%.64s\" varies within a face.", boundary->name);
-        const struct field *thickness =
-            cell_formula_of_thickness(checker->job, checker->model, contact->cell);
-        if (thickness && varies_in(checker, thickness, contact->cell, WHOLE_CELL))
+        if (property_varies_in(checker, &checker->thickness, contact->cell))
             return memory_copy_text("The thickness varies within a cell.");
     }
     return NULL;
@@ -147,16 +160,10 @@ static char *check_fluid(const struct checker *checker)
 
 static char *check_permeability(const struct checker *checker)
 {
-    const int *cell_tensor = checker->model->cell_tensor;
-    for (int c = 0; cell_tensor && c < checker->linear->mesh->cell_count; c++) {
-        const struct field *formulas[MAX_TENSOR_FIELDS];
-        int count =
-            cell_formulas_of_tensor(&checker->job->permeability.tensors[cell_tensor[c]], formulas);
-        for (int i = 0; i < count; i++)
-            if (varies_in(checker, formulas[i], c, WHOLE_CELL))
-                return memory_copy_text("The permeability varies within a cell. For a proof, give "
-                                        "it by region or per cell.");
-    }
+    for (int c = 0; c < checker->linear->mesh->cell_count; c++)
+        if (property_varies_in(checker, &checker->permeability, c))
+            return memory_copy_text("The permeability varies within a cell. For a proof, give it "
+                                    "by region or per cell.");
     return NULL;
 }
 
@@ -267,16 +274,14 @@ static bool is_set_by_balance(const struct checker *checker)
     int count = 0;
     for (int flow = 0; flow < checker->linear->outlet_count; flow++)
         count += linear_problem_has_potential(checker->linear, flow);
-    for (int i = 0; i < checker->problem->exchange_count; i++)
-        count += checker->problem->exchanges[i].source >= 0;
     return count == 1;
 }
 
 /* Why no flow that the job does not give can be proved; or NULL. */
 static char *common_reason(const struct checker *checker)
 {
-    static check *const of_balance[] = {check_inequalities, check_bounds, check_sources,
-                                        check_fluxes, check_thickness};
+    static check *const of_balance[] = {check_inequalities, check_bounds,    check_sources,
+                                        check_fluxes,       check_thickness, check_blanks};
     static check *const of_equations[] = {check_wells,     check_fluid,       check_permeability,
                                           check_exchanges, check_resistances, check_pressures,
                                           check_clash};
@@ -288,7 +293,7 @@ static char *common_reason(const struct checker *checker)
 
 static char *reason_for(const struct checker *checker, int flow, const char *common)
 {
-    if (flow >= checker->linear->boundary_count)
+    if (checker->linear->outlets[flow].kind == OUTLET_WELL)
         return memory_copy_text("A well's index is a model of the flow around it.");
     if (!linear_problem_has_potential(checker->linear, flow))
         return check_flux_of(checker, flow);
@@ -306,12 +311,20 @@ char **hypotheses_check(const struct job *job, const struct model *model,
                         const struct problem *problem, const struct linear_problem *linear,
                         const struct hypercircle *hypercircle)
 {
-    struct checker checker = {job, model, problem, linear, hypercircle};
+    struct checker checker = {.job = job,
+                              .model = model,
+                              .problem = problem,
+                              .linear = linear,
+                              .hypercircle = hypercircle,
+                              .permeability = cell_formulas_create(&job->permeability, model->mesh),
+                              .thickness = cell_formulas_create(&job->thickness, model->mesh)};
     char *common = common_reason(&checker);
     char **reasons = NEW(char *, linear->outlet_count);
     for (int flow = 0; flow < linear->outlet_count; flow++)
         if (linear->outlets[flow].flow == flow)
             reasons[flow] = reason_for(&checker, flow, common);
     free(common);
+    free(checker.permeability.entries);
+    free(checker.thickness.entries);
     return reasons;
 }

@@ -1,6 +1,7 @@
 /* From the job to the linear problem, its brackets, and which of them are proofs. */
 #include "accuracy/intervals.h"
 
+#include "accuracy/element.h"
 #include "accuracy/hypotheses.h"
 #include "base/memory.h"
 
@@ -24,17 +25,30 @@ static void list_flows(struct intervals *intervals, const struct job *job,
 {
     intervals->flows = NEW(struct flow_interval, linear->outlet_count);
     for (int flow = 0; flow < linear->outlet_count; flow++) {
-        if (linear->outlets[flow].flow != flow)
+        const struct outlet *outlet = &linear->outlets[flow];
+        if (outlet->flow != flow)
             continue;
         const struct well *well =
-            flow < job->boundary_count ? NULL : &job->wells[flow - job->boundary_count];
+            outlet->kind == OUTLET_WELL ? &job->wells[flow - linear->first_well] : NULL;
         intervals->flows[intervals->count++] =
-            (struct flow_interval){.name = well ? well->name : job->boundaries[flow].name,
-                                   .is_well = well != NULL,
+            (struct flow_interval){.kind = outlet->kind,
+                                   .name = outlet->name,
                                    .has_given_rate = well && !well->is_pressure && !well->has_limit,
                                    .unproven = reasons[flow],
                                    .bracket = hypercircle->flows[flow]};
     }
+}
+
+/* In RT0, a cell's potential exceeds the mean of its faces' by its source times its spread. */
+static double *find_overloads(const struct linear_problem *linear, double beta)
+{
+    double *overload = NEW(double, linear->mesh->cell_count);
+    for (int c = 0; c < linear->mesh->cell_count; c++)
+        if (linear->source[c] != 0) {
+            struct element element = element_create(linear->mesh, c, &linear->mobility[c]);
+            overload[c] = beta * fabs(linear->source[c]) * element.spread;
+        }
+    return overload;
 }
 
 static int find_on_first_rank(struct team *team, const struct job *job, const struct model *model,
@@ -58,6 +72,8 @@ static int find_on_first_rank(struct team *team, const struct job *job, const st
     hypercircle.indicator = NULL;
     intervals->misfit = hypercircle.misfit;
     intervals->is_fed = problem->range.injects || problem->range.extracts;
+    if (problem->viscosity.beta != 0 && problem->source)
+        intervals->overload = find_overloads(linear, problem->viscosity.beta);
 
     free(reasons);
     hypercircle_clear(&hypercircle);
@@ -89,9 +105,9 @@ struct intervals intervals_for_whole_cells(const struct job *job)
     intervals.flows = NEW(struct flow_interval, intervals.count);
     for (int f = 0; f < intervals.count; f++) {
         struct flow_interval *flow = &intervals.flows[f];
-        flow->is_well = f >= job->boundary_count;
-        flow->name =
-            flow->is_well ? job->wells[f - job->boundary_count].name : job->boundaries[f].name;
+        bool is_well = f >= job->boundary_count;
+        flow->kind = is_well ? OUTLET_WELL : OUTLET_BOUNDARY;
+        flow->name = is_well ? job->wells[f - job->boundary_count].name : job->boundaries[f].name;
         flow->unproven =
             memory_copy_text("A proof needs triangles or tetrahedra that conform, with "
                              "the formulation \"rt0\" or \"vms\".");
@@ -141,6 +157,7 @@ void intervals_clear(struct intervals *intervals)
         free(intervals->flows[f].unproven);
     free(intervals->flows);
     free(intervals->indicator);
+    free(intervals->overload);
     *intervals = (struct intervals){0};
 }
 

@@ -4,10 +4,11 @@
 
 #include "accuracy/hypercircle.h"
 
-/* The outflow through a boundary or into a well. */
+/* The outflow through a boundary, into a well, or into the sources of one name that have a
+ * given potential. The last count toward a target, but the result does not list them. */
 struct flow_interval {
-    const char *name; /* The job's. */
-    bool is_well;
+    enum outlet_kind kind;
+    const char *name;    /* As in struct outlet. */
     bool has_given_rate; /* A well whose flow no mesh can be wrong about. */
     char *unproven;      /* The reason, or NULL. With one, the bracket is only a guide. */
     struct flow_bracket bracket;
@@ -18,7 +19,10 @@ struct intervals {
     struct flow_interval *flows;
     double *indicator; /* As in struct hypercircle. */
     double misfit;     /* Likewise. */
-    bool is_fed;       /* The job gives a rate, a flux or a source other than 0. */
+    /* By cell, or NULL: beta times the pressure by which its source sets it apart from its faces.
+     * Near 1, RT0 has no solution on this mesh, although the differential equations may have. */
+    double *overload;
+    bool is_fed; /* The job gives a rate, a flux or a source other than 0. */
 };
 
 /* Collective. Only rank 0 has the model, of simplices, and all its labels as RT0 needs them; only
@@ -35,7 +39,7 @@ struct intervals intervals_for_whole_cells(const struct job *job);
 /* Gives this reason to each flow that was proved. */
 void intervals_withdraw(struct intervals *intervals, const char *reason);
 
-/* Without the indicator. */
+/* Without the arrays by cell. */
 struct intervals intervals_copy(const struct intervals *intervals);
 void intervals_clear(struct intervals *intervals);
 

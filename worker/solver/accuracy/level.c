@@ -56,20 +56,21 @@ static struct refinement refine_within(const struct mesh *mesh, struct marking *
 }
 
 /* A thickness by formula is taken at centroids, so it must be taken again to converge. */
-static void resample_thickness(const struct job *job, const struct model *coarse,
-                               const int parents[], struct model *fine)
+static void resample_thickness(const struct job *job, struct model *fine)
 {
+    struct cell_formulas formulas = cell_formulas_create(&job->thickness, fine->mesh);
     for (int c = 0; c < fine->mesh->cell_count; c++) {
-        const struct field *formula = cell_formula_of_thickness(job, coarse, parents[c]);
-        if (!formula)
+        const struct field *fields[MAX_TENSOR_FIELDS];
+        if (cell_formulas_list(&formulas, c, fields) == 0)
             continue;
         double centroid[3], world[3];
         mesh_cell_centroid(fine->mesh, c, centroid);
         mesh_to_world(fine->mesh, centroid, world);
-        double thickness = field_at(formula, world);
+        double thickness = field_at(fields[0], world);
         if (thickness > 0 && isfinite(thickness))
             fine->values[CELL_THICKNESS][c] = thickness;
     }
+    free(formulas.entries);
 }
 
 static struct first_guesses interpolate_guesses(const struct level *coarse,
@@ -92,7 +93,7 @@ static struct level inherit(const struct job *job, const struct level *coarse,
         .guesses = interpolate_guesses(coarse, refinement),
         .model = model_inherit(coarse->model, refinement->mesh, refinement->cell_parents)};
     refinement->mesh = NULL;
-    resample_thickness(job, coarse->model, refinement->cell_parents, fine.model);
+    resample_thickness(job, fine.model);
     return fine;
 }
 

@@ -20,7 +20,7 @@ struct level_request {
 void level_check(const struct job *job, const struct model *model, struct findings *findings);
 
 /* Makes `fine`, or says why not. `labels` are all those of the coarse level, which is left as it is
- * but for model->job; see model_inherit. */
+ * but for what model_inherit takes over. */
 enum stop_reason level_refine(const struct job *job, const struct level *coarse,
                               const struct labels *labels, const struct level_request *request,
                               struct level *fine);

@@ -2,6 +2,7 @@
 #include "accuracy/linear_problem.h"
 
 #include "base/memory.h"
+#include "mesh/vec3.h"
 
 #include <float.h>
 
@@ -22,6 +23,28 @@ static double find_noise(const struct problem *problem)
         greatest = max(greatest, magnitude + fabs(dot(3, problem->weight, point)));
     }
     return ROUNDINGS * DBL_EPSILON * greatest;
+}
+
+/* The place at which a formula is evaluated is rounded too, by up to this many roundings once a
+ * face's corners have been fitted to it. In map coordinates that is the greater part of the noise.
+ */
+static const double PLACE_ROUNDINGS = 64;
+
+static double find_noise_of_place(const struct linear_problem *linear,
+                                  const struct contact *contact)
+{
+    struct simplex simplex = simplex_get(linear->mesh, contact->cell);
+    double noise = 0;
+    for (int i = 0; i <= linear->dim; i++)
+        for (int j = 0; j < i; j++) {
+            if (!face_has_corner(contact->face, i) || !face_has_corner(contact->face, j))
+                continue;
+            double edge[3];
+            vec3_subtract(edge, simplex.corner[i], simplex.corner[j]);
+            double slope = fabs(contact->potential[i] - contact->potential[j]) / vec3_norm(edge);
+            noise = max(noise, slope * vec3_norm(simplex.corner[i]));
+        }
+    return PLACE_ROUNDINGS * DBL_EPSILON * noise;
 }
 
 static void copy_cells(struct linear_problem *linear, const struct problem *problem)
@@ -46,26 +69,50 @@ static double to_kirchhoff(const struct problem *problem, double potential)
     return isfinite(value) ? value : potential;
 }
 
+/* Adds an outlet to the flow of its name, among the outlets from `first` on. */
+static void add_outlet(struct linear_problem *linear, int first, struct outlet outlet)
+{
+    linear->outlets[linear->outlet_count] = outlet;
+    while (linear->outlets[first].flow == NO_OUTLET ||
+           strcmp(linear->outlets[first].name, outlet.name) != 0)
+        first++;
+    linear->outlets[linear->outlet_count++].flow = first;
+}
+
 static void list_outlets(struct linear_problem *linear, const struct job *job,
                          const struct problem *problem)
 {
-    linear->boundary_count = job->boundary_count;
-    linear->outlet_count = job->boundary_count + job->well_count;
-    linear->outlets = NEW(struct outlet, linear->outlet_count);
-    for (int b = 0; b < job->boundary_count; b++) {
-        int first = 0;
-        while (strcmp(job->boundaries[first].name, job->boundaries[b].name) != 0)
-            first++;
-        linear->outlets[b] =
-            (struct outlet){.law = boundary_types[job->boundaries[b].kind].law, .flow = first};
-    }
+    linear->outlets = NEW(struct outlet, job->boundary_count + job->well_count + job->source_count);
+    for (int b = 0; b < job->boundary_count; b++)
+        add_outlet(linear, 0,
+                   (struct outlet){.kind = OUTLET_BOUNDARY,
+                                   .name = job->boundaries[b].name,
+                                   .law = boundary_types[job->boundaries[b].kind].law});
+
+    linear->first_well = linear->outlet_count;
     for (int w = 0; w < job->well_count; w++) {
         const struct control *control = &problem->controls[w];
-        linear->outlets[job->boundary_count + w] =
-            (struct outlet){.law = control->is_pressure ? CONDITION_POTENTIAL : CONDITION_RATE,
-                            .flow = job->boundary_count + w,
+        add_outlet(
+            linear, linear->outlet_count,
+            (struct outlet){.kind = OUTLET_WELL,
+                            .name = job->wells[w].name,
+                            .law = control->is_pressure ? CONDITION_POTENTIAL : CONDITION_RATE,
                             .potential = to_kirchhoff(problem, control->potential),
-                            .inflow = control->rate};
+                            .inflow = control->rate});
+    }
+
+    linear->first_source = linear->outlet_count;
+    for (int s = 0; s < job->source_count; s++) {
+        const struct source *source = &job->sources[s];
+        struct outlet outlet = {.kind = OUTLET_SOURCE,
+                                .name = source->name ? source->name : "",
+                                .law = source_types[source->kind].law};
+        if (condition_gives_potential(outlet.law)) {
+            add_outlet(linear, linear->first_source, outlet);
+        } else {
+            outlet.flow = NO_OUTLET;
+            linear->outlets[linear->outlet_count++] = outlet;
+        }
     }
 }
 
@@ -89,6 +136,7 @@ static void find_corner_potentials(const struct problem *problem, const struct c
 
 static void add_conditions(struct linear_problem *linear, const struct problem *problem)
 {
+    double noise_of_place = 0;
     for (int i = 0; i < problem->condition_count; i++) {
         const struct condition *condition = &problem->conditions[i];
         if (condition->entry < 0)
@@ -100,11 +148,14 @@ static void add_conditions(struct linear_problem *linear, const struct problem *
                                     .law = condition->law,
                                     .outflow = condition->outflow,
                                     .conductance = condition->conductance};
-        if (condition_gives_potential(condition->law))
+        if (condition_gives_potential(condition->law)) {
             find_corner_potentials(problem, condition, contact->potential);
+            noise_of_place = max(noise_of_place, find_noise_of_place(linear, contact));
+        }
         if (condition->law == CONDITION_RATE)
             linear->outlets[condition->entry].inflow = problem->controls[condition->control].rate;
     }
+    linear->noise += noise_of_place;
 }
 
 static double cell_conductance(const struct linear_problem *linear, int cell)
@@ -118,6 +169,7 @@ static void add_exchanges(struct linear_problem *linear, const struct problem *p
 {
     for (int i = 0; i < problem->exchange_count; i++) {
         const struct exchange *exchange = &problem->exchanges[i];
+        int outlet = exchange->source < 0 ? NO_OUTLET : linear->first_source + exchange->source;
         double given = to_kirchhoff(problem, exchange->potential);
         double conductance = exchange->law == CONDITION_LEAKY
                                  ? exchange->conductance
@@ -125,7 +177,7 @@ static void add_exchanges(struct linear_problem *linear, const struct problem *p
         linear->contacts[linear->contact_count++] =
             (struct contact){.cell = exchange->cell,
                              .face = WHOLE_CELL,
-                             .outlet = NO_OUTLET,
+                             .outlet = outlet,
                              .law = CONDITION_LEAKY,
                              .conductance = conductance,
                              .potential = {given, given, given, given}};
@@ -138,7 +190,7 @@ static void add_perforations(struct linear_problem *linear, const struct problem
         linear->contacts[linear->contact_count++] =
             (struct contact){.cell = perforation->cell,
                              .face = WHOLE_CELL,
-                             .outlet = linear->boundary_count + perforation->well,
+                             .outlet = linear->first_well + perforation->well,
                              .law = CONDITION_LEAKY,
                              .conductance = perforation->index * problem->fluidity};
 }

@@ -10,18 +10,23 @@
 
 enum { NO_OUTLET = -1, WHOLE_CELL = -1 };
 
-/* A way in or out of the model: the job's boundaries in their order, and then its wells. */
+enum outlet_kind { OUTLET_BOUNDARY, OUTLET_WELL, OUTLET_SOURCE };
+
+/* A way in or out of the model: the job's boundaries in their order, then its wells, then its
+ * sources. A source is one only if it has a given potential; otherwise its flow is NO_OUTLET. */
 struct outlet {
+    enum outlet_kind kind;
+    const char *name;       /* The job's; "" for a source with none. */
     enum condition_law law; /* A well's is CONDITION_POTENTIAL or CONDITION_RATE. */
-    int flow;               /* The first outlet of the same name, which stands for them all. */
-    double potential;       /* Of a well with a given pressure. */
-    double inflow;          /* CONDITION_RATE */
+    int flow;         /* The first outlet of the same kind and name, which stands for them all. */
+    double potential; /* Of a well with a given pressure. */
+    double inflow;    /* CONDITION_RATE */
 };
 
 /* A condition on a face, or a leak from a whole cell into an aquitard or a well. */
 struct contact {
     int cell, face; /* The face is opposite that corner, or is WHOLE_CELL. */
-    int outlet;     /* NO_OUTLET for an aquitard. */
+    int outlet;     /* NO_OUTLET in a part of the mesh where nothing flows. */
     enum condition_law law;
     double outflow;      /* CONDITION_FLOW */
     double conductance;  /* CONDITION_LEAKY */
@@ -45,7 +50,8 @@ struct linear_problem {
 
     double noise; /* Given values of w that differ by less are equal but for round-off. */
 
-    int boundary_count, outlet_count, contact_count, link_count;
+    int first_well, first_source; /* Among the outlets. */
+    int outlet_count, contact_count, link_count;
     struct outlet *outlets;
     struct contact *contacts;
     struct link *links;
@@ -63,7 +69,7 @@ bool linear_problem_has_potential(const struct linear_problem *linear, int flow)
 static inline bool contact_is_well(const struct linear_problem *linear,
                                    const struct contact *contact)
 {
-    return contact->outlet >= linear->boundary_count;
+    return contact->outlet != NO_OUTLET && linear->outlets[contact->outlet].kind == OUTLET_WELL;
 }
 
 /* Whether a corner of a cell belongs to one of its faces, or to WHOLE_CELL. */

@@ -27,17 +27,16 @@ static void mix_formula(uint64_t *hash, const struct field *field, const struct 
         mix(hash, cell_formula_value(field, mesh, cell, WHOLE_CELL));
 }
 
-static uint64_t hash_properties(const struct job *job, const struct model *model, int cell)
+static uint64_t hash_properties(const struct model *model, const struct cell_formulas *permeability,
+                                int cell)
 {
     uint64_t hash = 0;
-    if (model->cell_tensor) {
-        const struct field *formulas[MAX_TENSOR_FIELDS];
-        int tensor = model->cell_tensor[cell];
-        int count = cell_formulas_of_tensor(&job->permeability.tensors[tensor], formulas);
-        mix(&hash, tensor);
-        for (int i = 0; i < count; i++)
-            mix_formula(&hash, formulas[i], model->mesh, cell);
-    }
+    if (model->cell_tensor)
+        mix(&hash, model->cell_tensor[cell]);
+    const struct field *fields[MAX_TENSOR_FIELDS];
+    int count = cell_formulas_list(permeability, cell, fields);
+    for (int i = 0; i < count; i++)
+        mix_formula(&hash, fields[i], model->mesh, cell);
     for (int p = 0; p < CELL_PROPERTY_COUNT; p++) {
         size_t components = cell_properties[p].components;
         for (size_t i = 0; model->values[p] && i < components; i++)
@@ -64,9 +63,10 @@ bool *seams_find(const struct job *job, const struct model *model, const struct 
         return is_seam; /* Nothing is flipped there. */
 
     uint64_t *hashes = NEW(uint64_t, mesh->cell_count);
+    struct cell_formulas permeability = cell_formulas_create(&job->permeability, mesh);
     bool keeps_sources = needs_source_cells(job);
     for (int c = 0; c < mesh->cell_count; c++) {
-        hashes[c] = hash_properties(job, model, c);
+        hashes[c] = hash_properties(model, &permeability, c);
         if (keeps_sources)
             mix(&hashes[c], mesh_source_cell(mesh, c));
     }
@@ -83,6 +83,7 @@ bool *seams_find(const struct job *job, const struct model *model, const struct 
     }
     FOR_LABELS (boundary_label, label, labels, LABEL_BOUNDARY)
         is_seam[mesh->faces.of_cell[mesh_first_side(mesh, label->cell) + label->face]] = true;
+    free(permeability.entries);
     free(hashes);
     return is_seam;
 }

@@ -1,6 +1,7 @@
 /* Each "where" is tested at the quadrature points of the cells or faces that it chooses among. */
 #include "accuracy/selections.h"
 
+#include "accuracy/cell_formulas.h"
 #include "problem/evaluate.h"
 
 /* Without a target, a selection may be wrong by this share of its size. */
@@ -104,4 +105,49 @@ void selections_warn_of_cuts(const struct job *job, const struct mesh *mesh,
     for (int b = 0; b < job->boundary_count; b++)
         if (job->boundaries[b].faces.where)
             judge(job, cover_boundary(&job->boundaries[b].faces, mesh), "boundaries", b, findings);
+}
+
+static bool property_jumps(const struct permeability *given, const struct mesh *mesh)
+{
+    struct cell_formulas formulas = cell_formulas_create(given, mesh);
+    bool jumps = false;
+    for (int c = 0; c < mesh->cell_count && !jumps; c++) {
+        const struct field *fields[MAX_TENSOR_FIELDS];
+        int count = cell_formulas_list(&formulas, c, fields);
+        for (int i = 0; i < count; i++)
+            jumps |= cell_formula_may_jump(fields[i], mesh, c);
+    }
+    free(formulas.entries);
+    return jumps;
+}
+
+/* Returns a name for the first thing that jumps, or NULL. */
+static const char *find_jump(const struct job *job, const struct model *model,
+                             const struct labels *labels)
+{
+    if (property_jumps(&job->permeability, model->mesh))
+        return job->permeability.is_conductivity ? "the conductivity" : "the permeability";
+    if (property_jumps(&job->thickness, model->mesh))
+        return "the thickness";
+    if (cell_formulas_cut_blanks(model))
+        return "the inactive cells";
+    FOR_LABELS (source_label, label, labels, LABEL_SOURCE) {
+        const struct source *source = &job->sources[label->source];
+        if (cell_formula_may_jump(&source->value, model->mesh, label->cell) ||
+            cell_formula_may_jump(&source->leakance, model->mesh, label->cell))
+            return "a source";
+    }
+    return NULL;
+}
+
+void selections_warn_of_jumps(const struct job *job, const struct model *model,
+                              const struct labels *labels, struct findings *findings)
+{
+    const char *what = mesh_is_simplicial(model->mesh) ? find_jump(job, model, labels) : NULL;
+    if (what)
+        findings_warn(findings, "formula_cuts_cells",
+                      "The formula for %s jumps within cells, where it is only sampled. A thin "
+                      "layer may be missed altogether, so the error may be far over its estimate. "
+                      "Use a mesh that follows the jump, such as a shape with regions.",
+                      what);
 }

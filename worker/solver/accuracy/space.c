@@ -122,7 +122,7 @@ static void apply_given_values(struct space *space, const struct linear_problem 
         const struct outlet *outlet = &linear->outlets[o];
         if (outlet->law == CONDITION_RATE)
             space->inflow[o] = outlet->inflow;
-        else if (o >= linear->boundary_count)
+        else if (outlet->kind == OUTLET_WELL)
             hold(space, o, outlet->flow, outlet->potential, round_off);
     }
 }

@@ -22,6 +22,11 @@ static const double SINGULAR_RATE = 0.5, STALLED_RATE = 0.2;
 /* More cells than one rank could refine. */
 static const double MOST_CELLS_EVER = 1e8;
 
+/* After a failed solve, no cell's overload (intervals.h) may be over the first of these, which is
+ * under the 1 / e at which Barus's law has no root. Each further failure cuts that by the second.
+ */
+static const double SAFE_OVERLOAD = 0.25, OVERLOAD_CUT = 4;
+
 /* The flows of an answer, in the order of the intervals. */
 struct answer {
     int cells;
@@ -34,7 +39,8 @@ struct target {
     size_t history_count, history_capacity, answer_count, answer_capacity;
     struct history_entry *history;
     struct answer *answers;
-    int unsolved_meshes; /* Since the latest answer. */
+    int unsolved_meshes;  /* Since the latest answer. */
+    double most_overload; /* Infinite until a solve has failed. */
 
     /* Of the latest mesh. */
     const struct mesh *mesh;
@@ -42,13 +48,13 @@ struct target {
     double *indicator;
     double largest_flow;
     double certain_error; /* The parts that no later step replaces. */
-    bool has_estimate;
+    bool has_estimate, is_overloaded;
 };
 
 struct target *target_create(const struct job *job, double start)
 {
     struct target *target = NEW(struct target, 1);
-    *target = (struct target){.job = job, .start = start};
+    *target = (struct target){.job = job, .start = start, .most_overload = INFINITY};
     return target;
 }
 
@@ -96,6 +102,22 @@ static void steer(struct target *target, double error, const double where[])
         target->indicator[c] += total > 0 ? weight * (where[c] / total) : weight / count;
 }
 
+/* A mesh with overloaded cells has no answer, so its error is 1, and only they are refined. */
+static void steer_by_overload(struct target *target)
+{
+    const double *overload = target->intervals->overload;
+    int count = target->mesh->cell_count;
+    target->is_overloaded = false;
+    for (int c = 0; overload && c < count; c++)
+        target->is_overloaded |= overload[c] > target->most_overload;
+    if (!target->is_overloaded)
+        return;
+
+    for (int c = 0; c < count; c++)
+        target->indicator[c] = overload[c] > target->most_overload ? overload[c] : 0;
+    record(target, 1, target_latest(target)->gap);
+}
+
 /* Until VMS has run, the gap between RT0 and P1 stands in for its gap. */
 void target_note_intervals(struct target *target, const struct mesh *mesh,
                            const struct intervals *intervals)
@@ -117,11 +139,21 @@ void target_note_intervals(struct target *target, const struct mesh *mesh,
     free(target->indicator);
     target->indicator = NEW(double, mesh->cell_count);
     steer(target, target_latest(target)->error, intervals->indicator);
+    steer_by_overload(target);
+}
+
+void target_note_failure(struct target *target)
+{
+    target->most_overload = min(SAFE_OVERLOAD, target->most_overload / OVERLOAD_CUT);
+    record(target, 1, target_latest(target)->gap);
+    steer_by_overload(target);
 }
 
 /* P1 has no well index, so its gap stays wide however good RT0's answer is. */
 bool target_wants_answer(const struct target *target)
 {
+    if (target->is_overloaded)
+        return false;
     if (target_latest(target)->error <= target->job->accuracy.target)
         return true;
     if (target->job->well_count == 0)
@@ -132,17 +164,22 @@ bool target_wants_answer(const struct target *target)
            target->mesh->cell_count >= MIN_GROWTH * target->answers[target->answer_count - 1].cells;
 }
 
-/* The stage's outflow through a boundary, or into a well. */
 static double outflow_of(const struct job *job, const struct stage *stage,
                          const struct flow_interval *flow)
 {
     double outflow = 0;
-    for (int b = 0; b < job->boundary_count && !flow->is_well; b++)
+    for (int b = 0; b < job->boundary_count && flow->kind == OUTLET_BOUNDARY; b++)
         if (strcmp(job->boundaries[b].name, flow->name) == 0)
             outflow += stage->flow.boundaries[b];
-    for (int w = 0; w < job->well_count && flow->is_well; w++)
+    for (int w = 0; w < job->well_count && flow->kind == OUTLET_WELL; w++)
         if (strcmp(job->wells[w].name, flow->name) == 0)
             outflow -= stage->flow.wells[w].rate;
+    for (int s = 0; s < job->source_count && flow->kind == OUTLET_SOURCE; s++) {
+        const struct source *source = &job->sources[s];
+        if (condition_gives_potential(source_types[source->kind].law) &&
+            strcmp(source->name ? source->name : "", flow->name) == 0)
+            outflow -= stage->flow.by_source[s];
+    }
     return outflow;
 }
 
@@ -287,7 +324,7 @@ struct level_request target_next_level(const struct target *target)
     double growth = max(MIN_GROWTH, pow(excess, target->mesh->dimension / 2.0));
     return (struct level_request){.indicator = target->indicator,
                                   .enough = growth * latest->cells,
-                                  .has_stalled = has_stalled(target)};
+                                  .has_stalled = !target->is_overloaded && has_stalled(target)};
 }
 
 void target_conclude(const struct target *target, enum stop_reason stop, struct report *report,

@@ -25,6 +25,8 @@ void target_note_intervals(struct target *target, const struct mesh *mesh,
                            const struct intervals *intervals);
 bool target_wants_answer(const struct target *target);
 void target_note_answer(struct target *target, const struct report *report);
+/* In place of an answer: the job had no solution on this mesh. */
+void target_note_failure(struct target *target);
 bool target_wants_estimate(const struct target *target);
 void target_note_estimate(struct target *target, const struct report *report);
 

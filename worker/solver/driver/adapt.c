@@ -78,6 +78,8 @@ static bool may_cure_by_refining(struct adaptation *self)
         may_cure = (blames_mesh || err.code == ERROR_NOT_CONVERGED) &&
                    self->failed_meshes++ < MAX_FAILED_MESHES;
     }
+    if (may_cure)
+        target_note_failure(self->target);
     return run_any_rank(self->run, may_cure);
 }
 
@@ -218,6 +220,7 @@ int adapt_run(struct run *run, struct report *report)
         const struct model *first = self.original ? self.original : run->model;
         report_facets(&self, first);
         selections_warn_of_cuts(run->job, first->mesh, &self.findings);
+        selections_warn_of_jumps(run->job, run->model, &self.labels, &self.findings);
     }
 
     findings_move(&run->findings, &self.findings);

@@ -2,6 +2,7 @@
 #include "driver/assess.h"
 
 #include "base/json.h"
+#include "base/memory.h"
 #include "driver/steady.h"
 
 #include <string.h>
@@ -22,12 +23,33 @@ static int label_for_rt0(struct run *run, struct labels *labels)
     return run_any_rank(run, findings_failed(&run->findings)) ? -1 : 0;
 }
 
+/* What the warning "keyword_not_applied" may be about, although the flow is that of the user's
+ * file all the same. Any other subject is taken to matter. */
+static const struct {
+    const char *subject;
+    bool matters_to_wells;
+} harmless_omissions[] = {
+    {"MAPAXES", false},
+    {"Groups and networks", true},
+    {"VFP tables", true},
+    {"Well segments", true},
+};
+
+static bool is_harmless(const struct job *job, const char *message)
+{
+    for (size_t i = 0; i < COUNT_OF(harmless_omissions); i++)
+        if (strstr(message, harmless_omissions[i].subject))
+            return !harmless_omissions[i].matters_to_wells || job->well_count == 0;
+    return false;
+}
+
 /* Whether the model lacks a part of the user's grid, such as a multiplier or a connection. */
-static bool omits_keywords(const struct findings *findings)
+static bool omits_keywords(const struct job *job, const struct findings *findings)
 {
     for (size_t w = 0; w < json_array_size(findings->warnings); w++) {
-        const char *code = json_get_text(json_array_get(findings->warnings, w), "code", "");
-        if (strcmp(code, "keyword_not_applied") == 0)
+        const json_t *warning = json_array_get(findings->warnings, w);
+        if (strcmp(json_get_text(warning, "code", ""), "keyword_not_applied") == 0 &&
+            !is_harmless(job, json_get_text(warning, "message", "")))
             return true;
     }
     return false;
@@ -42,7 +64,7 @@ int assess_intervals(struct run *run, struct first_guesses *guesses, struct labe
     int status = intervals_find(run->comm, run->job, run->model, labels, guesses, intervals, &err);
     if (status < 0)
         findings_add(&run->findings, &err);
-    else if (omits_keywords(&run->findings))
+    else if (omits_keywords(run->job, &run->findings))
         intervals_withdraw(intervals, "A part of the grid's file is not applied; see the warning "
                                       "\"keyword_not_applied\".");
     run_charge(run, TIMING_UNCONSTRAINED);
