@@ -16,3 +16,11 @@ const struct condition_type source_types[SOURCE_KIND_COUNT] = {
     [SOURCE_LEAKY] = {"pressure", CONDITION_LEAKY, PER_PLAN_AREA, 0},
     [SOURCE_PRESSURE] = {"pressure", CONDITION_POTENTIAL, PER_VOLUME, 0},
 };
+
+double condition_upward_area(const struct head_scale *scale, int dimension, const double normal[3])
+{
+    const double *up = scale->up;
+    if (up[0] == 0 && up[1] == 0 && up[2] == 0)
+        return normal[dimension - 1];
+    return up[0] * normal[0] + up[1] * normal[1] + up[2] * normal[2];
+}

@@ -24,6 +24,10 @@ struct condition_type {
 extern const struct condition_type boundary_types[BOUNDARY_KIND_COUNT];
 extern const struct condition_type source_types[SOURCE_KIND_COUNT];
 
+/* The plan area of a face with this area normal; negative if it faces down. Up is against gravity,
+ * or else along the mesh's last axis. */
+double condition_upward_area(const struct head_scale *scale, int dimension, const double normal[3]);
+
 /* Whether the value of such a condition is a pressure or a head, and not a flow. */
 static inline bool condition_gives_potential(enum condition_law law)
 {

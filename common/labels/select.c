@@ -1,6 +1,7 @@
 /* The faces that each boundary selects, and the cells that each source does. */
 #include "base/memory.h"
 #include "labels/conditions.h"
+#include "labels/effect.h"
 #include "labels/labels.h"
 #include "labels/locate.h"
 
@@ -139,27 +140,6 @@ static void report_counts(const struct face_selector *selector, int entry,
     }
 }
 
-/* A total rate has nowhere to go once later entries have taken all its faces. */
-static void check_overridden_rates(const struct job *job, const struct labels *labels,
-                                   struct findings *findings)
-{
-    bool *has_face = NEW(bool, job->boundary_count);
-    FOR_LABELS (boundary_label, label, labels, LABEL_BOUNDARY)
-        if (label->entry >= 0)
-            has_face[label->entry] = true;
-    for (int b = 0; b < job->boundary_count; b++) {
-        if (has_face[b] || boundary_types[job->boundaries[b].kind].law != CONDITION_RATE)
-            continue;
-        char pointer[64];
-        snprintf(pointer, sizeof pointer, "/boundaries/%d", b);
-        findings_refuse(findings, pointer,
-                        "Later entries override every face of boundary \"%s\", so its rate has no "
-                        "way in. Move it after them.",
-                        job->boundaries[b].name);
-    }
-    free(has_face);
-}
-
 static void add_face_labels(struct labels *labels, const struct face_selector *selector)
 {
     const struct mesh *mesh = selector->mesh;
@@ -199,7 +179,7 @@ void labels_select_boundaries(struct labels *labels, const struct job *job,
         report_counts(&selector, entry, apply_boundary(&selector, entry), findings);
     add_face_labels(labels, &selector);
     if (!findings_failed(findings))
-        check_overridden_rates(job, labels, findings);
+        effect_check_boundaries(labels, job, mesh, findings);
 
     free(selector.entry);
     free(selector.outer_faces);
@@ -248,4 +228,6 @@ void labels_select_sources(struct labels *labels, const struct job *job, const s
                         "centroid, in metres; widen it, refine the mesh, or use a well.");
     }
     free(named);
+    if (!findings_failed(findings))
+        effect_check_sources(labels, job, model->mesh, findings);
 }

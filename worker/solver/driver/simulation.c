@@ -2,6 +2,7 @@
 #include "driver/simulation.h"
 
 #include "base/memory.h"
+#include "labels/effect.h"
 #include "tracing/tracing.h"
 #include "wells/perforate.h"
 
@@ -18,6 +19,7 @@ struct labels simulation_labels(const struct run *run, const struct discretizati
     locator_check_particles(&locator, run->job, findings);
     wells_perforate(&labels, run->job, &locator, discretization, findings);
     locator_clear(&locator);
+    effect_check_probes(&labels, run->job, run->model->mesh, findings);
     if (!findings_failed(findings))
         labels_find_components(&labels, run->job, run->model, discretization->is_nodal, findings);
     return labels;

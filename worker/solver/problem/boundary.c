@@ -9,15 +9,13 @@ static struct field_name boundary_value_name(const struct job *job, int entry)
     return (struct field_name){"boundaries", entry, key};
 }
 
-/* The area that a flow or a leakance on this side of a face is counted over. Up is against gravity,
- * or else along the mesh's last axis. */
+/* The area that a flow or a leakance on this side of a face is counted over. */
 static double effective_area(const struct problem *problem, const struct condition *condition,
                              enum condition_measure measure, const double normal[3])
 {
-    const double *up = problem->head_scale.up;
     double area = condition->area;
     if (measure == PER_PLAN_AREA)
-        area = fabs(dot(3, up, up) > 0 ? dot(3, up, normal) : normal[problem->dim - 1]);
+        area = fabs(condition_upward_area(&problem->head_scale, problem->dim, normal));
     return area * problem_thickness(problem, condition->cell) / (condition->is_inner ? 2 : 1);
 }
 
