@@ -106,28 +106,31 @@ static double measure_residual(const struct newton *newton, const double x[], do
     const struct scheme *scheme = newton->scheme;
     const struct problem *problem = scheme->problem;
     int globals = problem_global_count(problem);
-    double largest = 0, range = problem->range.span, imbalance = 0, noise = 0;
+    double largest = 0, range = problem->range.span, imbalance = 0;
+    double gross_flow = 0; /* If every potential drove a flow against 0. */
 
+    /* An unknown of the map has one row, or with VMS those of its velocity before it. */
     int row = 0;
     for (int unknown = 0; unknown < scheme->map.halo->size; unknown++) {
-        int end = row + (unknown < globals ? 1 : scheme->block);
+        int potential_row = scheme_potential_index(scheme, unknown);
         double changes = 0;
-        for (; row < end; row++) {
+        for (; row <= potential_row; row++) {
             double change = fabs(newton->residual[row] * scheme->scale[row]);
             largest = max(largest, change);
             changes += change;
         }
 
         bool is_multiplier = unknown >= problem->control_count && unknown < globals;
-        double potential = is_multiplier ? 0 : fabs(x[end - 1]);
+        double potential = is_multiplier ? 0 : fabs(x[potential_row]);
         range = max(range, potential);
         imbalance += changes * scheme->conductance[unknown];
-        noise += potential * scheme->conductance[unknown];
+        gross_flow += potential * scheme->conductance[unknown];
     }
 
     double extremes[] = {largest, range};
     comm_max(problem->comm, extremes, COUNT_OF(extremes));
-    imbalance = comm_sum_of(problem->comm, imbalance - scheme->block * round_off * noise);
+    double excused = scheme->block * round_off * gross_flow;
+    imbalance = comm_sum_of(problem->comm, imbalance - excused);
     return convergence_measure((struct residual_summary){.largest = extremes[0],
                                                          .range = extremes[1],
                                                          .imbalance = imbalance,
@@ -161,7 +164,8 @@ static double find_step(struct newton *newton, const double x[], double forcing)
         vector_add(size, newton->residual, -1, newton->trial);
     }
 
-    /* While a better preconditioner is still to be had, GMRES is cut short. */
+    /* A matrix that leaves the viscosity out may precondition badly. GMRES is then cut short, and
+     * from the next step on the matrix has the mobility of each cell. */
     bool can_improve = scheme->problem->viscosity.beta != 0 && !scheme->variable_mobility;
     int slow = SLOW_KRYLOV_ITERATIONS * scheme->block;
     newton->gmres.context = newton;
@@ -242,16 +246,20 @@ struct history {
 static double choose_forcing(const struct scheme *scheme, const struct history *history,
                              double measure, double tolerance)
 {
-    double enough = LOOSEST_FORCING * tolerance / measure;
+    static const double LEAST_FORCING = 1e-10; /* About what round-off lets one solve reach. */
+    double to_finish = LOOSEST_FORCING * tolerance / measure;
     bool is_linear = scheme->problem->viscosity.beta == 0 && !scheme->bounded;
     if (is_linear && scheme->calls->has_exact_preconditioner) {
-        double before_switching = LOOSEST_FORCING * SWITCHING_MEASURE / measure;
+        /* While states may still switch, it is solved only well enough to review them. */
+        double to_review = LOOSEST_FORCING * SWITCHING_MEASURE / measure;
         bool awaits_review = scheme->forcing.can_switch && measure > SWITCHING_MEASURE;
-        return clamp(awaits_review ? max(enough, before_switching) : enough, 1e-10,
-                     LOOSEST_FORCING);
+        double forcing = awaits_review ? max(to_finish, to_review) : to_finish;
+        return clamp(forcing, LEAST_FORCING, LOOSEST_FORCING);
     }
-    double ratio = history->step > 0 ? measure / history->previous_measure : 1;
-    return min(LOOSEST_FORCING, max(max(ratio * ratio, TIGHTEST_FORCING), enough));
+
+    double reduction = history->step > 0 ? measure / history->previous_measure : 1;
+    double forcing = max(reduction * reduction, to_finish);
+    return clamp(forcing, TIGHTEST_FORCING, LOOSEST_FORCING);
 }
 
 /* Finds a step and a length for it, and moves x there. Returns false if there is none. */
@@ -263,6 +271,7 @@ static bool take_step(struct newton *newton, struct history *history, double x[]
     double norm = find_step(newton, x, history->is_careful ? CAREFUL_FORCING : forcing);
     newton->progress->newton_iterations++;
 
+    /* The norm that the step must beat. */
     history->norms[history->step % NORM_MEMORY] = norm;
     double limit = norm;
     for (int k = 0; k < NORM_MEMORY && scheme->bounded; k++)
@@ -276,7 +285,8 @@ static bool take_step(struct newton *newton, struct history *history, double x[]
     bool has_length = uses_energy && search_by_energy(newton, x, history->best_norm / 2);
     if (!has_length && !search_by_norm(newton, x, limit)) {
         /* With bounds, the step may only have been too inexact: stay, and try again with care. */
-        if (history->is_careful || !scheme->bounded || !try_length(newton, x, 0))
+        bool can_retry = scheme->bounded && !history->is_careful;
+        if (!can_retry || !try_length(newton, x, 0))
             return false;
         history->is_careful = true;
     }
@@ -286,8 +296,8 @@ static bool take_step(struct newton *newton, struct history *history, double x[]
     return true;
 }
 
-/* After convergence that relied on the excuse of round-off, takes more steps for as long as they
- * still reduce the measure without that excuse. */
+/* The allowance for round-off is generous, so an iterate that has converged only by it can often be
+ * bettered. Takes more Newton steps while they still reduce the measure that has no allowance. */
 static bool polish(struct newton *newton, double x[], double tolerance)
 {
     struct scheme *scheme = newton->scheme;

@@ -22,6 +22,16 @@ KERNEL int hybrid_cell_size(int n)
     return 1 + n + n * (n - 1) / 2;
 }
 
+KERNEL double hybrid_cell_conductance(const double numbers[])
+{
+    return numbers[0];
+}
+
+KERNEL const double *hybrid_cell_weights(const double numbers[])
+{
+    return numbers + 1;
+}
+
 struct hybrid_cells {
     double *numbers;
     size_t *start; /* By cell, into numbers. NULL for simplices, which all have one size. */

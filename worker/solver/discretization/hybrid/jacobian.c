@@ -23,7 +23,7 @@ KERNEL void multiply_cell(const struct hybrid *self, struct cell_view cell, cons
         changes[k] = v[cell.unknowns[k]];
     double mean = hybrid_cell_throughflow(cell.face_count, cell.numbers, changes, flows);
 
-    double conductance = state.mobility * cell.numbers[0];
+    double conductance = state.mobility * hybrid_cell_conductance(cell.numbers);
     double inflow = conductance * mean;
     for (int p = 0; p < cell.perforations.count; p++)
         inflow += inflows[p].by_well * v[perforations[p].well];
@@ -31,9 +31,10 @@ KERNEL void multiply_cell(const struct hybrid *self, struct cell_view cell, cons
         inflow += multiplier_inflow(problem, cell.index, v);
     double rise = state.compliance * inflow;
 
+    const double *weights = hybrid_cell_weights(cell.numbers);
     for (int k = 0; k < cell.face_count; k++) {
         double at_fixed_viscosity =
-            state.mobility * flows[k] + cell.numbers[1 + k] * conductance * (rise - mean);
+            state.mobility * flows[k] + weights[k] * conductance * (rise - mean);
         double by_viscosity = -self->flux[cell.first_side + k] * state.dlog_viscosity * rise;
         product[cell.unknowns[k]] -= at_fixed_viscosity + by_viscosity;
     }

@@ -36,13 +36,18 @@ static struct inflow dependent_inflow(struct hybrid *self, int cell,
     return sum;
 }
 
-/* Solves the balance of a cell with such an inflow, by Newton's method. Where the viscosity's
- * derivative would turn the slope negative it is left out. Returns NaN if there is no root. */
+/* Solves the balance of a cell with such an inflow, by Newton's method on
+ *
+ *     f(p) = conductance (p - mean) - viscosity(p) inflow(p).
+ *
+ * Where the viscosity's derivative would turn f' negative it is left out, so that the step still
+ * goes toward the root. Returns NaN if there is none. */
 static double solve_dependent_balance(struct hybrid *self, int cell,
                                       struct perforation_range perforations, const double x[],
                                       double conductance, double mean, double source)
 {
     enum { MAX_STEPS = 100 };
+    static const double ROUND_OFF = 1e-14; /* Some tens of roundings. */
     struct viscosity law = self->scheme.problem->viscosity;
     double offset = self->scheme.problem->hydrostatic_offset[cell];
     double potential = mean;
@@ -50,17 +55,60 @@ static double solve_dependent_balance(struct hybrid *self, int cell,
         struct inflow dependent = dependent_inflow(self, cell, perforations, x, potential);
         double inflow = source + dependent.rate;
         double viscosity = viscosity_at(law, potential + offset);
-        double frozen_slope = conductance - viscosity * dependent.by_cell;
-        double slope = frozen_slope - viscosity_slope(law, viscosity) * inflow;
+        double misfit = conductance * (potential - mean) - viscosity * inflow;
 
-        double change = (viscosity * inflow - conductance * (potential - mean)) /
-                        (slope > 0 ? slope : frozen_slope);
+        double slope_at_fixed_viscosity = conductance - viscosity * dependent.by_cell;
+        double slope = slope_at_fixed_viscosity - viscosity_slope(law, viscosity) * inflow;
+        double change = -misfit / (slope > 0 ? slope : slope_at_fixed_viscosity);
         potential += change;
-        double round_off = 1e-14 * (fabs(potential) + fabs(mean) + fabs(offset));
-        if (law.beta == 0 || !(fabs(change) > round_off))
+
+        /* At a constant viscosity f is linear, and one step is exact. */
+        double noise = ROUND_OFF * (fabs(potential) + fabs(mean) + fabs(offset));
+        if (law.beta == 0 || isnan(change) || fabs(change) <= noise)
             return potential;
     }
     return NAN;
+}
+
+/* The terms of one cell's balance. */
+struct cell_balance {
+    double conductance, mean;
+    double source;     /* The inflow that does not depend on the cell's potential. */
+    double leakage;    /* The conductance of its leaky sources and its storage. */
+    bool is_dependent; /* It has leakage or wells. */
+};
+
+KERNEL double balance_root(struct hybrid *self, struct cell_view cell, const double x[],
+                           struct cell_balance balance)
+{
+    if (balance.is_dependent)
+        return solve_dependent_balance(self, cell.index, cell.perforations, x, balance.conductance,
+                                       balance.mean, balance.source);
+    if (balance.source == 0)
+        return balance.mean;
+
+    const struct problem *problem = self->scheme.problem;
+    double offset = problem->hydrostatic_offset[cell.index];
+    double load = balance.source / balance.conductance;
+    return viscosity_balance(problem->viscosity, balance.mean + offset, load) - offset;
+}
+
+/* Moves the potential to that of a source that holds the cell, or else to a bound that it has
+ * passed. Returns whether it did either, and notes the cell's place in the active set. */
+KERNEL bool hold_potential(struct scheme *scheme, int cell, double *potential)
+{
+    const struct problem *problem = scheme->problem;
+    int holder = scheme->forcing.cell_holder ? scheme->forcing.cell_holder[cell] : -1;
+    signed char side = 0;
+    if (holder >= 0)
+        *potential = problem->exchanges[holder].potential;
+    else if (scheme->bounded)
+        side = active_side(problem, cell, *potential);
+    if (side != 0)
+        *potential = active_bound(problem, cell, side);
+
+    scheme->active_set[cell] = side;
+    return holder >= 0 || side != 0;
 }
 
 /* Solves one cell, and writes the flows out of its faces. `potentials` is room for a value for each
@@ -74,44 +122,37 @@ KERNEL bool solve_cell(struct hybrid *self, struct cell_view cell, const double 
     int c = cell.index;
     for (int k = 0; k < cell.face_count; k++)
         potentials[k] = x[cell.unknowns[k]] - (shift ? shift[cell.first_side + k] : 0);
-    double mean = hybrid_cell_throughflow(cell.face_count, cell.numbers, potentials, flows);
 
-    /* The root of the balance. */
-    double conductance = cell.numbers[0], offset = problem->hydrostatic_offset[c];
-    double source = given_inflow(problem, c, x);
-    double leakage = forcing->cell_conductance ? forcing->cell_conductance[c] : 0;
-    bool is_dependent = cell.perforations.count > 0 || leakage > 0;
-    double root = mean;
-    if (is_dependent)
-        root = solve_dependent_balance(self, c, cell.perforations, x, conductance, mean, source);
-    else if (source != 0)
-        root = viscosity_balance(problem->viscosity, mean + offset, source / conductance) - offset;
+    struct cell_balance balance = {
+        .conductance = hybrid_cell_conductance(cell.numbers),
+        .mean = hybrid_cell_throughflow(cell.face_count, cell.numbers, potentials, flows),
+        .source = given_inflow(problem, c, x),
+        .leakage = forcing->cell_conductance ? forcing->cell_conductance[c] : 0};
+    balance.is_dependent = cell.perforations.count > 0 || balance.leakage > 0;
+    double potential = balance_root(self, cell, x, balance);
+    bool is_held = hold_potential(&self->scheme, c, &potential);
 
-    /* The potential: that root, unless a source or a bound holds the cell. */
-    int holder = forcing->cell_holder ? forcing->cell_holder[c] : -1;
-    signed char side = self->scheme.bounded && holder < 0 ? active_side(problem, c, root) : 0;
-    bool is_held = side != 0 || holder >= 0;
-    double potential = root;
-    if (is_held)
-        potential = side ? active_bound(problem, c, side) : problem->exchanges[holder].potential;
-
-    /* The net outflow, from whichever side of the balance has the lesser round-off. */
-    double viscosity = viscosity_at(problem->viscosity, potential + offset);
+    double viscosity = viscosity_at(problem->viscosity, potential + problem->hydrostatic_offset[c]);
     double mobility = 1 / viscosity;
+    double face_conductance = mobility * balance.conductance;
     struct inflow dependent = {0};
-    if (is_dependent)
+    if (balance.is_dependent)
         dependent = dependent_inflow(self, c, cell.perforations, x, potential);
-    double outflow = source + dependent.rate;
-    if (is_held || leakage > mobility * conductance)
-        outflow = mobility * conductance * (potential - mean);
-    if (leakage > 0)
-        flow_tally_add(tally, leakage * (potential - forcing->cell_target[c]));
-    for (int k = 0; k < cell.face_count; k++)
-        flows[k] = mobility * flows[k] + cell.numbers[1 + k] * outflow;
+    if (balance.leakage > 0)
+        flow_tally_add(tally, balance.leakage * (potential - forcing->cell_target[c]));
 
+    /* The net outflow is Darcy's, and in a cell that is not held it equals the inflow too. Each is
+     * a conductance times a difference of potentials, so the lesser one has the less round-off. */
+    double outflow = balance.source + dependent.rate;
+    if (is_held || balance.leakage > face_conductance)
+        outflow = face_conductance * (potential - balance.mean);
+    const double *weights = hybrid_cell_weights(cell.numbers);
+    for (int k = 0; k < cell.face_count; k++)
+        flows[k] = mobility * flows[k] + weights[k] * outflow;
+
+    /* For the Jacobian: the stiffness is d(Darcy's outflow - inflow) / dp at fixed faces. */
     double dlog_viscosity = viscosity_slope(problem->viscosity, viscosity) * mobility;
-    double stiffness = mobility * conductance - dlog_viscosity * outflow - dependent.by_cell;
-    self->scheme.active_set[c] = side;
+    double stiffness = face_conductance - dlog_viscosity * outflow - dependent.by_cell;
     self->states[c] = (struct cell_state){.potential = potential,
                                           .mobility = mobility,
                                           .dlog_viscosity = dlog_viscosity,
@@ -121,6 +162,7 @@ KERNEL bool solve_cell(struct hybrid *self, struct cell_view cell, const double 
 
 enum { COUNT_INVALID, COUNT_ACTIVE, COUNT_KINDS };
 
+/* Adds the cells' flows to the rows of their faces, and their diagonals to the conductances. */
 KERNEL void add_cells(int fixed, struct hybrid *self, const double x[], double residual[],
                       struct flow_tally *tally, double counts[COUNT_KINDS])
 {
@@ -136,11 +178,12 @@ KERNEL void add_cells(int fixed, struct hybrid *self, const double x[], double r
         invalid += !solve_cell(self, cell, x, values, flows, tally);
         active += self->scheme.active_set[c] != 0;
 
-        hybrid_cell_diagonal(cell.face_count, cell.numbers, values);
+        double *diagonal = values;
+        hybrid_cell_diagonal(cell.face_count, cell.numbers, diagonal);
         for (int k = 0; k < cell.face_count; k++) {
             self->flux[cell.first_side + k] = flows[k];
             residual[cell.unknowns[k]] -= flows[k];
-            self->scheme.conductance[cell.unknowns[k]] += self->states[c].mobility * values[k];
+            self->scheme.conductance[cell.unknowns[k]] += self->states[c].mobility * diagonal[k];
             largest = max(largest, fabs(flows[k]));
         }
         if (problem->cell_component)
@@ -149,6 +192,18 @@ KERNEL void add_cells(int fixed, struct hybrid *self, const double x[], double r
     tally->largest = largest;
     counts[COUNT_INVALID] = invalid;
     counts[COUNT_ACTIVE] = active;
+}
+
+/* A well's row is the sum of its perforations' inflows, which the cells have left. */
+static void add_wells(struct hybrid *self, double residual[], struct flow_tally *tally)
+{
+    const struct dof_map *map = &self->scheme.map;
+    for (int p = 0; p < map->perforation_count; p++) {
+        int well = map->perforations[p].well;
+        residual[well] += self->inflows[p].rate;
+        self->scheme.conductance[well] += self->inflows[p].by_well;
+        flow_tally_add(tally, -self->inflows[p].rate);
+    }
 }
 
 HOT bool hybrid_evaluate(struct scheme *scheme, const double x[], double residual[])
@@ -160,18 +215,15 @@ HOT bool hybrid_evaluate(struct scheme *scheme, const double x[], double residua
     vector_zero(scheme->halo->size, residual);
     vector_zero(scheme->halo->size, scheme->conductance);
 
+    /* This rank's share of each row, and of its diagonal. */
     FOR_CELL_SHAPE(self, add_cells, x, residual, &tally, counts);
     forcing_add_outflows(&scheme->forcing, problem, x, residual);
     forcing_add_derivative(&scheme->forcing, problem, NULL, scheme->conductance);
     for (int i = 0; i < problem->condition_count; i++)
         flow_tally_add(&tally, self->flux[condition_side(problem, &problem->conditions[i])]);
-    for (int p = 0; p < scheme->map.perforation_count; p++) {
-        int well = scheme->map.perforations[p].well;
-        residual[well] += self->inflows[p].rate;
-        scheme->conductance[well] += self->inflows[p].by_well;
-        flow_tally_add(&tally, -self->inflows[p].rate);
-    }
+    add_wells(self, residual, &tally);
 
+    /* The whole rows. That of a given potential is 0. */
     halo_add(scheme->halo, residual);
     halo_add(scheme->halo, scheme->conductance);
     forcing_clear_fixed(&scheme->forcing, residual);

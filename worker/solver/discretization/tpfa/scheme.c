@@ -5,8 +5,8 @@
  * with the Kirchhoff variable w. That is exact for 1D flow under any viscosity law. The row of an
  * unknown is the sum of the flows out of it, less what its sources put in. Its derivatives are
  *
- *     dq/dp_i = conductance / viscosity(p_i + ...),      dq/dp_j = -conductance / viscosity(p_j +
- * ...),
+ *     dq/dp_i =  conductance / viscosity(p_i + offset + shift),
+ *     dq/dp_j = -conductance / viscosity(p_j + offset),
  *
  * so without gravity the Jacobian is exactly the symmetric matrix of the conductances times
  * diag(1 / viscosity). That product is the preconditioner.
@@ -23,9 +23,9 @@ struct tpfa {
     struct connections connections;
     struct two_point_matrix matrix;
 
-    /* For the x last evaluated. */
-    double (
-        *slopes)[2]; /* By connection: dq/dp_i and -dq/dp_j. NULL if the viscosity is constant. */
+    /* By connection, for the x last evaluated: dq/dp_i and -dq/dp_j. NULL if the viscosity is
+     * constant. */
+    double (*slopes)[2];
 
     /* By unknown. */
     double *unit_conductance; /* The sum of its connections' conductances. */
