@@ -84,6 +84,9 @@ static void check_transient(const struct job *job, struct node root)
         node_refuse(node_member(root, "accuracy"),
                     "Errors can only be estimated for steady flow. Remove \"accuracy\", and "
                     "compare two meshes in a study; \"time\" has its own \"tolerance\".");
+    if (job->has_mean_pressure && job->initial.kind == INITIAL_GIVEN && !job_has_deck(job))
+        findings_warn(root.findings, "mean_pressure_unused",
+                      "The mean pressure has no effect: \"initial\" sets the level.");
     if (job_awaits_deck(job))
         return;
 

@@ -6,7 +6,7 @@ import pytest
 import scipy.optimize
 from support import expected
 from support.laws import Fluid
-from support.solve import box, formula, run, solve
+from support.solve import box, formula, read_case, run, solve
 
 CELL_CENTRED = ["rt0", "tpfa", "mimetic"]
 DAY = 86400
@@ -196,3 +196,80 @@ def test_a_head_below_the_top_of_a_section_is_pointed_out(formulation, tmp_path)
     solution = solve(job, tmp_path)
     assert solution.flows["xmax"] == pytest.approx(5 / DAY * 20 * 13 / 100)
     assert "unconfined" in solution.warnings["negative_pressure"]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("formulation", CELL_CENTRED)
+def test_a_lake_holds_its_cells_though_a_drain_covers_them_too(formulation, order, tmp_path):
+    """The lake takes the rain on itself, and on the reach below the land surface."""
+    rain = 0.002 / DAY
+    holders = [
+        {"name": "lake", "head": 30, "where": "x < 5"},
+        {"name": "surface", "head": 31, "drain": True},
+        {"name": "higher", "head": 31.2, "drain": True},
+    ]
+    job = strip(formulation, mesh=box([1000, 5], [200, 1]))
+    solution = solve(job | {"sources": [*holders[::order], {"recharge": rain}]}, tmp_path)
+    flows = solution.final["flow"]["named_sources"]
+    reach = np.sqrt(2 * TRANSMISSIVITY / rain)
+    assert solution["head"][solution.places[:, 0] < 5] == pytest.approx(30)
+    assert flows["lake"] == pytest.approx(-rain * (reach + 2.5) * 5, rel=0.005)
+    assert flows["higher"] == 0
+
+
+@pytest.mark.parametrize("formulation", CELL_CENTRED)
+def test_a_model_at_rest_under_an_idle_drain_has_no_warning(formulation, tmp_path):
+    ends = [{"on": "xmin", "head": 26, "leakance": 1e-9}, {"on": "ymax", "head": 34, "drain": True}]
+    job = strip(formulation, 10, conductivity=formula("1e-4*exp(2*sin(x/90))"), boundaries=ends)
+    solution = solve(job, tmp_path)
+    assert solution["head"] == pytest.approx(26)
+    assert not solution.warnings
+
+
+def test_recharge_needs_faces_that_look_up(tmp_path):
+    river = {"on": "xmin", "head": 30}
+    block = {"mesh": box([100, 50, 20], [3, 2, 2]), "conductivity": 1e-5}
+    rain = {"name": "rain", "recharge": "1 mm/day"}
+    done = run(block | {"boundaries": [rain | {"on": "ymax"}, river]}, tmp_path)
+    assert done.returncode == 2 and "/boundaries/0" in done.stderr and "vertical" in done.stderr
+    assert "recharge_from_below" in solve(block | {"boundaries": [rain, river]}, tmp_path).warnings
+
+    top = solve(block | {"boundaries": [rain | {"on": "zmax"}, river]}, tmp_path)
+    assert top.flows["rain"] == pytest.approx(-5 / DAY) and not top.warnings
+
+
+@pytest.mark.parametrize("key", ["boundaries", "sources"])
+def test_a_leakance_that_is_nowhere_above_zero_is_refused(key, tmp_path):
+    job = strip("rt0", 10) | {key: [{"head": 30, "leakance": formula("x > 2000 ? 1e-6 : 0")}]}
+    done = run(job, tmp_path)
+    assert done.returncode == 2 and f"/{key}/0/leakance" in done.stderr
+    solve(job | {key: [{"head": 30, "leakance": formula("x > 800 ? 1e-6 : 0")}]}, tmp_path)
+
+
+def test_a_boundary_that_loses_all_its_faces_is_pointed_out(tmp_path):
+    river, rest = {"name": "river", "on": "xmin", "head": 30}, {"name": "rest", "head": 20}
+    lost = solve(strip("rt0", 10, boundaries=[river, rest]), tmp_path)
+    assert '"river"' in lost.warnings["boundary_overridden"]
+    assert not solve(strip("rt0", 10, boundaries=[rest, river]), tmp_path).warnings
+
+
+def test_a_probe_in_a_cell_of_a_well_is_pointed_out_and_a_limit_explains_the_bound(tmp_path):
+    job = strip(
+        "tpfa",
+        mesh=box([1100, 1100], [11, 11]),
+        boundaries=[{"head": 30}],
+        sources=[{"recharge": "0.1 mm/day"}],
+        wells=[{"name": "w", "at": [550, 550], "radius": 0.1, "rate": -1e-3, "head_limit": 25}],
+        probes={"near": [553, 550], "far": [750, 550]},
+    )
+    result = solve(job, tmp_path).result
+    (warning,) = result["warnings"]
+    assert warning["code"] == "probe_at_well" and '"near"' in warning["message"]
+    assert result["bounds"]["lower"] == pytest.approx(25 * 9806.65)
+    assert "without a limit" in result["bounds"]["reason"]
+
+
+def test_a_probe_amid_a_source_in_anisotropic_rock_is_not_thrown_to_the_bound(tmp_path):
+    job = read_case("square-rt0-eps1e-3") | {"probes": {"p": [50.01, 50.02]}}
+    solution = solve(job, tmp_path)
+    assert solution.final["probes"]["p"]["pressure"] > 0.1 * solution.final["pressure"]["max"]

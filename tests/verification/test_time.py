@@ -183,3 +183,58 @@ def test_the_series_is_written_for_spreadsheets_and_paraview(tmp_path):
     assert [float(entry.get("timestep")) for entry in sets] == series["times"]
     last = meshio.read(solution.folder / sets[1].get("file"))
     assert np.array_equal(last.cell_data["pressure"][0].ravel(), solution["pressure"])
+
+
+PULSES = {
+    "square": ("(t > 8.64e6) * (t < 8.7264e6) / 86400", 1),
+    "bell": ("exp(-((t - 8.64e6)/21600)^2) / 21600 / sqrt(pi)", 1),
+    "steep": ("(tanh((t - 8.64e6)/3000) - tanh((t - 8.7264e6)/3000)) / 2 / 86400", 1),
+    "local": ("(x > 50) * (t > 8.64e6) * (t < 8.7264e6) / 86400", 0.5),
+}
+
+
+@pytest.mark.parametrize("pulse", PULSES)
+def test_no_step_passes_over_a_pulse_in_a_formula(pulse, tmp_path):
+    """It lasts about a day of a year. The closed model stores all that it brings."""
+    text, share = PULSES[pulse]
+    job = core("tpfa", ["365 day"], 4, sources=[{"value": formula(f"2e-4 * {text}")}])
+    solution = solve(job, tmp_path, 2 if pulse == "local" else 1)
+    assert solution.final["pressure"]["mean"] - 1e7 == pytest.approx(1e6 * share, rel=1e-3)
+
+
+@pytest.mark.parametrize("formulation", CELL_CENTRED)
+def test_a_recovery_may_go_on_long_after_it_is_complete(formulation, tmp_path):
+    """The drawdown falls by several decades in each of a hundred steps."""
+    well = {"at": [72.5, 2.5], "radius": 0.05, "rate": {"schedule": [[0, -1e-5], ["1 day", 0]]}}
+    edges = [{"pressure": 1e7}, {"on": "xmax", "pressure": 1e7, "drain": True}]
+    job = core(formulation, [86400 * day for day in range(1, 100)], boundaries=edges, wells=[well])
+    solution = solve(job, tmp_path)
+    assert solution["pressure"] == pytest.approx(1e7, abs=1e-6)
+    assert solution.result["series"]["rejected_steps"] < 10
+
+
+def test_one_time_in_two_units_is_one_time(tmp_path):
+    """1.1 h is a bit more than 66 min, and 1.1 day than 26.4 h, once they are rounded."""
+    schedule = {"schedule": [[0, 1e-6], ["66 min", 2e-6], ["26.4 h", 0]]}
+    job = core("tpfa", ["1.1 h", "1.1 day"], sources=[{"rate": schedule}])
+    assert solve(job, tmp_path).result["series"]["flow"]["sources"] == pytest.approx([1e-6, 2e-6])
+
+
+def test_what_goes_wrong_between_outputs_is_warned_of(tmp_path):
+    well = {"at": [72.5, 2.5], "radius": 0.05}
+    there_and_back = well | {"rate": {"schedule": [[0, -3e-5], [1e5, 3e-5]]}}
+    solution = solve(core("tpfa", [2e5], wells=[there_and_back]), tmp_path)
+    assert solution.final["pressure"]["min"] > 0 and "negative_pressure" in solution.warnings
+
+    # The limit suits the pumping, and bars the injection before it.
+    job = core("tpfa", [2e5], wells=[well | {"rate": {"schedule": [[0, 1e-6], [1e5, -1e-6]]}}])
+    job["wells"][0]["pressure_limit"] = 5e6
+    solution = solve(job, tmp_path)
+    assert solution.result["series"]["flow"]["wells"]["well1"]["rate"] == [-1e-6]
+    assert "well_stopped" in solution.warnings
+
+
+def test_a_mean_pressure_beside_an_initial_one_is_pointed_out(tmp_path):
+    solution = solve(core("tpfa", [10], mean_pressure=2e7), tmp_path)
+    assert solution["pressure"] == pytest.approx(1e7)
+    assert list(solution.warnings) == ["mean_pressure_unused"]

@@ -168,14 +168,27 @@ static void update_leaky_cells(struct forcing *forcing, const struct problem *pr
     forcing->cell_conductance = conductance;
 }
 
-/* Of several exchanges that would hold one cell, the last does. */
+/* Of two exchanges that would hold one cell: a given pressure overrules any drain, and a drain a
+ * higher one. Otherwise the later holds it. */
+static bool overrules(const struct exchange *later, const struct exchange *earlier)
+{
+    if (!later->is_drain)
+        return true;
+    return earlier->is_drain && later->potential <= earlier->potential;
+}
+
 static void update_held_cells(struct forcing *forcing, const struct problem *problem)
 {
     for (int cell = 0; cell < problem->mesh->cell_count; cell++)
         forcing->cell_holder[cell] = -1;
-    for (int i = 0; i < problem->exchange_count; i++)
-        if (problem->exchanges[i].law == CONDITION_POTENTIAL && forcing->exchange_acts[i])
-            forcing->cell_holder[problem->exchanges[i].cell] = i;
+    for (int i = 0; i < problem->exchange_count; i++) {
+        const struct exchange *exchange = &problem->exchanges[i];
+        if (exchange->law != CONDITION_POTENTIAL || !forcing->exchange_acts[i])
+            continue;
+        int *holder = &forcing->cell_holder[exchange->cell];
+        if (*holder < 0 || overrules(exchange, &problem->exchanges[*holder]))
+            *holder = i;
+    }
 
     const struct dof_map *map = forcing->map;
     for (int cell = 0; cell < problem->mesh->cell_count && !map->cell_unknowns; cell++)

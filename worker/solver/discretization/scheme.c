@@ -120,7 +120,11 @@ bool scheme_switch(struct scheme *scheme, double x[], double error)
     double range = problem->range.span;
     for (int dof = 0; dof < problem->pressure_count; dof++)
         range = max(range, fabs(solution->potential[dof]));
-    struct switching_slack slack = {.potential = error * comm_max_of(problem->comm, range),
+    range = comm_max_of(problem->comm, range);
+
+    /* Newton's method leaves rows of a negligible size unsolved, and their errors add up. */
+    double least_slack = 1e6 * NEGLIGIBLE_POTENTIAL;
+    struct switching_slack slack = {.potential = max(error * range, least_slack),
                                     .flow = error * scheme->flow};
     bool has_changed = switching_review(&scheme->forcing, problem, solution, slack);
     solution_destroy(solution);

@@ -3,6 +3,10 @@
 
 #include "problem/problem.h"
 
+/* A change of potential that counts as none, in Pa. As a model comes to rest its potentials decay
+ * without end, and to follow them to a relative tolerance would at last underflow. */
+#define NEGLIGIBLE_POTENTIAL 1e-20
+
 enum control_state {
     ON_RATE,
     ON_PRESSURE, /* Its given pressure, or its limit. */

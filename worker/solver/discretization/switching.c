@@ -10,7 +10,9 @@
 #include "discretization/switching.h"
 
 #include "base/memory.h"
+#include "discretization/floating.h"
 
+/* Whether a one-way condition is to act next. Its flow and its excess are positive its own way. */
 static bool drain_acts(bool acted, double outflow, double excess_potential,
                        struct switching_slack slack)
 {
@@ -48,23 +50,23 @@ static void review_exchanges(struct forcing *forcing, const struct problem *prob
         const struct exchange *exchange = &problem->exchanges[i];
         if (!exchange->is_drain)
             continue;
-        double excess = solution->potential[exchange->cell] - exchange->potential;
-        bool is_overruled =
-            exchange->law == CONDITION_POTENTIAL && forcing->cell_holder[exchange->cell] != i;
-        forcing->exchange_acts[i] = drain_acts(forcing->exchange_acts[i] && !is_overruled,
-                                               -solution->exchange_inflow[i], excess, slack);
 
-        /* Of two drains in one cell the lower holds it, whichever comes later. */
-        int holder = is_overruled ? forcing->cell_holder[exchange->cell] : -1;
-        if (forcing->exchange_acts[i] && holder >= 0 && problem->exchanges[holder].is_drain)
-            forcing->exchange_acts[holder] = false;
+        /* A drain with no leakance acts only if it is the one that holds its cell. */
+        bool acted = exchange->law == CONDITION_POTENTIAL
+                         ? forcing->cell_holder[exchange->cell] == i
+                         : forcing->exchange_acts[i];
+        double outflow = -solution->exchange_inflow[i];
+        double excess = solution->potential[exchange->cell] - exchange->potential;
+        forcing->exchange_acts[i] = drain_acts(acted, outflow, excess, slack);
     }
 }
 
-/* 1 for an injector and -1 for a producer. */
-static double well_sense(const struct control *control, double rate_now)
+/* 1 for an injector and -1 for a producer. A well with a given pressure is whichever its present
+ * rate makes it. */
+static double well_sense(const struct control *control, double present_rate)
 {
-    return (control->is_pressure ? rate_now : control->rate) < 0 ? -1 : 1;
+    double rate = control->is_pressure ? present_rate : control->rate;
+    return rate < 0 ? -1 : 1;
 }
 
 static enum control_state next_well_state(const struct control *control, enum control_state state,
@@ -77,6 +79,8 @@ static enum control_state next_well_state(const struct control *control, enum co
         return past_limit > slack.potential ? ON_PRESSURE : ON_RATE;
     if (state == STOPPED)
         return past_limit < -slack.potential ? ON_PRESSURE : STOPPED;
+
+    /* On its limit, its rate must lie between 0 and the given one. */
     if (sense * (rate - control->rate) > slack.flow)
         return ON_RATE;
     return sense * rate < -slack.flow ? STOPPED : ON_PRESSURE;
@@ -122,107 +126,6 @@ static void review_perforations(struct forcing *forcing, const struct problem *p
     free(best_drop);
 }
 
-/* A floating component in which nothing acts has no solution: its potential would rise or fall
- * without end. So the condition that it would meet first is made to act. */
-struct drift {
-    double *acting;   /* By component: how many conditions act in it. */
-    double *inflow;   /* Its net inflow, whose sign is that of the drift. */
-    double *distance; /* To the first condition that the drift meets. */
-};
-
-/* Visits one condition, which acts once the potential has changed by `change` in the direction
- * `sense`. The first pass finds the nearest. The second returns whether this is it. */
-static bool is_met_first(struct drift *drift, int component, double sense, double change,
-                         bool is_second_pass)
-{
-    if (component < 0 || drift->acting[component] > 0 || sense * drift->inflow[component] < 0)
-        return false;
-    double distance = sense * change;
-    if (is_second_pass)
-        return distance <= drift->distance[component];
-    drift->distance[component] = min(drift->distance[component], distance);
-    return false;
-}
-
-static void visit_idle_conditions(struct forcing *forcing, const struct problem *problem,
-                                  const struct solution *solution, struct drift *drift,
-                                  bool is_second_pass)
-{
-    for (int i = 0; i < problem->condition_count; i++) {
-        const struct condition *condition = &problem->conditions[i];
-        double change = condition->potential - solution->condition_potential[i];
-        int component = problem->cell_floating[condition->cell];
-        if (condition->is_drain && is_met_first(drift, component, 1, change, is_second_pass))
-            forcing->condition_acts[i] = true;
-    }
-    for (int i = 0; i < problem->exchange_count; i++) {
-        const struct exchange *exchange = &problem->exchanges[i];
-        double change = exchange->potential - solution->potential[exchange->cell];
-        int component = problem->cell_floating[exchange->cell];
-        if (exchange->is_drain && is_met_first(drift, component, 1, change, is_second_pass))
-            forcing->exchange_acts[i] = true;
-    }
-    for (int w = 0; w < problem->well_count; w++) {
-        const struct control *control = &problem->controls[w];
-        double sense = well_sense(control, 0) * (forcing->control_states[w] == STOPPED ? -1 : 1);
-        double change = control->potential - solution->globals[w];
-        if (control->has_limit &&
-            is_met_first(drift, control->floating, sense, change, is_second_pass))
-            forcing->control_states[w] = ON_PRESSURE;
-    }
-}
-
-static void measure_drift(const struct forcing *forcing, const struct problem *problem,
-                          struct drift *drift)
-{
-    for (int i = 0; i < problem->condition_count; i++) {
-        int component = problem->cell_floating[problem->conditions[i].cell];
-        if (component >= 0 && problem->conditions[i].is_drain)
-            drift->acting[component] += forcing->condition_acts[i];
-    }
-    for (int i = 0; i < problem->exchange_count; i++) {
-        int component = problem->cell_floating[problem->exchanges[i].cell];
-        if (component >= 0)
-            drift->acting[component] += forcing->exchange_acts[i];
-    }
-    comm_sum(problem->comm, drift->acting, problem->floating_count);
-
-    double *turnover = NEW(double, problem->floating_count);
-    for (int w = 0; w < problem->well_count; w++) {
-        const struct control *control = &problem->controls[w];
-        if (control->floating < 0 || !control->has_limit)
-            continue;
-        drift->acting[control->floating] += forcing->control_states[w] == ON_PRESSURE;
-        if (forcing->control_states[w] == ON_RATE)
-            drift->inflow[control->floating] += control->rate;
-        turnover[control->floating] += fabs(control->rate);
-    }
-    for (int c = 0; c < problem->floating_count; c++) {
-        drift->distance[c] = INFINITY;
-        if (fabs(drift->inflow[c]) <= 1e-12 * turnover[c])
-            drift->inflow[c] = 0;
-    }
-    free(turnover);
-}
-
-static void ground_floating_components(struct forcing *forcing, const struct problem *problem,
-                                       const struct solution *solution)
-{
-    int count = problem->floating_count;
-    if (count == 0)
-        return;
-    struct drift drift = {.acting = NEW(double, count),
-                          .inflow = memory_copy(problem->floating_inflow, count, sizeof(double)),
-                          .distance = NEW(double, count)};
-    measure_drift(forcing, problem, &drift);
-    visit_idle_conditions(forcing, problem, solution, &drift, false);
-    comm_min(problem->comm, drift.distance, count);
-    visit_idle_conditions(forcing, problem, solution, &drift, true);
-    free(drift.acting);
-    free(drift.inflow);
-    free(drift.distance);
-}
-
 /* All the states in one array, to tell whether any has changed. The caller frees it. */
 static char *pack_states(const struct forcing *forcing, const struct problem *problem, size_t *size)
 {
@@ -254,7 +157,7 @@ bool switching_review(struct forcing *forcing, const struct problem *problem,
     review_exchanges(forcing, problem, solution, slack);
     review_wells(forcing, problem, solution, slack);
     review_perforations(forcing, problem, solution, slack);
-    ground_floating_components(forcing, problem, solution);
+    floating_ground(forcing, problem, solution);
 
     char *after = pack_states(forcing, problem, &size);
     bool has_changed = memcmp(before, after, size) != 0;
@@ -268,6 +171,6 @@ void switching_start(struct forcing *forcing, const struct problem *problem)
     if (problem->floating_count == 0)
         return;
     struct solution *at_rest = solution_create(problem);
-    ground_floating_components(forcing, problem, at_rest);
+    floating_ground(forcing, problem, at_rest);
     solution_destroy(at_rest);
 }

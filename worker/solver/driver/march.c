@@ -6,7 +6,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "report/series.h"
+#include "report/series_warnings.h"
 
 /* A new length costs a factorisation, so the step grows only if it can at least double. */
 static const double SAFETY = 0.85, LEAST_GROWTH = 2, MAX_GROWTH = 8, MAX_SHRINKAGE = 0.1;
@@ -20,8 +20,11 @@ enum { EULER_STEPS = 4 };
 /* A step that fails is tried again at this fraction of its length, down to SHORTEST of the time. */
 static const double AFTER_FAILURE = 0.25, SHORTEST = 1e-9;
 
-/* With a formula in t, a run has at least so many steps. */
-enum { LEAST_STEPS_WITH_FORMULA = 100, MAX_STEPS = 1000000 };
+/* An error that is allowed whatever the change so far, in Pa. Without it the faint tail of a pulse
+ * that has yet to come would be followed through hundreds of decades. */
+static const double LEAST_ERROR = 1e8 * NEGLIGIBLE_POTENTIAL;
+
+enum { MAX_STEPS = 1000000 };
 
 static const double LOG_SECONDS = 1;
 
@@ -32,45 +35,24 @@ static void observe(void *context, int stage, const struct solution *solution)
     march->trial_stages[stage] = simulation_stage(march->simulation, solution);
 }
 
-static bool has_formula_in_time(const struct field *field)
-{
-    bool found = field->entry_count == 0 && field_varies_in_time(field);
-    for (int i = 0; i < field->entry_count; i++)
-        found |= field_varies_in_time(&field->entries[i].value);
-    return found;
-}
-
-static bool job_has_formula_in_time(const struct job *job)
-{
-    bool found = false;
-    for (int b = 0; b < job->boundary_count; b++)
-        found |= has_formula_in_time(&job->boundaries[b].value);
-    for (int s = 0; s < job->source_count; s++)
-        found |= has_formula_in_time(&job->sources[s].value);
-    for (int w = 0; w < job->well_count; w++)
-        found |= has_formula_in_time(&job->wells[w].control) ||
-                 has_formula_in_time(&job->wells[w].limit);
-    return found;
-}
-
-void march_start(struct march *march, struct simulation *simulation, double initial[])
+void march_start(struct march *march, struct simulation *simulation, double initial[],
+                 double longest_step)
 {
     const struct job *job = simulation->run->job;
     int cell_count = simulation->problem->mesh->cell_count;
-    double end = job->time.outputs[job->time.output_count - 1];
-    *march = (struct march){
-        .simulation = simulation,
-        .stepper = {.job = job,
-                    .problem = simulation->problem,
-                    .method = simulation->method,
-                    .observe = observe,
-                    .context = march,
-                    .potential = memory_copy(initial, cell_count, sizeof *initial),
-                    .reference = NEW(double, cell_count)},
-        .initial = initial,
-        .cumulative = stage_new(job),
-        .longest_step = job_has_formula_in_time(job) ? end / LEAST_STEPS_WITH_FORMULA : INFINITY,
-        .last_log = clock_seconds()};
+    *march =
+        (struct march){.simulation = simulation,
+                       .stepper = {.job = job,
+                                   .problem = simulation->problem,
+                                   .method = simulation->method,
+                                   .observe = observe,
+                                   .context = march,
+                                   .potential = memory_copy(initial, cell_count, sizeof *initial),
+                                   .reference = NEW(double, cell_count)},
+                       .initial = initial,
+                       .cumulative = stage_new(job),
+                       .longest_step = longest_step,
+                       .last_log = clock_seconds()};
     simulation->method->start_from(simulation->method, initial);
 }
 
@@ -82,27 +64,30 @@ void march_clear(struct march *march)
     solution_destroy(march->solution);
     stage_destroy(march->stage);
     stage_destroy(march->cumulative);
+    stage_destroy(march->lowest);
     for (int s = 0; s < MAX_STEP_STAGES; s++)
         stage_destroy(march->trial_stages[s]);
 }
 
 /* The error that a step may make. What the solver's tolerance and round-off leave is allowed too.
- */
+ * Writes the largest change of a potential since time 0, this step included. */
 static double allowed_error(struct march *march, const struct time_step *step, double *change)
 {
     const struct problem *problem = march->stepper.problem;
     const struct job *job = march->stepper.job;
     const double *potential = step->stages[step->stage_count - 1]->potential;
-    double extremes[] = {march->largest_change, problem->range.span};
+    enum { CHANGE, SIZE };
+    double largest[] = {[CHANGE] = march->largest_change, [SIZE] = problem->range.span};
     for (int cell = 0; cell < problem->mesh->cell_count; cell++) {
-        extremes[0] = max(extremes[0], fabs(potential[cell] - march->initial[cell]));
-        extremes[1] = max(extremes[1], fabs(potential[cell]));
+        largest[CHANGE] = max(largest[CHANGE], fabs(potential[cell] - march->initial[cell]));
+        largest[SIZE] = max(largest[SIZE], fabs(potential[cell]));
     }
-    comm_max(problem->comm, extremes, COUNT_OF(extremes));
+    comm_max(problem->comm, largest, COUNT_OF(largest));
+    *change = largest[CHANGE];
 
-    *change = extremes[0];
-    double noise = 10 * job->solver.tolerance * extremes[1] + 1e-13 * fabs(problem->datum);
-    return job->time.tolerance * extremes[0] + noise;
+    double solver_error = 10 * job->solver.tolerance * largest[SIZE];
+    double round_off = 1e-13 * fabs(problem->datum);
+    return job->time.tolerance * largest[CHANGE] + solver_error + round_off + LEAST_ERROR;
 }
 
 static void accept(struct march *march, struct time_step *step, double end, double change)
@@ -122,6 +107,7 @@ static void accept(struct march *march, struct time_step *step, double end, doub
     march->stage = march->trial_stages[last];
     step->stages[last] = NULL;
     march->trial_stages[last] = NULL;
+    warnings_from_step(job, march->stage, &march->lowest, &march->simulation->run->findings);
 
     if (clock_seconds() - march->last_log > LOG_SECONDS) {
         progress_time(march->simulation->run->progress, end,
@@ -144,7 +130,8 @@ static int try_step(struct march *march, bool is_euler, double end, struct error
         return -1;
     }
 
-    /* A formula may jump, and the step across the jump cannot be made accurate, only short. */
+    /* A formula may jump where it was not sampled, and a step across that can only be made short.
+     */
     double change, allowed = allowed_error(march, &step, &change);
     bool is_accepted = step.error <= allowed || march->length <= 10 * SHORTEST * end;
     double factor = step.error > 0 ? SAFETY * sqrt(allowed / step.error) : MAX_GROWTH;

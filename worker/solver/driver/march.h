@@ -12,6 +12,7 @@ struct march {
     /* The state at the stepper's time, and the volumes so far. NULL before the first step. */
     struct solution *solution;
     struct stage *stage, *cumulative;
+    struct stage *lowest; /* After the step that left the least pressure. */
     int steps, rejected_steps;
 
     double length;         /* Of the last step, or the one to try next. */
@@ -22,9 +23,10 @@ struct march {
 };
 
 /* The simulation must have a transient problem. Takes over the initial potentials. */
-void march_start(struct march *march, struct simulation *simulation, double initial[]);
+void march_start(struct march *march, struct simulation *simulation, double initial[],
+                 double longest_step);
 void march_clear(struct march *march);
 
-/* Steps to `end`, before which no schedule changes. `has_jumped` says that the data may be out of
+/* Steps to `end`, before which there is no stop. `has_jumped` says that the data may be out of
  * step with the state, as at time 0 and where a schedule has just changed. */
 int march_to(struct march *march, double end, bool has_jumped, struct error *err);

@@ -1,10 +1,10 @@
-/* The order of a run in time: the initial state, then from stop to stop. A stop is an output or a
- * change of a schedule. */
+/* The order of a run in time: the initial state, then from stop to stop. */
 #include "driver/transient.h"
 
 #include "base/memory.h"
 #include "driver/march.h"
 #include "driver/steady.h"
+#include "driver/stops.h"
 #include "report/series.h"
 #include "report/series_warnings.h"
 #include "report/warnings.h"
@@ -85,7 +85,7 @@ static int record_output(struct transient *self, struct error *err)
     struct march *march = &self->march;
     struct run *run = march->simulation->run;
     struct series *series = self->series;
-    double time = march->stepper.time;
+    double time = run->job->time.outputs[series->count];
     run_charge(run, self->had_bounds ? TIMING_BOUNDED : TIMING_UNCONSTRAINED);
 
     series->outputs[series->count] =
@@ -99,30 +99,24 @@ static int record_output(struct transient *self, struct error *err)
     return status;
 }
 
-/* An output at the time of a change is from just before it. */
-static int visit_stops(struct transient *self, struct error *err)
+static int visit_stops(struct transient *self, const struct stops *stops, struct error *err)
 {
-    const struct job *job = self->march.stepper.job;
     const struct bounds *bounds = &self->march.stepper.problem->bounds;
-    int change_count, next_change = 0, status = 0;
-    double *changes = job_change_times(job, &change_count);
     bool has_jumped = true;
-    while (status == 0 && self->series->count < job->time.output_count) {
-        double output = job->time.outputs[self->series->count];
-        double change = next_change < change_count ? changes[next_change] : INFINITY;
-        status = march_to(&self->march, min(output, change), has_jumped, err);
+    for (int i = 0; i < stops->count; i++) {
+        const struct stop *stop = &stops->list[i];
+        if (march_to(&self->march, stop->time, has_jumped, err) < 0)
+            return -1;
         self->had_bounds |= bounds->has_lower || bounds->has_upper;
-        if (status == 0 && output <= change)
-            status = record_output(self, err);
+        if (stop->is_output && record_output(self, err) < 0)
+            return -1;
 
-        has_jumped = change <= output;
-        if (has_jumped) {
-            self->last_jump = change;
-            next_change++;
-        }
+        has_jumped = stop->is_jump;
+        if (has_jumped)
+            self->last_jump = stop->time;
     }
-    free(changes);
-    return status;
+    assert(self->series->count == self->march.stepper.job->time.output_count);
+    return 0;
 }
 
 static void finish_report(struct transient *self, struct report *report)
@@ -144,7 +138,8 @@ static void finish_report(struct transient *self, struct report *report)
     progress_time(run->progress, march->stepper.time, march->stepper.time, march->steps);
     progress_stage(run->progress, "output");
     simulation_describe(simulation, report);
-    warnings_from_series(run->job, self->series, &self->early, &run->findings);
+    warnings_from_series(simulation->problem, self->series, &self->early, &run->findings);
+    warnings_of_low_pressures(run->job, march->lowest, NULL, &run->findings);
     warnings_from_solution(simulation->discretization, simulation->problem, march->solution,
                            &run->findings);
 
@@ -167,11 +162,13 @@ static int simulate(struct simulation *simulation, struct report *report, struct
     struct transient self = {.series = series_create(job, simulation->problem->dim),
                              .last_jump = job->initial.kind == INITIAL_GIVEN ? 0 : -INFINITY};
     report_attach(report, &series_section, self.series);
-    march_start(&self.march, simulation, initial);
+    struct stops stops = stops_find(run);
+    march_start(&self.march, simulation, initial, stops.longest_step);
     progress_stage(run->progress, "time");
     run->progress->hides_iterations = true;
 
-    int status = visit_stops(&self, err);
+    int status = visit_stops(&self, &stops, err);
+    free(stops.list);
     if (status == 0) {
         finish_report(&self, report);
         int written = run->model ? series_write(job, self.series, run->output_folder, err) : 0;

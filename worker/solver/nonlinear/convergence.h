@@ -1,7 +1,7 @@
 /* The one measure of convergence, which both methods compare with solver.tolerance. */
 #pragma once
 
-#include "algebra/scalar.h"
+#include "discretization/solution.h"
 
 #include <math.h>
 
@@ -19,7 +19,7 @@ static inline double convergence_measure(struct residual_summary summary)
 {
     if (isnan(summary.imbalance))
         return INFINITY;
-    if (summary.largest == 0)
+    if (summary.largest <= NEGLIGIBLE_POTENTIAL)
         return 0;
     double imbalance = summary.imbalance > 0 ? summary.imbalance / summary.flow : 0;
     return min(max(summary.largest / summary.range, imbalance / 100), 1e3);

@@ -2,28 +2,55 @@
 #include "base/memory.h"
 #include "problem/evaluate.h"
 
+static bool has_well_with_limit(const struct problem *problem)
+{
+    bool found = false;
+    for (int w = 0; w < problem->well_count; w++)
+        found |= problem->controls[w].may_have_limit;
+    return found;
+}
+
+/* The limit of a well counts as a given pressure, and its rate does not count as a given rate. */
+static const char *explain_with_limits(const struct bounds *bounds)
+{
+    if (bounds->has_lower && bounds->has_upper)
+        return "Every given rate has a limit, so by the maximum principle the potential stays "
+               "between the least and the greatest of the given pressures and limits.";
+    if (bounds->has_lower)
+        return "Nothing takes fluid out at a rate without a limit, so by the maximum principle the "
+               "potential cannot fall below the least of the given pressures and limits.";
+    return "Nothing puts fluid in at a rate without a limit, so by the maximum principle the "
+           "potential cannot rise above the greatest of the given pressures and limits.";
+}
+
 static const char *explain_automatic(const struct problem *problem)
 {
     const struct bounds *bounds = &problem->bounds;
     const struct data_range *range = &problem->range;
+    bool has_bound = bounds->has_lower || bounds->has_upper;
     if (problem->force)
         return "With a body force that varies, the maximum principle gives no bound.";
     if (isinf(range->lowest) && isinf(range->highest))
         return "No boundary or well has a given pressure, so the maximum principle gives no bound.";
-    if (problem->component_count > 0 && (bounds->has_lower || bounds->has_upper))
+    if (!has_bound && range->injects && range->extracts)
+        return "Fluid is both put in and taken out at given rates, so the maximum principle gives "
+               "no bound.";
+    if (!has_bound)
+        return "Given rates drive the pressure away from every drain and limit, so the maximum "
+               "principle gives no bound.";
+    if (problem->component_count > 0)
         return "Where the mean pressure sets the level, the maximum principle gives no bound. "
                "Elsewhere the given pressures bound the potential.";
+    if (has_well_with_limit(problem))
+        return explain_with_limits(bounds);
     if (bounds->has_lower && bounds->has_upper)
         return "Only given pressures drive the flow, so by the maximum principle the potential "
                "stays between their least and greatest values.";
     if (bounds->has_lower)
         return "Nothing takes fluid out at a given rate, so by the maximum principle the potential "
                "cannot fall below its least given value.";
-    if (bounds->has_upper)
-        return "Nothing puts fluid in at a given rate, so by the maximum principle the potential "
-               "cannot rise above its greatest given value.";
-    return "Fluid is both put in and taken out at given rates, so the maximum principle gives no "
-           "bound.";
+    return "Nothing puts fluid in at a given rate, so by the maximum principle the potential "
+           "cannot rise above its greatest given value.";
 }
 
 static void fill_automatic(struct problem *problem)
@@ -34,13 +61,16 @@ static void fill_automatic(struct problem *problem)
     bounds->has_upper = !problem->force && !range->injects && isfinite(range->highest);
     bounds->reason = explain_automatic(problem);
 
-    /* Drains that all lie above the pressures that supply fluid take none. */
-    double lowest = bounds->has_upper ? min(range->lowest, range->highest) : range->lowest;
+    /* A drain or a producer's limit may lie above all that supplies fluid, and an injector's limit
+     * below all that absorbs it. A part that nothing else reaches then rests at that level. */
+    bool has_both = isfinite(range->lowest) && isfinite(range->highest);
+    double lowest = has_both ? min(range->lowest, range->highest) : range->lowest;
+    double highest = has_both ? max(range->lowest, range->highest) : range->highest;
     for (int dof = 0; dof < problem->pressure_count; dof++) {
         if (bounds->has_lower)
             bounds->lower[dof] = problem->hydrostatic[dof] + lowest;
         if (bounds->has_upper)
-            bounds->upper[dof] = problem->hydrostatic[dof] + range->highest;
+            bounds->upper[dof] = problem->hydrostatic[dof] + highest;
     }
 
     /* The principle says nothing where the mean pressure sets the level. */

@@ -3,25 +3,26 @@
 #include "problem/evaluate.h"
 #include "report/stage.h"
 
-/* A cell's pressure is a mean, and too coarse for an observation well. Darcy's law carries it from
- * the centroid to the point, by the midpoint rule. That is done in the Kirchhoff variable w, which
- * stays smooth where the viscosity changes much within a cell:
+/* A cell's pressure is a mean, and too coarse for an observation well. Darcy's law, with the cell's
+ * mean velocity u, carries it from the centroid to the point. That is done in the Kirchhoff
+ * variable w, which stays smooth where the viscosity changes much within a cell:
  *
  *     w(x) = w + (b / relative viscosity - reference viscosity K^-1 u) . (x - centroid)
  *
  * Where the law has no pressure for that w, the cell's own potential is kept.
+ *
+ * RT0's velocity also varies within the cell, but equally in all directions whatever the rock or
+ * the cell's shape. That part would add a false curvature, large where K is anisotropic.
  */
 static double reconstruct_potential(const struct discretization *discretization,
                                     const struct problem *problem, const struct solution *solution,
                                     int cell, const double point[3])
 {
-    double centroid[3], middle[3], step[3], velocity[3], force[3];
+    double centroid[3], step[3], velocity[3], force[3];
     mesh_cell_centroid(problem->mesh, cell, centroid);
-    for (int d = 0; d < 3; d++) {
+    for (int d = 0; d < 3; d++)
         step[d] = point[d] - centroid[d];
-        middle[d] = centroid[d] + step[d] / 2;
-    }
-    discretization->value_at(problem, solution, cell, middle, velocity);
+    discretization->value_at(problem, solution, cell, centroid, velocity);
     problem_mean_force(problem, cell, force);
 
     struct matrix permeability = problem_mean_permeability(problem, cell), inverse;

@@ -85,12 +85,14 @@ static void warn_of_early_outputs(const struct early_outputs *early, struct find
 
 /* The mass that the bounds add fades from the answer as other fluid passes, so each output is
  * judged by the volumes up to it. */
-static void warn_of_volumes(const struct series *series, struct findings *findings)
+static void warn_of_volumes(const struct series *series, double negligible,
+                            struct findings *findings)
 {
     const struct series_output *last_spoiled = NULL;
     for (int i = 0; i < series->count; i++) {
         const struct stage_flows *volumes = &series->outputs[i].cumulative->flow;
-        if (max(volumes->bounds_added, volumes->bounds_removed) > MUCH_MASS * volumes->through)
+        double allowed = MUCH_MASS * volumes->through + negligible;
+        if (max(volumes->bounds_added, volumes->bounds_removed) > allowed)
             last_spoiled = &series->outputs[i];
     }
     if (last_spoiled) {
@@ -107,8 +109,8 @@ static void warn_of_volumes(const struct series *series, struct findings *findin
     }
 
     const struct stage_flows *all = &series->outputs[series->count - 1].cumulative->flow;
-    if (fabs(all->imbalance) >
-        MUCH_IMBALANCE * (all->through + all->bounds_added + all->bounds_removed))
+    double turnover = all->through + all->bounds_added + all->bounds_removed;
+    if (fabs(all->imbalance) > MUCH_IMBALANCE * turnover + negligible)
         findings_warn(findings, "imbalance",
                       "Over the run, the volumes miss their balance by %.3g m^3. This is the "
                       "solver's tolerance or round-off.",
@@ -124,18 +126,37 @@ static double least_pressure(const struct job *job, const struct stage *stage)
     return least;
 }
 
-void warnings_from_series(const struct job *job, const struct series *series,
+void warnings_from_step(const struct job *job, const struct stage *stage, struct stage **lowest,
+                        struct findings *findings)
+{
+    for (int w = 0; w < job->well_count; w++)
+        if (stage->flow.wells[w].state == STOPPED)
+            findings_warn(findings, "well_stopped",
+                          "At its limit, well \"%s\" would at times flow the wrong way, so it is "
+                          "stopped then, and its rate is 0. Check the limit against the pressure "
+                          "around it.",
+                          job->wells[w].name);
+
+    if (*lowest && least_pressure(job, *lowest) <= least_pressure(job, stage))
+        return;
+    stage_destroy(*lowest);
+    *lowest = stage_copy(job, stage);
+}
+
+/* Collective. A volume that is too small to matter even where nothing flows: storing it would
+ * change the pressure by a billionth. */
+static double negligible_volume(const struct problem *problem, const struct stage *stage)
+{
+    double capacity = 0;
+    for (int cell = 0; cell < problem->mesh->cell_count; cell++)
+        capacity += problem->storage.capacity[cell];
+    double pressure = max(fabs(stage->pressure.min), fabs(stage->pressure.max));
+    return 1e-9 * pressure * comm_sum_of(problem->comm, capacity);
+}
+
+void warnings_from_series(const struct problem *problem, const struct series *series,
                           const struct early_outputs *early, struct findings *findings)
 {
-    warn_of_volumes(series, findings);
+    warn_of_volumes(series, negligible_volume(problem, series->outputs[0].stage), findings);
     warn_of_early_outputs(early, findings);
-
-    const struct stage *lowest = series->outputs[0].stage;
-    for (int i = 0; i < series->count; i++) {
-        const struct stage *stage = series->outputs[i].stage;
-        warnings_of_stopped_wells(job, stage, findings);
-        if (least_pressure(job, stage) < least_pressure(job, lowest))
-            lowest = stage;
-    }
-    warnings_of_low_pressures(job, lowest, NULL, findings);
 }

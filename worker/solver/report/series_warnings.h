@@ -16,6 +16,11 @@ void early_outputs_check(struct early_outputs *early, const struct job *job,
                          const struct problem *problem, const struct stage *stage, double time,
                          double elapsed);
 
-/* In place of warnings_from_report. */
-void warnings_from_series(const struct job *job, const struct series *series,
+/* Call it after every step, since a well may stop or the pressure dip between two outputs. Keeps in
+ * `lowest`, which starts as NULL, a copy of the stage for warnings_of_low_pressures. */
+void warnings_from_step(const struct job *job, const struct stage *stage, struct stage **lowest,
+                        struct findings *findings);
+
+/* Collective. Of the volumes, and of early outputs. */
+void warnings_from_series(const struct problem *problem, const struct series *series,
                           const struct early_outputs *early, struct findings *findings);

@@ -1,23 +1,25 @@
 /* Warnings in plain words. */
 #include "report/warnings.h"
 
+/* What the solver leaves of the flows in a model at rest, in m^3/s: a drop in 100,000 years. */
+static const double NEGLIGIBLE_FLOW = 1e-20;
+
 static void warn_of_mass(const struct stage_flows *flow, int exponent, struct findings *findings)
 {
     double most = max(flow->bounds_added, flow->bounds_removed);
-    if (most > MUCH_MASS * flow->through)
+    if (most > MUCH_MASS * flow->through + NEGLIGIBLE_FLOW)
         findings_warn(
             findings, "bounds_change_mass",
             "To keep the pressure in range, the bounds add %.3g m^%d/s and remove %.3g m^%d/s of "
             "fluid: %.0f %% of the flow through the model. That mass comes from nowhere, so the "
             "flows may be far off. With \"rt0\" or \"vms\", \"accuracy\": {\"target\": 0.01} "
-            "aligns and refines the mesh until that mass and the error of the flows are under 1 "
-            "%%; "
-            "{\"estimate\": true} gives an interval for each true flow.",
+            "aligns and refines the mesh until that mass and the error of the flows are under "
+            "1 %%; {\"estimate\": true} gives an interval for each true flow.",
             flow->bounds_added, exponent, flow->bounds_removed, exponent,
             100 * most / (flow->through > 0 ? flow->through : most));
 
     double turnover = flow->through + flow->bounds_added + flow->bounds_removed;
-    if (fabs(flow->imbalance) > MUCH_IMBALANCE * turnover)
+    if (fabs(flow->imbalance) > MUCH_IMBALANCE * turnover + NEGLIGIBLE_FLOW)
         findings_warn(findings, "imbalance",
                       "The flows miss their balance by %.3g m^%d/s. In a closed part, what the "
                       "bounds add or the rates lack is made up evenly over its volume; otherwise "
@@ -72,8 +74,8 @@ void warnings_of_low_pressures(const struct job *job, const struct stage *final,
         warn_of_negative_pressures(job, final, unconstrained, findings);
 }
 
-void warnings_of_stopped_wells(const struct job *job, const struct stage *stage,
-                               struct findings *findings)
+static void warn_of_stopped_wells(const struct job *job, const struct stage *stage,
+                                  struct findings *findings)
 {
     for (int w = 0; w < job->well_count; w++)
         if (stage->flow.wells[w].state == STOPPED)
@@ -89,7 +91,7 @@ void warnings_from_report(const struct job *job, const struct report *report,
     const struct stage *final = report_final_stage(report);
     warn_of_mass(&final->flow, report->mesh.is_per_metre ? 2 : 3, findings);
     warnings_of_low_pressures(job, final, report->unconstrained, findings);
-    warnings_of_stopped_wells(job, final, findings);
+    warn_of_stopped_wells(job, final, findings);
 }
 
 void warnings_from_solution(const struct discretization *discretization,
@@ -100,7 +102,8 @@ void warnings_from_solution(const struct discretization *discretization,
         findings_warn(findings, "level_assumed",
                       "The given rates balance in a part that no given pressure reaches, so its "
                       "pressure may have any level within its drains and its wells' limits. It "
-                      "was put at one of those. Set mean_pressure, or give a well a pressure.");
+                      "was put at one of those. Give a well or a boundary a pressure; or, if the "
+                      "part has no drains, set mean_pressure.");
 
     const struct weakness *weakness = discretization->weakness;
     double error = weakness ? weakness->measure(problem, solution) : 0;

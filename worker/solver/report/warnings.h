@@ -15,8 +15,6 @@ void warnings_from_solution(const struct discretization *discretization,
                             const struct problem *problem, const struct solution *solution,
                             struct findings *findings);
 
-/* These are steps of warnings_from_report. `unconstrained` may be NULL. */
+/* A step of warnings_from_report. `unconstrained` may be NULL. */
 void warnings_of_low_pressures(const struct job *job, const struct stage *final,
                                const struct stage *unconstrained, struct findings *findings);
-void warnings_of_stopped_wells(const struct job *job, const struct stage *stage,
-                               struct findings *findings);
