@@ -56,6 +56,7 @@ static int multiply_faults(const struct deck_case *deck, struct deck *grid, stru
             continue;
         const char *name = item_text(&items, 1);
         double factor = item_number(&items, 2, 1);
+        item_number(&items, 3, 1); /* That of diffusion; or a name, if a slash is missing. */
         if (factor < 0)
             items_fail(&items, "The multiplier cannot be negative.");
         else if (!name || !multiply_fault(grid, name, factor))

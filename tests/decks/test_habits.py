@@ -59,10 +59,35 @@ def test_the_last_of_two_tables_counts(tmp_path):
         ({"schedule": "TUNING\n/\n/\n/\nGCONPROD   field limits\n FIELD ORAT 5 /\n/\n"}, "GCONPROD"),
         ({"solution": "EQUIL\n 1000 200 /\nAQUFETP 1 1000 200 1e9 1e-4 50 /\n/\n"}, "AQUFETP"),
         ({"schedule": records("COMPDAT", ["P 2* 1 1 OPEN 1* 10 3* 1e-5"])}, "D-factor"),
+        ({"props": WATER + records("MULTIPLY", ["SWL 2", "PERMX 0.5"])}, "MULTIPLY"),
+        ({"solution": "EQUIL\n 1000 200 /\n" + records("COPY", ["SWAT MULTX"])}, "COPY"),
+        ({"grid": "INIT\nDZNET  net thickness\n 15*2 /\n"}, "DZNET"),
+        ({"grid": records("THPRESFT", ["F 1"])}, "THPRESFT"),
+        ({"grid": "MULTIPLY\n PERMX 2 1 5 1 1 1 3\n PERMY 2 /\n/\n"}, "slash missing"),
+        ({"grid": "MINPV\n 1\nMULTX\n 15*0.5 /\n"}, "slash missing"),
+        ({"grid": "NTG\n 15*80 /\n"}, "per cent"),
     ],
 )
 def test_what_is_not_applied_is_named(keys, words, tmp_path):
     assert words in Completed(tmp_path, deck(**keys)).warnings
+
+
+def test_edits_of_saturations_are_passed_over(tmp_path):
+    edits = records("COPY", ["PORO SWL"]) + records("OPERATE", ["SWCR 6* MULTA PERMX 1 0"])
+    assert not Completed(tmp_path, deck(props=WATER + edits)).warnings
+
+
+@pytest.mark.parametrize(
+    "name, lines",
+    [
+        ("WELTARG", "P BHP 180\n I BHP 250"),
+        ("WEFAC", "P 0.5\n 'I*' 0.5"),
+        ("WCONHIST", "P OPEN WRAT 0 5 0\n I OPEN WRAT 0 5 0"),
+        ("DATES", "1 FEB 2020\n 1 MAR 2020"),
+    ],
+)
+def test_a_missing_slash_loses_no_record_in_silence(name, lines, tmp_path):
+    assert "Is a slash missing" in refusal(tmp_path, deck(records(name, [lines])))
 
 
 def test_a_refinement_without_its_end_is_refused(tmp_path):

@@ -1,4 +1,4 @@
-/* The walk through a deck's keywords, and what is said about those that are not applied. */
+/* The walk through a deck's keywords. */
 #include "base/json.h"
 #include "base/memory.h"
 #include "formats/grdecl/binary.h"
@@ -7,27 +7,6 @@
 
 #include <ctype.h>
 #include <math.h>
-
-enum { MAX_WARNINGS = 50 };
-
-/* These have no bearing on the flow of one phase: they steer the output, or concern saturations,
- * capillarity, heat or diffusion. */
-static const char harmless[] =
-    "ECHO NOECHO INIT GRIDFILE NOGGF MESSAGES NEWTRAN COORDSYS GDORIENT NOWARN WARN EXTRAPMS DEBUG "
-    "COLUMNS FORMFEED ENDSKIP ENDFIN SKIP300 EOS IMBNUM ENDNUM MISCNUM PLMIXNUM TNUM ISOLNUM "
-    "SWATINIT SWAT SGAS PRESSURE SWL SWCR SWU SGL SGCR SGU SOWCR SOGCR JFUNC JFUNCR THPRESFT "
-    "THCONR THCONSF THCROCK THCOIL THCGAS THCWATER HEATCR HEATCRT DIFFMX DIFFMY DIFFMZ DISPERC";
-
-void parser_pass_over(struct parser *parser, const char *keyword)
-{
-    bool is_harmless = words_hold(harmless, keyword) || strncmp(keyword, "FIP", 3) == 0;
-    if (!parser_is_in_grid(parser) || is_harmless || parser->warning_count++ >= MAX_WARNINGS)
-        return;
-    findings_warn(parser->findings, "keyword_not_applied",
-                  "The keyword %s is not applied, so the flow may differ from that of a "
-                  "simulator that applies it.",
-                  keyword);
-}
 
 /* Whether anything has been read that depends on the grid's size. */
 static bool has_used_size(const struct parser *parser)
@@ -289,6 +268,16 @@ static bool read_keyword(struct parser *parser, struct token token, bool is_alon
     return deck->hook && !parser_is_in_grid(parser) && deck->hook(parser, deck->hook_context);
 }
 
+/* Among an unknown keyword's data, a keyword with a remark after it shows by its capitals, and by
+ * the lack of a slash. */
+static bool has_remark(const struct parser *parser, struct token token)
+{
+    enum { LONGEST_KEYWORD = 8 };
+    return token.length <= LONGEST_KEYWORD &&
+           strncmp(token.text, parser->keyword, (size_t)token.length) == 0 &&
+           token.text[strcspn(token.text, "/\n")] != '/';
+}
+
 /* The data of an unknown keyword has no known end, so its lines are passed over one by one. Returns
  * whether that is now going on. */
 static bool read_line(struct parser *parser, struct token token, bool is_passing_over)
@@ -300,7 +289,7 @@ static bool read_line(struct parser *parser, struct token token, bool is_passing
     if (is_name && read_keyword(parser, token, is_alone))
         return false;
 
-    if (is_name && (is_alone || !is_passing_over))
+    if (is_name && (is_alone || !is_passing_over || has_remark(parser, token)))
         parser_pass_over(parser, word);
     if (is_number && !is_passing_over && parser_is_in_grid(parser))
         lexer_fail(&parser->lexer, ERROR_INVALID,
@@ -378,39 +367,6 @@ void deck_clear(struct deck *deck)
     free(deck->connections);
     json_decref(deck->includes);
     *deck = (struct deck){0};
-}
-
-static bool has_other_than_one(const struct deck_array *array)
-{
-    for (size_t i = 0; i < array->count; i++)
-        if (fabs(array->values[i] - 1) > 0)
-            return true;
-    return false;
-}
-
-static void warn_if_unused(bool is_given, const char *keyword, struct findings *findings)
-{
-    if (is_given)
-        findings_warn(findings, "keyword_not_applied",
-                      "The keyword %s in the permeability's file is not applied. It would be, in "
-                      "the file of the grid itself.",
-                      keyword);
-}
-
-void deck_warn_of_unused(struct deck *deck, struct findings *findings)
-{
-    for (const struct deck_array *a = deck->arrays; a < deck->arrays + deck->array_count; a++)
-        if (parser_is_factor(a->name) && !words_hold("ACTNUM MULTPV", a->name))
-            warn_if_unused(has_other_than_one(a), a->name, findings);
-    for (size_t f = 0; f < deck->fault_count; f++) {
-        const struct fault *fault = &deck->faults[f];
-        warn_if_unused(fault->grid_multiplier * fault->edit_multiplier != 1, "MULTFLT", findings);
-    }
-    for (int d = 0; d < 3; d++)
-        warn_if_unused(deck->edits[d], (const char *[]){"TRANX", "TRANY", "TRANZ"}[d], findings);
-    warn_if_unused(deck->flow_multiplier_count, "MULTREGT", findings);
-    warn_if_unused(deck->connection_count, "NNC", findings);
-    warn_if_unused(deck->min_pore_volume > 0, "MINPV", findings);
 }
 
 static bool starts_a_grid(const char *word)

@@ -39,11 +39,16 @@ static inline bool parser_is_in_grid(const struct parser *parser)
     return parser->section == SECTION_GRID || parser->section == SECTION_EDIT;
 }
 
-/* Warns that a keyword is not applied, unless it cannot matter. */
-void parser_pass_over(struct parser *parser, const char *keyword);
-
 /* Sets the grid's size, which must agree with all that has been read. */
 void parser_set_size(struct parser *parser, const int size[3]);
+
+/* unapplied.c */
+
+/* Counts a warning, and returns whether there is still room for it. */
+bool parser_may_warn(struct parser *parser);
+
+/* Warns that a keyword is not applied, unless it cannot matter. */
+void parser_pass_over(struct parser *parser, const char *keyword);
 
 /* record.c */
 

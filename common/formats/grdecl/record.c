@@ -1,7 +1,9 @@
 /* Records: the items up to a slash, and the numbers, choices and boxes that they stand for. */
+#include "base/memory.h"
 #include "formats/grdecl/parser.h"
 #include "text/name_list.h"
 #include "text/number.h"
+#include "text/words.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -34,6 +36,34 @@ static void set_item(struct record *record, int item, const char *text, const ch
             *capitals++ = (char)toupper((unsigned char)*at);
 }
 
+/* Items beyond a keyword's last are most likely the next record, after a missing slash. */
+static void warn_of_excess(struct parser *parser, const struct record *record)
+{
+    static const struct {
+        const char *keywords;
+        int count;
+    } lengths[] = {
+        {"EQUALS COPY MULTIPLY ADD MINVALUE MAXVALUE FAULTS", 8},
+        {"EQUALREG COPYREG MULTIREG ADDREG", 4},
+        {"MULTFLT MULTREGP", 3},
+        {"MULTREGT BOX MAPAXES", 6},
+        {"MINPV MINPORV", 1},
+        {"PINCH SPECGRID", 5},
+        {"DIMENS", 3},
+        {"OPERATE", 11},
+        {"OPERATER", 7},
+        {"COPYBOX", 13},
+    };
+    for (size_t k = 0; k < COUNT_OF(lengths); k++) {
+        const char *excess = record->written[lengths[k].count];
+        if (*excess && words_hold(lengths[k].keywords, parser->keyword) && parser_may_warn(parser))
+            findings_warn(parser->findings, "keyword_not_applied",
+                          "A record of %s for %s has too many items, and those from \"%s\" on are "
+                          "not applied. Is a slash missing before that?",
+                          parser->keyword, record->written[0], excess);
+    }
+}
+
 bool parser_read_record(struct parser *parser, struct record *record)
 {
     memset(record, 0, sizeof *record);
@@ -43,8 +73,10 @@ bool parser_read_record(struct parser *parser, struct record *record)
         if (token.kind == TOKEN_END && filled)
             lexer_fail(&parser->lexer, ERROR_INVALID, "%s lacks its closing slash.",
                        parser->keyword);
-        if (token.kind == TOKEN_SLASH || token.kind == TOKEN_END)
+        if (token.kind == TOKEN_SLASH || token.kind == TOKEN_END) {
+            warn_of_excess(parser, record);
             return filled && !parser->lexer.has_failed;
+        }
 
         int64_t count;
         const char *text = token_repeat(token, &count);

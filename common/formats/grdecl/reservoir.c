@@ -49,7 +49,24 @@ static int check_amounts(const struct corner_grid *grid, const struct deck_array
     return 0;
 }
 
-static int check_arrays(const struct reservoir *reservoir, struct error *err)
+/* A little over 1 is used on purpose, to add pore volume. */
+static void warn_of_percentages(const struct corner_grid *grid, const struct deck_array *array,
+                                struct findings *findings)
+{
+    static const double GREATEST_FRACTION = 2;
+    double greatest = 0;
+    for (size_t cell = grid->first_cell; cell < grid->end_cell; cell++)
+        if (grid->states[cell] == CELL_ACTIVE)
+            greatest = fmax(greatest, array->values[cell]);
+    if (greatest > GREATEST_FRACTION)
+        findings_warn(
+            findings, "unlikely_value",
+            "%s reaches %g, but is a fraction. If it is in per cent, MULTIPLY it by 0.01.",
+            array->name, greatest);
+}
+
+static int check_arrays(const struct reservoir *reservoir, struct findings *findings,
+                        struct error *err)
 {
     static const char amounts[] = "PORO PORV NTG MULTPV MULTX MULTY MULTZ MULTX- MULTY- MULTZ-";
     const struct deck *deck = &reservoir->deck;
@@ -58,6 +75,8 @@ static int check_arrays(const struct reservoir *reservoir, struct error *err)
             return -1;
         if (words_hold(amounts, a->name) && check_amounts(&reservoir->grid, a, err))
             return -1;
+        if (words_hold("PORO NTG", a->name))
+            warn_of_percentages(&reservoir->grid, a, findings);
     }
     return 0;
 }
@@ -264,7 +283,7 @@ struct reservoir *reservoir_create(struct deck *deck, const struct file_request 
 
     double unit = deck_length_unit(deck, request);
     if (corner_grid_read(&reservoir->grid, deck, request->layers, unit, findings, err) ||
-        check_arrays(reservoir, err)) {
+        check_arrays(reservoir, findings, err)) {
         reservoir_destroy(reservoir);
         return NULL;
     }

@@ -71,6 +71,9 @@ static double read_time_of_day(struct items *items)
 
 double calendar_read(struct items *items)
 {
+    if (item_text(items, 5))
+        items_fail(items, "A date has at most four items. Is a slash missing after the year?");
+
     int day = item_whole(items, 1, 0);
     int month = read_month(items);
     int year = item_whole(items, 3, 0);

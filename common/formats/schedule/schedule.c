@@ -202,21 +202,22 @@ static void apply_wlist(struct schedule *schedule)
 static const struct {
     const char *name;
     well_keyword *apply_to_well;
+    int first_unread; /* From this item on, a mistake would otherwise go unseen. */
     void (*apply)(struct schedule *);
 } keywords[] = {
-    {"WCONHIST", apply_wconhist},
-    {"WCONINJH", apply_wconinjh},
-    {"WCONPROD", apply_wconprod},
-    {"WCONINJE", apply_wconinje},
-    {"COMPDAT", apply_compdat},
-    {"COMPLUMP", apply_complump},
-    {"COMPORD", apply_compord},
-    {"WELOPEN", apply_welopen},
-    {"WPIMULT", apply_wpimult},
-    {"WELTARG", apply_weltarg},
-    {"WELCNTL", apply_welcntl},
-    {"WTMULT", apply_wtmult},
-    {"WEFAC", apply_wefac},
+    {"WCONHIST", apply_wconhist, 7},
+    {"WCONINJH", apply_wconinjh, 5},
+    {"WCONPROD", apply_wconprod, 11},
+    {"WCONINJE", apply_wconinje, 9},
+    {"COMPDAT", apply_compdat, 15},
+    {"COMPLUMP", apply_complump, 7},
+    {"COMPORD", apply_compord, 3},
+    {"WELOPEN", apply_welopen, 8},
+    {"WPIMULT", apply_wpimult, 8},
+    {"WELTARG", apply_weltarg, 4},
+    {"WELCNTL", apply_welcntl, 4},
+    {"WTMULT", apply_wtmult, 5},
+    {"WEFAC", apply_wefac, 3},
     {"WELSPECS", .apply = apply_welspecs},
     {"WELSPECL", .apply = apply_welspecs},
     {"WLIST", .apply = apply_wlist},
@@ -224,16 +225,31 @@ static const struct {
     {"FBHPDEF", .apply = apply_fbhpdef},
 };
 
+/* A record that lacks its slash swallows the next, whose well then shows among its items. */
+static void check_unread_items(struct schedule *schedule, int first_unread)
+{
+    struct items *items = &schedule->items;
+    for (int item = first_unread; item <= items->record->count; item++) {
+        const char *text = item_text(items, item);
+        bool is_word = text && text[strspn(text, "0123456789")] != '\0';
+        if (is_word && (is_pattern(text) || find_well(schedule, text)))
+            items_fail(items, "Item %d is the well \"%.80s\". Is a slash missing before it?", item,
+                       text);
+    }
+}
+
 static void apply_record(struct schedule *schedule)
 {
     for (size_t k = 0; k < COUNT_OF(keywords); k++) {
         if (strcmp(keywords[k].name, schedule->items.record->keyword) != 0)
             continue;
         schedule->applied_count++;
-        if (keywords[k].apply)
+        if (keywords[k].apply) {
             keywords[k].apply(schedule);
-        else
+        } else {
+            check_unread_items(schedule, keywords[k].first_unread);
             apply_to_wells(schedule, 1, keywords[k].apply_to_well);
+        }
     }
 }
 

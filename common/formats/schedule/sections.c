@@ -15,6 +15,10 @@
     "WELSPECS WELSPECL COMPDAT COMPLUMP COMPORD WCONPROD WCONINJE WCONHIST WCONINJH WELOPEN " \
     "WELTARG WELCNTL WTMULT WPIMULT WEFAC WLIST DATES MULTFLT"
 
+#define EDITS                                                                               \
+    "EQUALS ADD MULTIPLY COPY MINVALUE MAXVALUE OPERATE OPERATER EQUALREG ADDREG MULTIREG " \
+    "COPYREG COPYBOX"
+
 /* A line that holds just one of these cannot be part of a record. */
 static const char stop_words[] =
     WELL_LISTS " TSTEP PVTW DENSITY ROCK EQUIL GRID PROPS REGIONS SOLUTION SUMMARY SCHEDULE END";
@@ -166,27 +170,32 @@ static void read_pressures(struct reader *reader)
     }
 }
 
-static bool names_pressure(const struct deck_record *record, int item)
+/* Whether the array that a record of an edit changes is one of these. */
+static bool edits_array(const struct deck_record *record, const char *names)
 {
-    const char *text = item <= record->count ? record->items[item - 1] : NULL;
-    return text && strcasecmp(text, "PRESSURE") == 0;
+    int item = words_hold("COPY COPYREG", record->keyword) ? 1 : 0;
+    const char *text = item < record->count ? record->items[item] : NULL;
+    char word[WORD_SIZE];
+    return text &&
+           words_hold(names, token_word((struct token){TOKEN_WORD, text, (int)strlen(text)}, word));
 }
 
-/* Of the edits to the initial arrays, only those of the pressure matter. EQUALS gives it values,
- * and any other is named as not applied. */
+/* Edits in PROPS and SOLUTION mostly concern saturations. EQUALS may give the pressure values. Any
+ * other edit of the pressure, or of the rock, is named as not applied. */
 static void read_edits(struct reader *reader)
 {
+    static const char flow_arrays[] =
+        "PRESSURE PERMX PERMY PERMZ PORO PORV NTG ACTNUM MULTPV MULTX "
+        "MULTY MULTZ MULTX- MULTY- MULTZ- TRANX TRANY TRANZ";
     struct deck_sections *sections = reader->sections;
     size_t heading = sections->record_count - 1;
     bool is_equals = strcmp(reader->parser->keyword, "EQUALS") == 0;
     read_list(reader);
     for (size_t r = heading + 1; r < sections->record_count; r++) {
         const struct deck_record *record = &sections->records[r];
-        if (!names_pressure(record, 1) && !names_pressure(record, 2))
-            continue;
-        if (is_equals && record->count > 1)
+        if (is_equals && record->count > 1 && edits_array(record, "PRESSURE"))
             add_pressure(sections, record->items[1], 1);
-        else
+        else if (edits_array(record, flow_arrays))
             sections->records[heading].is_unapplied = true;
     }
 }
@@ -226,11 +235,11 @@ static const struct layout {
     {SECTION_RUNSPEC, "OIL WATER GAS NOGRAV", read_flag},
     {SECTION_RUNSPEC, "START", read_one},
     {SECTION_PROPS, "PVTW PVCDO PVDO PVTO PVDG PVTG DENSITY GRAVITY ROCK RSCONST", read_tables},
+    {SECTION_PROPS, EDITS, read_edits},
     {SECTION_PROPS, "RPTPROPS", skip_report},
     {SECTION_SOLUTION, "EQUIL PRVD RSVD", read_tables},
     {SECTION_SOLUTION, "PRESSURE", read_pressures},
-    {SECTION_SOLUTION, "EQUALS ADD MULTIPLY COPY MINVALUE MAXVALUE OPERATE OPERATER", read_edits},
-    {SECTION_SOLUTION, "EQUALREG ADDREG MULTIREG COPYREG COPYBOX", read_edits},
+    {SECTION_SOLUTION, EDITS, read_edits},
     {SECTION_SOLUTION, "RPTSOL RPTRST", skip_report},
     {SECTION_SCHEDULE, WELL_LISTS, read_list},
     {SECTION_SCHEDULE, "TSTEP TIME WHISTCTL FBHPDEF", read_one},
