@@ -219,6 +219,12 @@ def test_a_target_judges_the_flows_of_lakes_and_aquitards(leakance, tmp_path):
     assert solution.final["flow"]["named_sources"]["lake"] == pytest.approx(2 / length, rel=0.002)
 
 
+def test_lakes_with_no_names_leave_a_target_nothing_to_judge(tmp_path):
+    job = {"mesh": box([1, 1], [6, 6]), "fluid": WATER, "permeability": TILTED, "bounds": "none"}
+    job["sources"] = [{"where": "x < 0.2", "pressure": 2e5}, {"where": "x > 0.8", "pressure": 1e5}]
+    assert "gap_too_small" in solve(job | {"accuracy": {"target": 0.01}}, tmp_path).warnings
+
+
 def test_the_estimate_of_whole_cells_covers_a_lake(tmp_path):
     job = {"mesh": box([1, 1], [6, 6]), "fluid": WATER, "permeability": TILTED, "formulation": "tpfa"}
     job["sources"] = [{"name": "lake", "where": "x < 0.2", "pressure": 2e5}, {"where": "x > 0.8", "pressure": 1e5}]
@@ -239,7 +245,7 @@ def test_the_estimate_of_whole_cells_covers_a_lake(tmp_path):
 )
 def test_a_formula_that_jumps_within_cells_is_reported(key, text, is_cut, tmp_path):
     value = [{"value": formula(text)}] if key == "sources" else formula(text)
-    job = SQUARE | {"permeability": 1e-12, key: value, "accuracy": {"target": 0.01}}
+    job = SQUARE | {"permeability": 1e-12, key: value, "accuracy": {"target": 0.01, "max_cells": 300}}
     assert ("formula_cuts_cells" in solve(job, tmp_path).warnings) == is_cut
 
 

@@ -99,6 +99,21 @@ def test_a_thickness_by_formula_stays_in_its_region(tmp_path):
     assert thin.result["accuracy"]["intervals"]["out"] == pytest.approx(even.result["accuracy"]["intervals"]["out"], rel=0.01)
 
 
+@pytest.mark.parametrize("dim, width", [(2, 0.002), (2, 0.02), (3, 0.02)])
+def test_a_source_that_lies_between_the_samples_is_found(dim, width, tmp_path):
+    squares = " + ".join(f"({axis} - {at})^2" for axis, at in zip("xyz"[:dim], [0.433, 0.517, 0.31]))
+    job = {
+        "mesh": box([1] * dim, [4] * dim),
+        "fluid": WATER,
+        "permeability": 1e-12,
+        "sources": [{"value": formula(f"exp(-({squares}) / {width}^2)")}],
+        "boundaries": [{"on": "xmax", "pressure": 1e5}],
+        "bounds": "none",
+        "accuracy": {"target": 0.005},
+    }
+    assert solve(job, tmp_path).flows["xmax"] == pytest.approx((np.sqrt(np.pi) * width) ** dim, rel=0.005)
+
+
 def test_cells_at_a_well_stay_wide_enough_for_its_index(tmp_path):
     exact = formula("1e5 - 1e4 * log(hypot(x - 51, y - 48))")
     job = {

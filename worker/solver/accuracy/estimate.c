@@ -97,10 +97,11 @@ static void warn_if_gap_says_nothing(const struct job *job, const struct estimat
     double allowed = job->accuracy.target > 0 ? job->accuracy.target : 0.01;
     if (estimate->gap >= BALANCED)
         return;
-    if (!estimate->has_companion && intervals->is_fed && intervals->misfit > allowed)
-        findings_warn(findings, "gap_too_small",
-                      "The job's own rates fix the flows, so their accuracy says nothing of the "
-                      "pressures. To judge those, solve again with more cells.");
+    if (!estimate->has_companion && intervals->misfit > allowed)
+        findings_warn(
+            findings, "gap_too_small",
+            "The job's own rates, or the balance of mass, fix the flows, so their accuracy says "
+            "nothing of the pressures. To judge those, solve again with more cells.");
     else if (estimate->disagreement > allowed)
         findings_warn(findings, "gap_too_small",
                       "%s and %s agree on the flows, as they must where rates are given, but "

@@ -74,6 +74,8 @@ static int find_on_first_rank(struct team *team, const struct job *job, const st
     intervals->is_fed = problem->range.injects || problem->range.extracts;
     if (problem->viscosity.beta != 0 && problem->source)
         intervals->overload = find_overloads(linear, problem->viscosity.beta);
+    if (job->accuracy.target > 0)
+        intervals->source_error = source_error_find(job, model, labels);
 
     free(reasons);
     hypercircle_clear(&hypercircle);
@@ -158,6 +160,7 @@ void intervals_clear(struct intervals *intervals)
     free(intervals->flows);
     free(intervals->indicator);
     free(intervals->overload);
+    free(intervals->source_error.by_cell);
     *intervals = (struct intervals){0};
 }
 
@@ -197,7 +200,10 @@ double intervals_gap(const struct intervals *intervals, double largest_flow, boo
     for (int f = 0; f < intervals->count; f++) {
         const struct flow_bracket *bracket = &intervals->flows[f].bracket;
         double apart = fabs(bracket->rt0 - bracket->p1);
-        if (intervals->flows[f].unproven || !only_unproven)
+
+        /* Where the interval pins a flow down, only the solver's residual parts the two. */
+        bool is_pinned = bracket->upper - bracket->lower <= 4 * bracket->round_off;
+        if (intervals->flows[f].unproven || (!only_unproven && !is_pinned))
             widest = max(widest, share_of(apart, bracket, max(largest_flow, apart / 2)));
     }
     return widest;

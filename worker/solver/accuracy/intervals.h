@@ -3,6 +3,7 @@
 #pragma once
 
 #include "accuracy/hypercircle.h"
+#include "accuracy/source_error.h"
 
 /* The outflow through a boundary, into a well, or into the sources of one name that have a
  * given potential. The last count toward a target, but the result does not list them. */
@@ -22,7 +23,8 @@ struct intervals {
     /* By cell, or NULL: beta times the pressure by which its source sets it apart from its faces.
      * Near 1, RT0 has no solution on this mesh, although the differential equations may have. */
     double *overload;
-    bool is_fed; /* The job gives a rate, a flux or a source other than 0. */
+    struct source_error source_error; /* Only for a target. */
+    bool is_fed;                      /* The job gives a rate, a flux or a source other than 0. */
 };
 
 /* Collective. Only rank 0 has the model, of simplices, and all its labels as RT0 needs them; only

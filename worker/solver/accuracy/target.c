@@ -102,6 +102,13 @@ static void steer(struct target *target, double error, const double where[])
         target->indicator[c] += total > 0 ? weight * (where[c] / total) : weight / count;
 }
 
+static double source_error_share(const struct target *target)
+{
+    const struct source_error *error = &target->intervals->source_error;
+    double flow = max(target->largest_flow, error->turnover);
+    return flow > 0 ? min(error->missed / flow, 1) : 0;
+}
+
 /* A mesh with overloaded cells has no answer, so its error is 1, and only they are refined. */
 static void steer_by_overload(struct target *target)
 {
@@ -134,11 +141,15 @@ void target_note_intervals(struct target *target, const struct mesh *mesh,
 
     double half_width = intervals_half_width(intervals, target->largest_flow);
     double gap = intervals_gap(intervals, target->largest_flow, !gap_always_counts(target));
-    record(target, max(half_width, gap), intervals_gap(intervals, target->largest_flow, false));
+    double source_error = source_error_share(target);
+    record(target, max(max(half_width, gap), source_error),
+           intervals_gap(intervals, target->largest_flow, false));
 
     free(target->indicator);
     target->indicator = NEW(double, mesh->cell_count);
-    steer(target, target_latest(target)->error, intervals->indicator);
+    steer(target, max(half_width, gap), intervals->indicator);
+    if (source_error > target->job->accuracy.target)
+        steer(target, source_error, intervals->source_error.by_cell);
     steer_by_overload(target);
 }
 
@@ -231,6 +242,7 @@ void target_note_answer(struct target *target, const struct report *report)
 
     double half_width = intervals_half_width(target->intervals, target->largest_flow);
     target->certain_error = max(half_width, max(mass, share_of_flow(target, outside)));
+    target->certain_error = max(target->certain_error, source_error_share(target));
     record(target, max(target->certain_error, target_latest(target)->error),
            target_latest(target)->gap);
 }

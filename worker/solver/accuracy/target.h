@@ -4,6 +4,7 @@
  *
  *   - the half-width of each proved interval, and how far the answer lies outside it;
  *   - the mass that the bounds add or remove;
+ *   - what the quadrature misses of the sources;
  *   - the gap of each unproven flow; on a 2D shape, that of every flow.
  *
  * Three steps tell more and more of it, and cost more and more: the intervals, the answer, and the
