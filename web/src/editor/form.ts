@@ -68,7 +68,7 @@ export type Control =
   | Choice
   | (Placed &
       (
-        | { kind: "text" | "number" | "list" | "date"; suggestions?: string[] }
+        | { kind: "text" | "number" | "list" | "times" | "date"; suggestions?: string[] }
         | { kind: "quantity"; units: string[]; usual: string; formula: boolean }
         | { kind: "check"; usual: boolean }
         /** Edits the last key of its pointer. */

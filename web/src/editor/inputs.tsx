@@ -3,7 +3,16 @@ import { useId, useState } from "preact/hooks";
 import { getAt, isObject, type Json, keysOf } from "../api/pointer";
 import { Options } from "../ui/controls";
 import type { Changes, Choice, Control } from "./form";
-import { readList, readNumber, readQuantity, showList, showQuantity, showValue } from "./values";
+import {
+  readList,
+  readNumber,
+  readQuantity,
+  readTimes,
+  showList,
+  showQuantity,
+  showTimes,
+  showValue,
+} from "./values";
 
 export interface Editing {
   document: Json;
@@ -48,11 +57,19 @@ function useTyping(
   };
 }
 
-function TextInput(props: InputProps<"text" | "number" | "list" | "date">) {
+const TEXTS = {
+  text: { read: String, show: showValue },
+  date: { read: String, show: showValue },
+  number: { read: readNumber, show: showValue },
+  list: { read: readList, show: showList },
+  times: { read: readTimes, show: showTimes },
+};
+
+function TextInput(props: InputProps<"text" | "number" | "list" | "times" | "date">) {
   const { control, document, change, attributes } = props;
   const { kind, pointer, suggestions } = control;
-  const read = { text: String, date: String, number: readNumber, list: readList }[kind];
-  const shown = (kind === "list" ? showList : showValue)(getAt(document, pointer));
+  const { read, show } = TEXTS[kind];
+  const shown = show(getAt(document, pointer));
   const typing = useTyping(control, change, shown, read);
   const list = suggestions && `${attributes.id}-list`;
   const isCalendarDate = kind === "date" && /^(\d+-\d\d-\d\d)?$/.test(shown);

@@ -51,6 +51,20 @@ function readItem(item: string): Json {
   }
 }
 
+/** In "1, 2, 5 day", a bare number takes the next unit. */
+export function readTimes(typed: string): Json[] {
+  const items = readList(typed);
+  return items.map((item, index) => {
+    const unit = items.slice(index).find((next) => showQuantity(next).unit);
+    return typeof item === "number" && unit ? `${item} ${showQuantity(unit).unit}` : item;
+  });
+}
+
+export const showTimes = (value: Json | undefined) =>
+  Array.isArray(value)
+    ? showList(value.map((item) => (typeof item === "number" ? `${item} s` : item)))
+    : showList(value);
+
 export function showList(value: Json | undefined) {
   if (!Array.isArray(value)) return showValue(value);
   const survives = (item: Json) =>

@@ -14,11 +14,11 @@ import { DASH, dateTime, number } from "../ui/format";
 import { Card, Notice } from "../ui/layout";
 import { Await, Empty, lazy } from "../ui/states";
 import { Table } from "../ui/Table";
-import { type Quantity, useUnits } from "../ui/units";
+import { figure, type Quantity, useUnits } from "../ui/units";
 import { budgetOf, entryTitle } from "./budget";
 import { jobTitle } from "./JobActions";
 import { OverTime } from "./OverTime";
-import { finalStage, hasWarning } from "./stages";
+import { finalStage, hasWarning, isInDoubt } from "./stages";
 
 const ComparedFields = lazy(async () => (await import("../fields/ComparedFields")).ComparedFields);
 
@@ -72,7 +72,7 @@ function Figures({ sides }: Sides) {
     const [a = Number.NaN, b = Number.NaN] = [ours.get(title)?.value, theirs.get(title)?.value];
     const change = Math.abs(b - a) < ROUND_OFF * Math.abs(a) ? 0 : b - a;
     const values = [a / size, b / size, change / size, (100 * change) / a];
-    return { title, unit: name, values };
+    return { title, unit: name, quantity, values };
   });
   const titles = [...SIDES, "Difference", "Change, %"];
   const table = () => [
@@ -101,7 +101,8 @@ function Figures({ sides }: Sides) {
           ...titles.map((title, index) => ({
             title,
             kind: index === 2 ? "number minor" : "number",
-            cell: ({ values }: (typeof rows)[0]) => number(values[index], index < 2 ? 4 : 3),
+            cell: ({ values, quantity }: (typeof rows)[0]) =>
+              index < 2 ? figure(quantity, values[index]) : number(values[index], 3),
           })),
         ]}
       />
@@ -160,16 +161,20 @@ function Settings({ sides: [ours, theirs] }: Sides) {
 
 function Comparison({ sides }: Sides) {
   const [ours, theirs] = sides;
-  const doubted = sides.filter(({ result }) => hasWarning(result, "bounds_change_mass"));
+  const doubted = sides.filter(({ result }) => isInDoubt(result));
   const isPerMetre = sides.map(({ result: { mesh } }) => mesh.per_metre ?? mesh.dimension === 2);
   const { series } = ours.result;
   return (
     <>
-      {doubted.map(({ id, title }) => (
-        <Notice key={id} tone="bad">
-          The flows of <a href={link(`jobs/${id}`)}>{title}</a> cannot be trusted.
-        </Notice>
-      ))}
+      {doubted.map(({ id, title, result }) => {
+        const isSpoiled = hasWarning(result, "bounds_change_mass");
+        return (
+          <Notice key={id} tone={isSpoiled ? "bad" : "warn"}>
+            The flows of <a href={link(`jobs/${id}`)}>{title}</a>{" "}
+            {isSpoiled ? "cannot be trusted." : "are in doubt. Its summary says why."}
+          </Notice>
+        );
+      })}
       {isPerMetre[0] !== isPerMetre[1] && (
         <Notice tone="warn">Only one of these jobs has its flows per metre of thickness.</Notice>
       )}

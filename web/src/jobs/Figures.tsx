@@ -4,7 +4,7 @@ import { CsvButton } from "../ui/csv";
 import { capitalise, count, DASH, number } from "../ui/format";
 import { Card } from "../ui/layout";
 import { type Column, Table } from "../ui/Table";
-import { titled, useUnits } from "../ui/units";
+import { figure, titled, useUnits } from "../ui/units";
 import { finalStage, STAGES } from "./stages";
 
 type Row = [name: string, read: (stage: Stage) => string];
@@ -58,7 +58,7 @@ export function Probes({ result, name }: { result: Result; name: string }) {
           ...figures.map(({ key, unit, title }) => ({
             title,
             kind: "number",
-            cell: (row: (typeof rows)[0]) => number((row[key] ?? Number.NaN) / unit.size, 5),
+            cell: (row: (typeof rows)[0]) => figure(key, (row[key] ?? Number.NaN) / unit.size, 5),
           })),
         ]}
       />

@@ -5,15 +5,12 @@ import { Notice, Warnings } from "../ui/layout";
 import { type Unit, useUnit } from "../ui/units";
 import { boundsShare } from "./budget";
 import { Refine, Reformulate } from "./remedies";
-import { boundsActed, hasWarning } from "./stages";
+import { boundsActed, DOUBTS, hasWarning } from "./stages";
 
 interface Props {
   job: Job;
   result: Result;
 }
-
-/** The warnings that put the flows themselves in doubt. They come before the flows. */
-const DOUBTS = ["bounds_change_mass", "target_missed", "formulation_unsuited", "output_too_early"];
 
 /** A warning that the notice of the correction, and the two pictures, make needless. */
 const CORRECTED = "negative_pressure_unconstrained";

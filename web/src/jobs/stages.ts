@@ -22,6 +22,27 @@ export const formulationName = (key: string) => (key === "mimetic" ? "Mimetic" :
 /** The answer. Every result has at least one of the two stages. */
 export const finalStage = (result: Result) => (result.bounded ?? result.unconstrained) as Stage;
 
+/** The warnings that put the flows themselves in doubt. They come before the flows. */
+export const DOUBTS = [
+  "bounds_change_mass",
+  "folded_cells",
+  "formulation_unsuited",
+  "imbalance",
+  "keyword_not_applied",
+  "negative_pressure",
+  "output_too_early",
+  "parts_nearly_touch",
+  "stepped_layers",
+  "target_missed",
+  "unlikely_value",
+  "well_index_capped",
+  "well_index_uncertain",
+  "wells_left_out",
+];
+
+export const isInDoubt = ({ warnings }: Result) =>
+  warnings.some(({ code }) => DOUBTS.includes(code));
+
 export const hasWarning = ({ warnings }: Result, code: string) =>
   warnings.some((warning) => warning.code === code);
 

@@ -5,15 +5,17 @@ import { api, body, byId } from "../api/client";
 import { hasEnded, type Study } from "../api/types";
 import { useLoad } from "../api/useLoad";
 import { link, navigate } from "../app/router";
+import { isInDoubt } from "../jobs/stages";
 import { Button, confirmDeletion } from "../ui/actions";
 import { Check } from "../ui/controls";
 import { CsvButton } from "../ui/csv";
 import { count, dateTime, plural } from "../ui/format";
-import { Badge, Card, Page } from "../ui/layout";
+import { Badge, Card, Notice, Page } from "../ui/layout";
 import { Await } from "../ui/states";
 import { type Column, Table } from "../ui/Table";
 import { ShownResult, useUnits } from "../ui/units";
 import {
+  answerText,
   cellText,
   columnTitle,
   isOfSolver,
@@ -24,6 +26,7 @@ import {
 import { AnyPlot, DerivedPlots } from "./Plots";
 import { StudyProgress, studyTitle } from "./StudiesPage";
 
+const MOST_RUNS_NAMED = 12;
 const ROWS_AT_A_TIME = 100;
 /** The table of a running study is fetched again after this long for each of its runs. */
 const REFRESH_MS_PER_RUN = 5;
@@ -81,7 +84,8 @@ function Runs({ study, table }: { study: Study; table: RunTable }) {
     cell: (row) => {
       const value = row[index];
       if (name === "state") return <Badge state={String(value)} />;
-      if (name !== "run") return <span title={cellText(value)}>{namer(name, value)}</span>;
+      if (name !== "run")
+        return answerText(name, value) ?? <span title={cellText(value)}>{namer(name, value)}</span>;
       return <a href={link(`jobs/${study.runs?.[Number(value)]?.id}`)}>Run {String(value)}</a>;
     },
   });
@@ -126,6 +130,25 @@ function Runs({ study, table }: { study: Study; table: RunTable }) {
   );
 }
 
+/** The table and the plots show every run's flows alike, so those in doubt are named above them. */
+function RunsInDoubt({ runs = [] }: Study) {
+  const doubted = [...runs.entries()].filter(([, { result }]) => result && isInDoubt(result));
+  if (doubted.length === 0) return null;
+  const rest = doubted.length - MOST_RUNS_NAMED;
+  return (
+    <Notice tone="warn" title={`The flows of ${plural(doubted.length, "run")} are in doubt`}>
+      See why in{" "}
+      {doubted.slice(0, MOST_RUNS_NAMED).map(([run, { id }], place) => (
+        <span key={id}>
+          {place > 0 && ", "}
+          <a href={link(`jobs/${id}`)}>run {run}</a>
+        </span>
+      ))}
+      {rest > 0 && ` and ${count(rest)} more`}.
+    </Notice>
+  );
+}
+
 function Outcome({ study }: { study: Study }) {
   const units = useUnits();
   const sizes = (["rate", "head", "pressure", "time"] as const).map((of) => units(of).size);
@@ -135,6 +158,7 @@ function Outcome({ study }: { study: Study }) {
   );
   return (
     <>
+      <RunsInDoubt {...study} />
       {study.counts.succeeded > 0 && (
         <div class="columns">
           <AnyPlot table={table} />

@@ -2,7 +2,7 @@
 import { settingName } from "../api/settings";
 import type { Study } from "../api/types";
 import { capitalise, count, DASH, number } from "../ui/format";
-import { type Quantity, titled, type Units } from "../ui/units";
+import { figure, type Quantity, titled, type Units } from "../ui/units";
 
 export type Table = NonNullable<Study["table"]>;
 
@@ -118,6 +118,12 @@ export function valueNamer(table?: Table) {
     const place = text.length > LONGEST_NAME && numbers.get(column)?.get(text);
     return place ? `no. ${place}` : text;
   };
+}
+
+/** An answer's cell as text. Undefined for any other. */
+export function answerText(name: string, value: unknown) {
+  const [quantity] = ANSWERS[kindOf(name)] ?? [];
+  return quantity && typeof value === "number" ? figure(quantity, value) : undefined;
 }
 
 export type Namer = ReturnType<typeof valueNamer>;

@@ -8,6 +8,7 @@ import { Store, useStore } from "./store";
 const DAY = 86400;
 const FOOT = 0.3048;
 const BARREL = 0.158987294928;
+const MOST_HEAD_DIGITS = 8;
 const KEY = "porebound.units";
 
 const SPEEDS = { "m/s": 1, "m/day": 1 / DAY, "ft/day": FOOT / DAY };
@@ -76,6 +77,13 @@ function jobUnit(quantity: Quantity, result?: Result): Record<string, number> {
 /** A 2D model with no thickness has its rates and volumes per metre. Release 1.0 did not say. */
 const isPerMetre = ({ mesh }: Result) => mesh.per_metre ?? mesh.dimension === 2;
 
+/** A value in its unit. A head is often an elevation, whose last digits hold the drawdown. */
+export function figure(quantity: Quantity, value: number | undefined, digits = 4) {
+  const toHundredths = 3 + Math.floor(Math.log10(Math.abs(value ?? 0)));
+  const needed = quantity === "head" ? Math.min(toHundredths, MOST_HEAD_DIGITS) : 0;
+  return number(value, Math.max(digits, needed || 0));
+}
+
 function unitOf(quantity: Quantity, result?: Result): Unit {
   const own = jobUnit(quantity, result);
   const sizes: Record<string, number> = { ...own, ...UNITS[quantity], ...own };
@@ -86,7 +94,7 @@ function unitOf(quantity: Quantity, result?: Result): Unit {
   const isFlow = quantity === "rate" || quantity === "volume";
   const name = isFlow && result && isPerMetre(result) ? `${choice} per m` : choice;
 
-  const value: Unit["value"] = (si) => (si == null ? DASH : number(si / size));
+  const value: Unit["value"] = (si) => (si == null ? DASH : figure(quantity, si / size));
   const text: Unit["text"] = (si) => (si == null ? DASH : `${value(si)} ${name}`.trim());
   const choose = (other: string) => {
     const all = new URLSearchParams(chosen.value);

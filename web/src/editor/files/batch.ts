@@ -18,11 +18,31 @@ function likeness(a: string, b: string) {
   return differing < 0 ? partsOf(a).length : differing;
 }
 
+const folderOf = (path: string) => path.replace(/[^/]*$/, "");
+
+/** A path as seen from a file, in lower case and with no "." or "..". */
+function resolve(path: string, from: string) {
+  const parts: string[] = [];
+  for (const part of partsOf(folderOf(from) + path).reverse()) {
+    if (part === "..") parts.pop();
+    else if (part && part !== ".") parts.push(part);
+  }
+  return parts.join("/");
+}
+
 export const includesOf = (upload: Upload) => upload.deck?.includes ?? upload.includes ?? [];
+
+/** The names after each INCLUDE in a file's text. */
+export async function namesWrittenIn({ content }: Dropped) {
+  const text = content.size < MOST_BYTES_SEARCHED ? await content.text() : "";
+  return [...text.matchAll(INCLUDE)].map((match) => match[1] ?? match[2] ?? match[3] ?? "");
+}
 
 export class Batch {
   private readonly uploads = new Map<Dropped, Promise<Upload>>();
   private readonly used = new Set<Dropped>();
+  /** By the name as written, the paths of includes that were found in another folder than it says. */
+  readonly standIns = new Map<string, string>();
 
   constructor(readonly files: Dropped[]) {}
 
@@ -34,10 +54,19 @@ export class Batch {
     this.used.add(file);
   }
 
-  /** The file that a path means, whatever its case and wherever its folder is. */
-  find(path: string) {
-    const namesakes = this.files.filter((file) => likeness(file.path, path) > 0);
-    return namesakes.sort((a, b) => likeness(b.path, path) - likeness(a.path, path))[0];
+  /**
+   * The file that a path means: the one that it leads to from the first of the `referrers` that
+   * leads to any, or else the namesake whose path ends most like it. A tie finds none.
+   */
+  find(path: string, referrers: Dropped[] = []) {
+    for (const referrer of referrers) {
+      const target = resolve(path, referrer.path);
+      const file = this.files.find((one) => resolve(one.path, "") === target);
+      if (file) return file;
+    }
+    const score = (file?: Dropped) => (file ? likeness(file.path, path) : 0);
+    const [best, next] = [...this.files].sort((a, b) => score(b) - score(a));
+    return score(best) > score(next) ? best : undefined;
   }
 
   upload(file: Dropped) {
@@ -50,22 +79,20 @@ export class Batch {
 
   /** The server reads one file alone, and so misses includes that depend on another's content. */
   async namesIn(file: Dropped) {
-    const upload = await this.upload(file);
-    const text = file.content.size < MOST_BYTES_SEARCHED ? await file.content.text() : "";
-    const found = [...text.matchAll(INCLUDE)].map(
-      (match) => match[1] ?? match[2] ?? match[3] ?? "",
-    );
-    return [...includesOf(upload), ...found];
+    return [...includesOf(await this.upload(file)), ...(await namesWrittenIn(file))];
   }
 
   /** The ids of the files with these names, and of all that those include, by name as written. */
-  async include(names: string[], ids = new Map<string, string>()) {
+  async include(names: string[], referrers: Dropped[] = [], ids = new Map<string, string>()) {
     for (const name of names) {
-      const file = this.find(name);
+      const file = this.find(name, referrers);
       if (!file || ids.has(name)) continue;
       this.use(file);
       ids.set(name, (await this.upload(file)).id);
-      await this.include(await this.namesIn(file), ids);
+      const [, written = "."] = partsOf(name);
+      const [, folder = written] = partsOf(file.path);
+      if (!/^[.$]/.test(written) && folder !== written) this.standIns.set(name, file.path);
+      await this.include(await this.namesIn(file), [...referrers.slice(0, 1), file], ids);
     }
     return ids;
   }
@@ -73,11 +100,16 @@ export class Batch {
   /** A job's `file` for this one, with its `includes`. An EGRID's properties are in its INIT. */
   async source(file: Dropped) {
     this.use(file);
-    const names = await this.namesIn(file);
-    const init =
-      /\.f?egrid$/i.test(file.path) && this.files.find(({ path }) => /\.f?init$/i.test(path));
-    const includes = await this.include(init ? [...names, baseName(init.path)] : names);
+    const [, stem, formatted] = /^(.*)\.(f?)egrid$/i.exec(baseName(file.path)) ?? [];
+    const init = stem ? [`${stem}.${formatted}INIT`] : [];
+    const includes = await this.include([...(await this.namesIn(file)), ...init], [file]);
     const { id } = await this.upload(file);
     return { file: id, ...(includes.size > 0 && { includes: Object.fromEntries(includes) }) };
   }
+}
+
+/** A new file that includes these, since a job takes each property from one file. */
+export function joined(files: Dropped[], name: string): Dropped {
+  const text = files.map(({ path }) => `INCLUDE\n '${path}' /\n`).join("");
+  return { path: name, content: new Blob([text]) };
 }

@@ -10,18 +10,13 @@ import { includesOf } from "../files/batch";
 import { isUploadId } from "../files/references";
 import { listAt, widthOf } from "../frame";
 import type { Subject } from "../sections/subject";
+import { deckUnits } from "../sections/wells";
 
 const MILLIDARCY = 9.869233e-16;
 const MOST_NAMES = 12;
 
 /** In a deck's job, a well on a pressure has that as its limit, and this rate in m³/s. */
 const UNREACHED_RATE = 1000;
-
-/** Sizes in SI. */
-const DECK_UNITS = {
-  metric: { rate: [1 / 86400, "m³/day"], pressure: [1e5, "bar"] },
-  field: { rate: [0.158987294928 / 86400, "bbl/day"], pressure: [6894.757293168, "psi"] },
-} as const;
 
 function names(all: string[]) {
   const rest = all.length > MOST_NAMES ? ` and ${all.length - MOST_NAMES} more` : "";
@@ -93,7 +88,7 @@ export function DeckWells({ preview }: { preview: Preview }) {
   const wells = listAt(job, "/wells");
   if (wells.length === 0) return <p class="muted">No well flows on this date.</p>;
 
-  const units = DECK_UNITS[getAt(job, "/display_units/pressure") === "psi" ? "field" : "metric"];
+  const units = deckUnits(job);
   const rateOf = (well: Json) => Number(getAt(well, "/rate") ?? Number.NaN);
   const pressureOf = (well: Json) => getAt(well, "/pressure") ?? getAt(well, "/pressure_limit");
   const isOnRate = (well: Json) => Math.abs(rateOf(well)) < UNREACHED_RATE;
@@ -101,7 +96,7 @@ export function DeckWells({ preview }: { preview: Preview }) {
     { title: "Well", cell: (well) => String(getAt(well, "/name")) },
     { title: "Cells", kind: "number", cell: (well) => listAt(well, "/cells").length },
     {
-      title: `Rate in, ${units.rate[1]}`,
+      title: `Rate in, ${units.rate[1].replace("3", "³")}`,
       kind: "number",
       cell: (well) => number(isOnRate(well) ? rateOf(well) / units.rate[0] : null),
     },

@@ -178,7 +178,7 @@ export function timeSection(subject: Subject): Section {
     keys,
   );
   const outputs: Control = {
-    kind: "list",
+    kind: "times",
     label: "Output times",
     pointer: "/time/outputs",
     hint: "such as 10 min, 1 h, 2 day",

@@ -118,7 +118,9 @@ export class Subject {
     const schedule = `${pointer}/schedule`;
     const outputs = this.list("/time/outputs");
     const { unit } = showQuantity(this.list(schedule).at(-1) ? this.get(`${schedule}/0/1`) : value);
-    const stop = unit ? `0 ${unit}` : 0;
+    // A flow most often stops. A level has no such usual change, so the user must give one.
+    const isLevel = of === "pressure" || of === "length";
+    const stop = isLevel ? "" : unit ? `0 ${unit}` : 0;
 
     if (isObject(value) && "schedule" in value) {
       const parts = this.entries(schedule, (entry) => ({

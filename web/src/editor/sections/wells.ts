@@ -20,12 +20,15 @@ import { isSame } from "./templates";
 
 const LOCATIONS = ["at", "path", "cells"];
 
-/** The sizes of the units in which a deck's wells are copied into the job. */
-const READABLE: Record<string, [size: number, unit: string]> = {
-  rate: [1 / 86400, "m3/day"],
-  pressure: [1e5, "bar"],
-  pressure_limit: [1e5, "bar"],
-};
+/** Sizes in SI, with the names that a job writes. */
+const DECK_UNITS = {
+  metric: { rate: [1 / 86400, "m3/day"], pressure: [1e5, "bar"] },
+  field: { rate: [0.158987294928 / 86400, "bbl/day"], pressure: [6894.757293168, "psi"] },
+} as const;
+
+/** The units in which the wells of a deck's job are shown and copied. */
+export const deckUnits = (job: Json | undefined) =>
+  DECK_UNITS[getAt(job, "/display_units/pressure") === "psi" ? "field" : "metric"];
 
 const locationAt = ({ point, column }: Spot): Record<string, Json> =>
   point.length === 2 ? { at: point } : { path: column.map((z) => [...point.slice(0, 2), z]) };
@@ -38,8 +41,10 @@ export const usesDeckWells = ({ has }: Subject) => has("/deck") && !has("/wells"
 
 /** The job's wells replace the deck's whole, so a change starts from a copy of those. */
 function deckWells({ preview }: Subject) {
+  const units = deckUnits(preview?.job as Json);
+  const unitsByKey = { ...units, pressure_limit: units.pressure };
   return listAt(preview?.job as Json, "/wells").map((well) => {
-    const readable = Object.entries(READABLE).flatMap(([key, [size, unit]]) => {
+    const readable = Object.entries(unitsByKey).flatMap(([key, [size, unit]]) => {
       const value = getAt(well, `/${key}`);
       if (typeof value !== "number") return [];
       return [[`/${key}`, `${Number((value / size).toPrecision(10))} ${unit}`]];
