@@ -1,6 +1,6 @@
 // What the tests of the editor share.
-import { readFile } from "node:fs/promises";
-import { join } from "node:path";
+import { mkdir, readFile, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
 import type { Locator, Page } from "@playwright/test";
 import { button, card, expect, saved } from "./fixtures";
 
@@ -25,6 +25,34 @@ export async function drop(page: Page, files: Record<string, string>) {
     return transfer;
   }, files);
   await page.locator(".drop").dispatchEvent("drop", { dataTransfer });
+}
+
+/** Writes files, by path and text, into a folder, and drags that onto the page. */
+export async function dropFolder(page: Page, folder: string, files: Record<string, string>) {
+  for (const [path, text] of Object.entries(files)) {
+    await mkdir(dirname(join(folder, path)), { recursive: true });
+    await writeFile(join(folder, path), text);
+  }
+  await expect(page.locator(".drop")).toBeVisible();
+  const session = await page.context().newCDPSession(page);
+  const data = { items: [], files: [folder], dragOperationsMask: 1 };
+  for (const type of ["dragEnter", "dragOver", "drop"] as const)
+    await session.send("Input.dispatchDragEvent", { type, x: 600, y: 300, data });
+}
+
+/** A VTU file of two squares of 10 m in a row, with these cell arrays. */
+export function twoSquares(arrays: Record<string, string>) {
+  const array = ([name, values]: [string, string]) =>
+    `<DataArray type="Float64" Name="${name}" format="ascii">${values}</DataArray>`;
+  return `<VTKFile type="UnstructuredGrid"><UnstructuredGrid>
+<Piece NumberOfPoints="6" NumberOfCells="2">
+<Points><DataArray type="Float64" NumberOfComponents="3" format="ascii">
+0 0 0 10 0 0 20 0 0 0 10 0 10 10 0 20 10 0</DataArray></Points>
+<Cells><DataArray type="Int32" Name="connectivity" format="ascii">0 1 4 3 1 2 5 4</DataArray>
+<DataArray type="Int32" Name="offsets" format="ascii">4 8</DataArray>
+<DataArray type="UInt8" Name="types" format="ascii">9 9</DataArray></Cells>
+<CellData>${Object.entries(arrays).map(array).join("")}</CellData>
+</Piece></UnstructuredGrid></VTKFile>`;
 }
 
 /** Presses a button that places something, and clicks at these shares of the preview. */

@@ -12,21 +12,13 @@ import {
   field,
   place,
   savedJob,
+  twoSquares,
   verdict,
 } from "./editing";
 import { button, card, expect, link, test, WAITING } from "./fixtures";
 import { PROGRAM } from "./service";
 
-/** Two squares of 10 m in a row. */
-const VTU = `<VTKFile type="UnstructuredGrid"><UnstructuredGrid>
-<Piece NumberOfPoints="6" NumberOfCells="2">
-<Points><DataArray type="Float64" NumberOfComponents="3" format="ascii">
-0 0 0 10 0 0 20 0 0 0 10 0 10 10 0 20 10 0</DataArray></Points>
-<Cells><DataArray type="Int32" Name="connectivity" format="ascii">0 1 4 3 1 2 5 4</DataArray>
-<DataArray type="Int32" Name="offsets" format="ascii">4 8</DataArray>
-<DataArray type="UInt8" Name="types" format="ascii">9 9</DataArray></Cells>
-<CellData><DataArray type="Float64" Name="permeability" format="ascii">1.7e-12 1.7e-12</DataArray>
-</CellData></Piece></UnstructuredGrid></VTKFile>`;
+const VTU = twoSquares({ permeability: "1.7e-12 1.7e-12" });
 
 /** Saves the files in a folder, and solves its job.json on the command line. */
 function solveIn(folder: string, files: Record<string, string | Uint8Array>) {

@@ -182,3 +182,13 @@ test("a study's values lie on one scale, whatever their units", async ({ page, u
   expect(outflow).toBe(-inflow);
   await expect(card(page, "Runs").getByRole("columnheader", { name: "xmax" })).toBeInViewport();
 });
+
+test("flows that are in doubt say so first, also in a study", async ({ page, user, open }) => {
+  const job = { ...LINEAR, mesh: { ...LINEAR.mesh, cells: [2, 1] } };
+  const vary = { "/permeability": ["100 mD", 100] };
+  await open(`studies/${(await user.call("studies", { job, vary })).id}`);
+  await expect(stateOf(page)).toHaveText("Succeeded");
+  await expect(page.locator(".notice")).toHaveText(/1 run are in doubt.*run 1\.$/);
+  await link(page, "run 1").click();
+  await expect(page.locator(".notice:has(+ * [aria-label=Flows])")).toContainText(/with care.*mD/);
+});

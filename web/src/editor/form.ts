@@ -73,6 +73,8 @@ export type Control =
         | { kind: "check"; usual: boolean }
         /** Edits the last key of its pointer. */
         | { kind: "key" }
+        /** Shows the name of an upload. */
+        | { kind: "file" }
       ));
 
 /** A place on the preview, in metres along the model's axes. */

@@ -2,6 +2,7 @@
 import { useId, useState } from "preact/hooks";
 import { getAt, isObject, type Json, keysOf } from "../api/pointer";
 import { Options } from "../ui/controls";
+import { isUploadId, useUpload } from "./files/references";
 import type { Changes, Choice, Control } from "./form";
 import {
   readList,
@@ -171,6 +172,12 @@ function KeyInput({ control: { pointer }, document, change, attributes }: InputP
   );
 }
 
+function FileName({ control, document, attributes }: InputProps<"file">) {
+  const reference = showValue(getAt(document, control.pointer));
+  const name = useUpload(reference)?.name ?? (isUploadId(reference) ? "" : reference);
+  return <input {...attributes} readOnly value={name} placeholder="drop one on this page" />;
+}
+
 function Input({ control, ...props }: InputProps<string>) {
   switch (control.kind) {
     case "quantity":
@@ -179,6 +186,8 @@ function Input({ control, ...props }: InputProps<string>) {
       return <ChoiceInput {...props} control={control} />;
     case "check":
       return <CheckInput {...props} control={control} />;
+    case "file":
+      return <FileName {...props} control={control} />;
     case "key":
       return <KeyInput {...props} control={control} />;
     default:

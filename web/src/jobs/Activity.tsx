@@ -11,17 +11,18 @@ import { Badge, Card } from "../ui/layout";
 import { Plot, type Series } from "../ui/Plot";
 import { Empty, Loading } from "../ui/states";
 import { Table } from "../ui/Table";
-import { STAGES, stageName } from "./stages";
+import { STAGES, stageName, stagesBefore } from "./stages";
 
 const MOST_LINES = 2000;
 
 export function Steps({ events }: { events: JobEvent[] }) {
-  const now = Object.keys(STAGES).indexOf(events.findLast(({ stage }) => stage)?.stage ?? "mesh");
+  const stage = events.findLast((event) => event.stage)?.stage ?? "mesh";
+  const now = stagesBefore(stage);
   return (
     <ol class="steps" aria-label="Stages">
       {Object.values(STAGES).map((name, index) => (
         <li key={name} class={index < now ? "done" : ""} aria-current={index === now && "step"}>
-          {name}
+          {index === now ? stageName(stage) : name}
         </li>
       ))}
     </ol>

@@ -58,7 +58,8 @@ function figuresOf(result: Result) {
     figures.set(entryTitle(entry), { quantity: "rate", value: entry.flow });
   for (const entry of entries) addLevel(entryTitle(entry), entry);
   for (const [name, probe] of Object.entries(probes)) addLevel(`Probe ${name}`, probe);
-  figures.set("Mean pressure", { quantity: "pressure", value: pressure.mean });
+  const usesHeads = [...figures.values()].some(({ quantity }) => quantity === "head");
+  if (!usesHeads) figures.set("Mean pressure", { quantity: "pressure", value: pressure.mean });
   const lorenz = result.flow_diagnostics?.lorenz;
   if (lorenz != null) figures.set("Lorenz coefficient", { quantity: "none", value: lorenz });
   return figures;
@@ -67,11 +68,16 @@ function figuresOf(result: Result) {
 function Figures({ sides }: Sides) {
   const units = useUnits();
   const [ours, theirs] = [figuresOf(sides[0].result), figuresOf(sides[1].result)];
-  const rows = [...new Map([...ours, ...theirs])].map(([title, { quantity }]) => {
+  const isLevel = (quantity: Quantity) => Number(quantity !== "rate");
+  const all = [...new Map([...ours, ...theirs])];
+  all.sort(([, a], [, b]) => isLevel(a.quantity) - isLevel(b.quantity));
+  const rows = all.map(([title, { quantity }]) => {
     const { name, size } = units(quantity);
     const [a = Number.NaN, b = Number.NaN] = [ours.get(title)?.value, theirs.get(title)?.value];
     const change = Math.abs(b - a) < ROUND_OFF * Math.abs(a) ? 0 : b - a;
-    const values = [a / size, b / size, change / size, (100 * change) / a];
+    // A head's datum is arbitrary, so a share of it means nothing.
+    const share = quantity === "head" ? Number.NaN : change / a;
+    const values = [a / size, b / size, change / size, 100 * share];
     return { title, unit: name, quantity, values };
   });
   const titles = [...SIDES, "Difference", "Change, %"];
@@ -100,7 +106,7 @@ function Figures({ sides }: Sides) {
           },
           ...titles.map((title, index) => ({
             title,
-            kind: index === 2 ? "number minor" : "number",
+            kind: index >= 2 ? "number minor" : "number",
             cell: ({ values, quantity }: (typeof rows)[0]) =>
               index < 2 ? figure(quantity, values[index]) : number(values[index], 3),
           })),
@@ -146,7 +152,11 @@ function Settings({ sides: [ours, theirs] }: Sides) {
           label="What differs"
           rows={changes.slice(0, MOST_SETTINGS)}
           columns={[
-            { title: "Setting", kind: "prose", cell: ({ pointer }) => settingName(pointer) },
+            {
+              title: "Setting",
+              kind: "prose",
+              cell: ({ pointer }) => settingName(pointer, ours.spec),
+            },
             ...SIDES.map((title, side) => ({
               title,
               kind: "prose",

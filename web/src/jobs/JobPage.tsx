@@ -88,7 +88,7 @@ function Content({ job, events, tab }: Followed & { tab: string }) {
         "": "Summary",
         fields: "Fields",
         compare: "Compare",
-        log: "Residuals and log",
+        log: "Log",
         input: "Input",
       }
     : { "": "Progress", input: "Input" };

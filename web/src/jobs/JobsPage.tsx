@@ -21,12 +21,11 @@ import { Badge, Meter, Page, Tabs } from "../ui/layout";
 import { Await, Empty } from "../ui/states";
 import { type Column, Pager, Table } from "../ui/Table";
 import { JobActions, jobTitle } from "./JobActions";
-import { describeProgress, STAGES } from "./stages";
+import { describeProgress, formulationName, STAGES, stagesBefore } from "./stages";
 
 function Progress({ job }: { job: Job }) {
   if (job.state === "running") {
-    const stages = Object.keys(STAGES);
-    const share = (stages.indexOf(job.progress?.stage ?? "") + 1) / (stages.length + 1);
+    const share = (stagesBefore(job.progress?.stage) + 1) / (Object.keys(STAGES).length + 1);
     return (
       <>
         <small>{describeProgress(job.progress)}</small>
@@ -34,8 +33,9 @@ function Progress({ job }: { job: Job }) {
       </>
     );
   }
-  const { formulation = "", cells } = job.summary ?? {};
-  const solved = job.summary && `${formulation.toUpperCase()}, ${count(cells)} cells`;
+  const { formulation = "", cells, warnings } = job.summary ?? {};
+  const caveat = warnings ? `, ${plural(warnings, "warning")}` : "";
+  const solved = job.summary && `${formulationName(formulation)}, ${count(cells)} cells${caveat}`;
   const text = job.waiting?.detail ?? job.error?.detail ?? solved ?? "";
   return (
     <small class="clip" title={text}>

@@ -29,10 +29,11 @@ const PURPOSES: Record<string, string> = {
 };
 
 function Timings({ timings }: Result) {
-  const rows = Object.entries(STAGES).map(([key, name]) => ({
-    name,
-    seconds: timings[key as keyof typeof STAGES] ?? 0,
-  }));
+  const { output, ...solving } = STAGES;
+  const rows = Object.entries({ ...solving, tracing: "Tracing", output }).flatMap(([key, name]) => {
+    const seconds = timings[key as keyof typeof timings];
+    return seconds === undefined ? [] : { name, seconds };
+  });
   return (
     <Card title="Timings" note={`${duration(timings.total)} in all.`}>
       <Table

@@ -126,14 +126,14 @@ export function TravelTimes({ particles = {} }: Result) {
       .map(([end, paths]) => `${count(paths)} at ${end}`)
       .join(", ");
   return (
-    <Card title="Travel times" note={`In ${time.name}.`} actions={<UnitSelect unit={time} />}>
+    <Card title="Travel times" actions={<UnitSelect unit={time} />}>
       <Table
         label="Travel times"
         rows={rows}
         columns={[
           { title: "Particles", cell: ({ name }) => name },
           ...Object.entries(times).map(([key, title]) => ({
-            title,
+            title: titled(title, time),
             kind: "number",
             cell: (row: (typeof rows)[0]) => time.value(row.travel_time[key as keyof typeof times]),
           })),

@@ -9,7 +9,15 @@ export const STAGES = {
   output: "Output",
 };
 
-export const stageName = (stage = "") => STAGES[stage as keyof typeof STAGES] ?? stage;
+/** A job in time has this stage in place of the two solves. */
+const IN_TIME = "time";
+
+export const stageName = (stage = "") =>
+  stage === IN_TIME ? "Steps in time" : (STAGES[stage as keyof typeof STAGES] ?? stage);
+
+/** How many of the stages come before this one. */
+export const stagesBefore = (stage = "mesh") =>
+  Object.keys(STAGES).indexOf(stage === IN_TIME ? "bounded" : stage);
 
 export function describeProgress(event: JobEvent | null | undefined) {
   if (!event?.stage) return "Starting";

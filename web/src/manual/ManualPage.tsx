@@ -8,8 +8,8 @@ import { Empty } from "../ui/states";
 
 /** The pages in the order of reading. Any other comes last. */
 const PARTS: Record<string, string[]> = {
-  "Getting started": ["tutorial", "groundwater", "decks", "dashboard"],
-  "Describing a model": ["job", "conditions", "units", "meshes", "grids", "properties"],
+  "Getting started": ["tutorial", "choosing", "groundwater", "decks", "dashboard"],
+  "Describing a model": ["job", "conditions", "wells", "units", "meshes", "grids", "properties"],
   "Reading the answer": ["result", "accuracy", "tracing", "studies", "method", "verification"],
   "Running it": ["commands", "python", "rest", "install", "cluster", "operations", "performance"],
 };

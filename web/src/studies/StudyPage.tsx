@@ -74,7 +74,7 @@ function Runs({ study, table }: { study: Study; table: RunTable }) {
   const { columns, rows } = table;
   const namer = useMemo(() => valueNamer(table), [table]);
   const column = (name: string, index: number): Column<unknown[]> => ({
-    title: columnTitle(name, units),
+    title: columnTitle(name, units).replace(/ per m$/, "\u00a0per\u00a0m"),
     kind:
       name === "error"
         ? "prose wide"

@@ -77,8 +77,11 @@ function jobUnit(quantity: Quantity, result?: Result): Record<string, number> {
 /** A 2D model with no thickness has its rates and volumes per metre. Release 1.0 did not say. */
 const isPerMetre = ({ mesh }: Result) => mesh.per_metre ?? mesh.dimension === 2;
 
-/** A value in its unit. A head is often an elevation, whose last digits hold the drawdown. */
+/** A value in its unit. A head is often an elevation, whose last digits hold the drawdown. A field's
+ * volumes run to millions, and are easier to compare without exponents. */
 export function figure(quantity: Quantity, value: number | undefined, digits = 4) {
+  if (quantity === "volume" && value && Math.abs(value) >= 1 && Math.abs(value) < 1e10)
+    return value.toLocaleString("en", { maximumSignificantDigits: digits });
   const toHundredths = 3 + Math.floor(Math.log10(Math.abs(value ?? 0)));
   const needed = quantity === "head" ? Math.min(toHundredths, MOST_HEAD_DIGITS) : 0;
   return number(value, Math.max(digits, needed || 0));

@@ -77,7 +77,13 @@ export function FileDrop({ drop }: { drop: ReturnType<typeof useFileDrop> }) {
         )}
         {notes && undo && (
           <div class="taken">
-            <Notice tone="info">{notes.join(" ")}</Notice>
+            <Notice tone="info">
+              <ul>
+                {notes.map((note) => (
+                  <li key={note}>{note}</li>
+                ))}
+              </ul>
+            </Notice>
             <Button icon={Undo2} label="Undo the drop" onClick={undo} />
           </div>
         )}

@@ -243,7 +243,7 @@ class Intake implements Taken {
     const names = arrays.filter((name) => propertyNamed(name, this.tensor) === key);
     const array = tensorArray(names, new Subject(this.job, preview).frame.axes);
     this.setProperty(key, { array });
-    this.notes.push(`The ${key} is taken from its “${names.join("”, “")}”. Check the unit below.`);
+    this.notes.push(`Its “${names.join("” and “")}” is taken as the ${key}. Check the unit below.`);
   }
 
   /** Sets a property, with the job's terms to match. */

@@ -2,6 +2,7 @@
 import { zipSync } from "fflate";
 import { api, body, byId } from "../../api/client";
 import { escapeKey, type Json, pretty, replaceStrings } from "../../api/pointer";
+import { useLoad } from "../../api/useLoad";
 import { applyChanges } from "../form";
 import { baseName } from "./drops";
 
@@ -12,6 +13,16 @@ const NAMES_A_FILE = /(\/|~1)file(\/\d+)?$|\/includes\/[^/]+$/;
 export const originalPaths = new Map<string, string>();
 
 export const isUploadId = (value: unknown) => /^sha256:[0-9a-f]{64}$/.test(String(value));
+
+/** What the server knows of the upload with this id, once that has arrived. */
+export function useUpload(id: string) {
+  const { data } = useLoad(
+    async (signal) =>
+      isUploadId(id) ? body(api.GET("/v1/files/{id}", byId(id, signal))) : undefined,
+    [id],
+  );
+  return data?.id === id ? data : undefined;
+}
 
 export function fileReferences(value: Json, pointer = ""): [pointer: string, reference: string][] {
   if (typeof value === "string")

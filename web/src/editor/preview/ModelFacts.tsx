@@ -1,13 +1,11 @@
 // What the job's mesh file or deck brings to the model.
-import { api, body, byId } from "../../api/client";
 import { getAt, type Json } from "../../api/pointer";
 import type { Preview } from "../../api/types";
-import { useLoad } from "../../api/useLoad";
 import { bytes, count, number, plural } from "../../ui/format";
 import { Facts } from "../../ui/layout";
 import { type Column, Table } from "../../ui/Table";
 import { includesOf } from "../files/batch";
-import { isUploadId } from "../files/references";
+import { useUpload } from "../files/references";
 import { listAt, widthOf } from "../frame";
 import type { Subject } from "../sections/subject";
 import { deckUnits } from "../sections/wells";
@@ -48,13 +46,8 @@ function describeDeck(job: Json | undefined) {
 export function ModelFacts({ subject }: { subject: Subject }) {
   const { preview, frame, get, has } = subject;
   const owner = has("/mesh/file") ? "/mesh" : "/deck";
-  const id = String(get(`${owner}/file`));
-  const { data: file } = useLoad(
-    async (signal) =>
-      isUploadId(id) ? body(api.GET("/v1/files/{id}", byId(id, signal))) : undefined,
-    [id],
-  );
-  if (file?.id !== id) return null;
+  const file = useUpload(String(get(`${owner}/file`)));
+  if (!file) return null;
 
   const given = Object.keys(get(`${owner}/includes`) ?? {});
   const lacking = preview ? [] : includesOf(file).filter((name) => !given.includes(name));

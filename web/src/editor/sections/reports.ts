@@ -13,6 +13,7 @@ import {
   text,
 } from "../form";
 import { listAt, middleOf } from "../frame";
+import { showQuantity } from "../values";
 import type { Subject } from "./subject";
 
 const MOST_PROBES = 40;
@@ -48,13 +49,23 @@ export function probesSection(subject: Subject): Section {
   };
 }
 
+const wellsOf = ({ job, has, preview }: Subject) =>
+  listAt(has("/wells") ? job : (preview?.job as Json), "/wells");
+
 /** The names from which particles can be released. */
-function outlets({ job, has, list, preview }: Subject) {
-  const wells = listAt(has("/wells") ? job : (preview?.job as Json), "/wells");
+function outlets(subject: Subject) {
   return [
-    ...wells.map((well, index) => getAt(well, "/name") ?? `well${index + 1}`),
-    ...list("/boundaries").map((entry) => getAt(entry, "/name") ?? getAt(entry, "/on")),
+    ...wellsOf(subject).map((well, index) => getAt(well, "/name") ?? `well${index + 1}`),
+    ...subject.list("/boundaries").map((entry) => getAt(entry, "/name") ?? getAt(entry, "/on")),
   ].filter((name) => typeof name === "string");
+}
+
+/** Nothing flows onward from a well that pumps, so its particles show its capture zone. */
+function firstParticles(subject: Subject): Json {
+  const [from] = outlets(subject);
+  if (!from) return { at: middleOf(subject.frame).point };
+  const { amount } = showQuantity(getAt(wellsOf(subject)[0], "/rate"));
+  return Number(amount) < 0 ? { from, direction: "backward" } : { from };
 }
 
 function particlesRow(subject: Subject, entry: string): Row {
@@ -92,8 +103,6 @@ function particlesRow(subject: Subject, entry: string): Row {
 }
 
 export function tracingSection(subject: Subject): Section {
-  const [from] = outlets(subject);
-  const start: Json = from ? { from } : { at: middleOf(subject.frame).point };
   const diagnostics = check("Well pairs, times of flight and sweep", "/flow_diagnostics");
   return {
     title: "Tracing",
@@ -104,6 +113,6 @@ export function tracingSection(subject: Subject): Section {
       { controls: [diagnostics] },
       ...subject.entries("/particles", (entry) => particlesRow(subject, entry)),
     ],
-    actions: [subject.append("Add particles", "/particles", start)],
+    actions: [subject.append("Add particles", "/particles", firstParticles(subject))],
   };
 }

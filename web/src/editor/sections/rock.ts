@@ -114,10 +114,11 @@ function regionRows(subject: Subject, property: Property): Row[] {
 function fileControls(subject: Subject, { key, of }: Property, isArray: boolean): Control[] {
   const arrays = isArray ? (subject.preview?.arrays.map(({ name }) => name) ?? []) : [];
   const [label, hint] = isArray ? ["Array", "its name"] : ["Column or keyword", "the usual name"];
+  const [si] = UNITS[of];
   const units = of === "fraction" ? ["%"] : UNITS[of];
   return [
     { ...subject.groups(label, `/${key}/array`, arrays, hint), required: isArray },
-    subject.groups("Unit of the values", `/${key}/unit`, units, "SI, or as the file says"),
+    subject.groups("Unit of the values", `/${key}/unit`, units, `${si}, or the file's own`),
   ];
 }
 
@@ -143,7 +144,7 @@ export function propertyRows(subject: Subject, property: Property): Row[] {
       own: option(source, !!property.isInMesh),
       ...simple,
       regions: option("By region", frame.regions.length > 0 || form === "regions", { regions }),
-      array: option("From an array of the mesh", !!array || form === "array", {
+      array: option("From a mesh array", !!array || form === "array", {
         array: array ?? "",
       }),
       file: option("From a file of values", !!property.isTensor || form === "file", { file: "" }),
@@ -153,8 +154,15 @@ export function propertyRows(subject: Subject, property: Property): Row[] {
 
   if (form === "regions") return [{ controls: [chooser] }, ...regionRows(subject, property)];
   if (form === "own" || form === "other") return rowsOf([chooser]);
-  if (form === "file" || form === "array")
-    return rowsOf([chooser, ...fileControls(subject, property, form === "array")]);
+  if (form === "array") return rowsOf([chooser], fileControls(subject, property, true));
+  if (form === "file") {
+    const file: Control = {
+      kind: "file",
+      label: `${property.label} file`,
+      pointer: `${pointer}/file`,
+    };
+    return rowsOf([chooser, file], fileControls(subject, property, false));
+  }
 
   const values = tensorControls(subject, property, pointer);
   if (form !== "uniform") return rowsOf([chooser], values);
