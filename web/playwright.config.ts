@@ -14,12 +14,10 @@ export default defineConfig({
   timeout: 240_000,
   expect: { timeout: 90_000 },
   use: {
-    viewport: { width: 1280, height: 800 },
     actionTimeout: 90_000,
     screenshot: "only-on-failure",
-    contextOptions: { reducedMotion: "reduce" },
     launchOptions: {
-      executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium",
+      executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium-headless-shell",
       // WebGL in software, and no traffic but to the server under test.
       args: [
         "--enable-unsafe-swiftshader",

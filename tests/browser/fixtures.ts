@@ -2,7 +2,16 @@
 // host for anything.
 import { readFile } from "node:fs/promises";
 import { AxeBuilder } from "@axe-core/playwright";
-import { test as base, expect, type Locator, type Page } from "@playwright/test";
+import {
+  type BrowserContext,
+  test as base,
+  type ConsoleMessage,
+  expect,
+  type Locator,
+  type Page,
+  type Request,
+  type WebError,
+} from "@playwright/test";
 import { PNG } from "pngjs";
 import { Service, type User } from "./service";
 
@@ -39,7 +48,7 @@ interface Fixtures {
   open: (path: string) => Promise<void>;
 }
 
-export const test = base.extend<Fixtures, { service: Service }>({
+export const test = base.extend<Fixtures, { service: Service; profile: BrowserContext }>({
   service: [
     async ({ browserName: _ }, use) => {
       const service = new Service();
@@ -49,17 +58,39 @@ export const test = base.extend<Fixtures, { service: Service }>({
     },
     { scope: "worker" },
   ],
+  // A new profile would fetch and compile the scripts and the shaders again. So the tests share
+  // one, which a blank tab keeps open.
+  profile: [
+    async ({ browser }, use) => {
+      const viewport = { width: 1280, height: 800 };
+      const profile = await browser.newContext({ viewport, reducedMotion: "reduce" });
+      await profile.newPage();
+      await use(profile);
+      await profile.close();
+    },
+    { scope: "worker" },
+  ],
+  context: async ({ profile }, use) => {
+    await use(profile);
+    for (const page of profile.pages().slice(1)) {
+      if (page.url().startsWith("http:")) await page.evaluate(() => localStorage.clear());
+      await page.close();
+    }
+  },
+  page: async ({ context }, use) => use(await context.newPage()),
   user: async ({ service }, use) => use(service.createUser()),
   expectedErrors: [
     async ({ context, service }, use) => {
       const errors: string[] = [];
       const expected: RegExp[] = [];
-      context.on("console", (message) => message.type() === "error" && errors.push(message.text()));
-      context.on("weberror", (failure) => errors.push(String(failure.error().stack)));
-      context.on("request", (request) => {
-        if (!request.url().includes(service.url)) errors.push(`Asked for ${request.url()}`);
-      });
+      const logged = (message: ConsoleMessage) =>
+        message.type() === "error" && errors.push(message.text());
+      const thrown = (failure: WebError) => errors.push(String(failure.error().stack));
+      const asked = (request: Request) =>
+        request.url().includes(service.url) || errors.push(`Asked for ${request.url()}`);
+      context.on("console", logged).on("weberror", thrown).on("request", asked);
       await use(expected);
+      context.off("console", logged).off("weberror", thrown).off("request", asked);
       expect(errors.filter((error) => !expected.some((kind) => kind.test(error)))).toEqual([]);
     },
     { auto: true },

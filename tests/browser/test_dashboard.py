@@ -6,15 +6,13 @@ import subprocess
 import pytest
 from support.paths import BUILD, ROOT
 
-SPECS = sorted(path.name for path in (ROOT / "tests" / "browser").glob("*.spec.ts"))
 
-
-@pytest.mark.parametrize("spec", SPECS)
-def test_in_chromium(spec):
+def test_in_chromium():
+    """All in one run, since starting Playwright and the browser takes as long as several tests."""
     if not (BUILD / "share" / "porebound" / "web" / "index.html").exists():
         pytest.skip("this build has no dashboard")
     done = subprocess.run(
-        ["npm", "run", "--silent", "test:browser", "--", spec],
+        ["npm", "run", "--silent", "test:browser"],
         cwd=ROOT / "web",
         env={**os.environ, "POREBOUND_BUILD": str(BUILD)},
         stdout=subprocess.PIPE,
