@@ -13,6 +13,9 @@
 
 enum { XZ_MEMORY = 256 << 20, CHUNK = 1 << 16, FIRST_ROOM = (64 << 20) / LIMIT_SCALE };
 
+/* Few grids pack to less than one part in this many; those that do are unpacked twice. */
+enum { LIKELY_RATIO = 100 };
+
 /* Output that does not fit the room is only counted. */
 struct sink {
     char *bytes;
@@ -77,7 +80,8 @@ enum packing unpack_recognise(const char *bytes, size_t size)
 char *unpack_file(const char *bytes, size_t size, size_t *unpacked_size, struct error *err)
 {
     enum packing packing = unpack_recognise(bytes, size);
-    struct sink sink = {NEW(char, FIRST_ROOM + 1), 0, FIRST_ROOM, LIMIT_UNPACKED_BYTES};
+    size_t room = size < FIRST_ROOM / LIKELY_RATIO ? size * LIKELY_RATIO : FIRST_ROOM;
+    struct sink sink = {.bytes = NEW(char, room + 1), .room = room, .limit = LIMIT_UNPACKED_BYTES};
     if (!unpack(packing, bytes, size, &sink)) {
         if (sink.size > sink.limit)
             error_fill(err, ERROR_TOO_LARGE, "",
