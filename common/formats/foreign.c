@@ -11,6 +11,8 @@
 #define BY_FLOPY                                                                                 \
     "Load the model with FloPy, export it with flopy.export.vtk.Vtk(model, xml=True), and name " \
     "the .vtu file."
+#define BY_GDAL \
+    "Convert it with `gdal_translate -of XYZ FILE k.csv`, and add a first row of names: x y k."
 #define FILL_SURFACE "Mesh the volume inside it with Gmsh, and name the .msh file."
 
 #define HDF5 "\x89HDF\r\n"
@@ -90,6 +92,8 @@ static const struct signature text_signatures[] = {
      "internal.vtu."},
     {"PROBLEM:", "\nDIMENS", "The file is a FEFLOW model. Export its mesh from FEFLOW as VTU."},
     {"roff-asc", NULL, ROFF},
+    {"ncols", "nrows", "The file is an Esri ASCII raster. " BY_GDAL},
+    {"DSAA", NULL, "The file is a Surfer grid. " BY_GDAL},
     {"", "BEGIN options", MODFLOW},
     {"", "BEGIN dimensions", MODFLOW},
     {"#", "MODFLOW", MODFLOW},

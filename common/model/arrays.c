@@ -55,15 +55,31 @@ static void warn_if_from_points(const struct property_reading *reading,
                       reading->kind->noun);
 }
 
+/* Whether the role is that of a direction of the model, other than x. */
+static bool acts_in_mesh(const struct property_reading *reading, enum role role)
+{
+    return role == ROLE_YY || (!reading->is_plan && (role == ROLE_ZZ || role == ROLE_VERTICAL));
+}
+
+static bool are_equal(const struct mesh *mesh, const struct mesh_array *first,
+                      const struct mesh_array *second)
+{
+    for (int source = 0; source < mesh->source_count; source++)
+        if (first->values[source] != second->values[(size_t)source * second->components])
+            return false;
+    return true;
+}
+
 /* Warns if a scalar array is one of several that give a tensor's diagonal. */
 static void warn_of_siblings(const struct property_reading *reading, const struct mesh_array *array)
 {
     const struct mesh *mesh = reading->mesh;
-    if (array->components > 1 || interpret_array(reading, array->name).role != ROLE_XX)
+    enum role own = interpret_array(reading, array->name).role;
+    if (array->components > 1 || (own != ROLE_XX && own != ROLE_VALUE && own != ROLE_HORIZONTAL))
         return;
     for (int a = 0; a < mesh->array_count; a++) {
         enum role role = interpret_array(reading, mesh->arrays[a].name).role;
-        if (role != ROLE_YY && role != ROLE_ZZ)
+        if (!acts_in_mesh(reading, role) || are_equal(mesh, array, &mesh->arrays[a]))
             continue;
         findings_warn(reading->findings, "permeability_assumed",
                       "The array \"%s\" is taken for every direction, and \"%s\" is not used. To "

@@ -86,6 +86,15 @@ static const double *choose_diagonal(const struct columns *columns, int axis, bo
     return values[ROLE_VALUE];
 }
 
+/* Whether kv is about to be taken along y, with nothing to show that y is up. */
+static bool may_be_plan(const struct columns *columns, const struct property_reading *reading,
+                        const int axes[3])
+{
+    bool uses_kv = columns->values[ROLE_VERTICAL] && !columns->values[ROLE_YY];
+    return uses_kv && reading->mesh->dimension == 2 && axes[1] == 1 && !reading->is_plan &&
+           !reading->has_gravity;
+}
+
 int columns_choose(const struct columns *columns, const struct property_reading *reading,
                    const int axes[3], const double *entries[TENSOR_ENTRIES], struct error *err)
 {
@@ -114,6 +123,11 @@ int columns_choose(const struct columns *columns, const struct property_reading 
         used[0] = values[ROLE_XX] ? 0 : 1;
         used[1] = values[ROLE_ZZ] ? 2 : 1;
     }
+    if (may_be_plan(columns, reading, used))
+        findings_warn(reading->findings, "permeability_assumed",
+                      "The model is taken as a vertical section, so the vertical %s acts along y. "
+                      "If it is a plan, give it a \"thickness\".",
+                      reading->kind->noun);
     for (int d = 0; d < dimension; d++) {
         bool is_vertical = d == dimension - 1 && !(reading->is_plan && used[d] != 2);
         entries[d] = choose_diagonal(columns, used[d], is_vertical);

@@ -43,6 +43,10 @@ static const char generic_names[] = "value values val data";
 static const char other_properties[] =
     "facies zone region material materialid materialids lithology rocktype satnum ntg sy sw";
 
+/* Columns that turn or scale a tensor in other programs. */
+static const char anisotropy_names[] =
+    "angle angle1 angle2 angle3 azimuth dip theta vka hani vani anisotropy kvkh khkv";
+
 /* Units of a ratio that are not symbols. */
 static const char fraction_names[] = "- 1 frac fraction dec v/v";
 static const char percent_names[] = "pct perc percent pu p.u.";
@@ -255,6 +259,14 @@ struct meaning names_interpret_one(const struct property_kind *kind, const char 
     if (names_other_property(name))
         meaning.role = ROLE_OTHER_PROPERTY;
     return meaning;
+}
+
+bool names_anisotropy(const char *name)
+{
+    char stem[NAME_SIZE];
+    cut_unit(name, QUANTITY_ANGLE, stem);
+    simplify(stem);
+    return words_hold(anisotropy_names, stem);
 }
 
 enum role names_direction(const struct property_kind *kind, const char *stem, const char *name)

@@ -67,3 +67,6 @@ int names_interpret(const struct property_kind *kind, const char *const names[],
  * ROLE_VALUE if it is the stem itself; or ROLE_UNKNOWN. Case, punctuation and units do not count.
  */
 enum role names_direction(const struct property_kind *kind, const char *stem, const char *name);
+
+/* Whether the name is that of an angle or a ratio by which other programs make a tensor. */
+bool names_anisotropy(const char *name);

@@ -14,6 +14,8 @@
 #define MAX_USUAL_PERMEABILITY 1e-8
 #define MIN_POSSIBLE_PERMEABILITY 1e-24
 #define MAX_POSSIBLE_CONDUCTIVITY 1.0
+/* With no unit, a conductivity above this is likelier to be in metres a day than a gravel's. */
+#define MAX_USUAL_CONDUCTIVITY 0.05
 /* Usual permeabilities in m^2 lie under this, and the conductivity of every aquifer above it. */
 #define MIN_USUAL_CONDUCTIVITY 1e-11
 
@@ -171,9 +173,10 @@ static void warn_of_permeability(double largest, struct findings *findings)
 /* The largest is in m/s. */
 static void warn_of_conductivity(double largest, bool has_unit, struct findings *findings)
 {
-    if (largest > MAX_POSSIBLE_CONDUCTIVITY)
+    if (largest > (has_unit ? MAX_POSSIBLE_CONDUCTIVITY : MAX_USUAL_CONDUCTIVITY))
         findings_warn(findings, "unlikely_value",
-                      "The conductivity reaches %g m/s, above any gravel's. If the values are in "
+                      "The conductivity reaches %g m/s, as high as the coarsest gravel's or "
+                      "higher. If the values are in "
                       "metres a day, add \"unit\": \"m/day\" to \"conductivity\".",
                       largest);
     else if (largest > 0 && largest < MIN_USUAL_CONDUCTIVITY && !has_unit)

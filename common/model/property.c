@@ -19,7 +19,7 @@ const struct property_kind property_kinds[PROPERTY_KEY_COUNT] = {
                           .pointer = "/conductivity",
                           .quantity = QUANTITY_VELOCITY,
                           .components = TENSOR_ENTRIES,
-                          .names = "hydraulicconductivity conductivity cond ksat ks k",
+                          .names = "hydraulicconductivity conductivity cond ksat ks kf k",
                           .usual_name = "k; or kx, ky and kz",
                           .usual_units = "m/s, m/day or ft/day"},
     [KEY_POROSITY] = {.noun = "porosity",
@@ -73,6 +73,7 @@ struct property_reading property_begin(enum property_key key, const struct job *
         .layout = find_layout(job, model),
         .mesh_unit = job->mesh.file.unit,
         .is_plan = job->thickness.is_given && job->gravity.count == 0,
+        .has_gravity = job->gravity.count > 0,
         .findings = findings,
         .values = NEW(double, count),
         .is_inactive = NEW(bool, cells),
@@ -165,6 +166,8 @@ static int read_document(struct property_reading *reading, const struct permeabi
                          "as kx, ky and kz.");
     if (document->format == FORMAT_GRDECL)
         return values_from_keywords(reading, document, request, given->array, err);
+    if (document->format == FORMAT_UNKNOWN && document_advice(document))
+        return error_set(err, ERROR_INVALID, "", "%s", document_advice(document));
     if (document->format != FORMAT_CSV && document->format != FORMAT_NPY)
         return error_set(err, ERROR_INVALID, "",
                          "This is not a CSV, .npy or GRDECL file. For values that the mesh file "
@@ -178,7 +181,11 @@ static int read_document(struct property_reading *reading, const struct permeabi
     }
     if (document->format == FORMAT_NPY)
         return values_from_npy(reading, document, err);
-    return values_from_table(reading, document->bytes, given->array, err);
+
+    /* A table may have a title that looks like another format's, so it is tried first. */
+    const char *advice = document_advice(document);
+    int status = values_from_table(reading, document->bytes, given->array, err);
+    return status && advice ? error_set(err, ERROR_INVALID, "", "%s", advice) : status;
 }
 
 static int read_file(struct property_reading *reading, const struct permeability *given,

@@ -45,8 +45,8 @@ struct property_reading {
     const struct mesh *mesh;
     struct layout layout;
     double mesh_unit; /* Of the lengths in the mesh's file, in metres; 0 if the job does not say. */
-    bool is_plan; /* A 2D model with a thickness and no gravity, both of whose axes are horizontal.
-                   */
+    bool has_gravity;
+    bool is_plan; /* A 2D model with a thickness and no gravity: both its axes are horizontal. */
     struct findings *findings; /* For warnings. */
 
     /* [source_count][kind->components], along the mesh's axes; NaN where none is given. */

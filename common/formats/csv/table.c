@@ -109,10 +109,12 @@ static void find_header(struct table *table, size_t first_data)
     }
 
     bool is_matrix_title = header && header->count == 1 && table->column_count > 2;
-    if (header && !is_matrix_title)
+    bool has_names = header && !is_matrix_title;
+    if (has_names)
         set_names(table, header, units);
-    else if (first_data > 0)
-        set_title(table, &table->rows[first_data - 1]);
+    size_t title_count = has_names ? (size_t)(header - table->rows) : first_data;
+    if (title_count > 0)
+        set_title(table, &table->rows[title_count - 1]);
 }
 
 int table_read(struct table *table, char *text, struct error *err)

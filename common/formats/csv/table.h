@@ -27,7 +27,7 @@ struct table {
     size_t cell_count, row_count, cell_capacity, row_capacity;
     int column_count;
     char **names; /* [column_count], each with the unit below it if any; NULL with no header. */
-    char *title;  /* With no header, the line above the numbers; or NULL. */
+    char *title;  /* The line above the header, or with none above the numbers; or NULL. */
     struct decimal_evidence evidence; /* Of all the columns, once it has been needed. */
 };
 

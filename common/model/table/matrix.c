@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "formats/csv/numeral.h"
+#include "text/words.h"
 
 #include <math.h>
 #include <string.h>
@@ -174,6 +175,13 @@ enum placing matrix_read(struct property_reading *reading, struct table *table, 
     struct matrix_shape shape;
     if (table->column_count < 2 || !find_shape(reading, table, &shape))
         return PLACING_NOT_POSSIBLE;
+    if (shape.label_columns && words_hold("x X easting Easting col", corner_of(table))) {
+        error_fill(err, ERROR_INVALID, "",
+                   "The rows of the matrix are labelled \"%s\", but x must run along each row. "
+                   "Transpose it.",
+                   corner_of(table));
+        return PLACING_FAILED;
+    }
     orient(reading, table, &shape);
     return copy_values(reading, table, &shape, err) ? PLACING_FAILED : PLACING_DONE;
 }

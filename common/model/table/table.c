@@ -1,6 +1,7 @@
 /* A property from a CSV file: what each column holds, and which cell each row is for. */
 #include "base/memory.h"
 #include "formats/csv/numeral.h"
+#include "model/table/doubts.h"
 #include "model/table/matrix.h"
 #include "text/name_list.h"
 #include "text/words.h"
@@ -232,6 +233,13 @@ static void demote_running_index(struct placement *placement)
     columns->values[role] = NULL;
 }
 
+/* Of a title that names the property, such as "Permeability (mD)"; otherwise 0. */
+static double unit_in_title(const struct property_kind *kind, const struct table *table)
+{
+    struct meaning meaning = names_interpret_one(kind, table->title ? table->title : "");
+    return role_is_value(meaning.role) ? meaning.unit : 0;
+}
+
 /* Gives each cell the mean of its rows. */
 static void fill_cells(const struct placement *placement, const double *entries[TENSOR_ENTRIES])
 {
@@ -248,6 +256,8 @@ static void fill_cells(const struct placement *placement, const double *entries[
         property_deactivate_if_nan(reading, placed.source);
     }
     reading->unit = placement->columns.units[ROLE_VALUE];
+    if (!reading->unit)
+        reading->unit = unit_in_title(reading->kind, placement->table);
     free(row_counts);
 }
 
@@ -270,6 +280,8 @@ static int read_rows(struct property_reading *reading, struct table *table,
     }
     if (!status)
         fill_cells(&placement, entries);
+    if (!status && table->names)
+        table_warn_of_names(&placement, meanings);
     columns_clear(&placement.columns);
     free(placement.placed);
     return status;
