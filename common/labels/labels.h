@@ -29,6 +29,10 @@ struct perforation {
     int cell, well;
     double at[4]; /* In a simplex, the barycentric coordinates of its middle. */
     double index; /* In m^3: its flow is index / viscosity times the pressure drop. */
+    /* See solver/report/well_warnings.c. From the cell's centroid to its middle, or 0; and the
+     * index times the drift that calibration allowed for over that, for each unit of the well's
+     * rate. */
+    double offset[3], known_drift;
 };
 
 /* A cell of a pure-Neumann component: a connected part whose pressure level no given pressure

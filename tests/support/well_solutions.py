@@ -107,23 +107,25 @@ def in_layers(outer_radius, levels, kh, kv, screen, radius):
     return 1 / (to_edge.ravel() @ pressure)
 
 
-def on_fine_grid(active, cell, radius):
-    """In a layer with kh = 1, by two-point fluxes on unit squares [j, i] and Peaceman's radius.
+def on_fine_grid(kh, cell, radius):
+    """By two-point fluxes on unit squares [j, i] and Peaceman's radius. A kh of 0 is inactive.
 
     The sides of the grid are held at 0, and the well is at the centre of cell (i, j).
     """
-    index = np.cumsum(active).reshape(active.shape) - 1
+    active = kh > 0
+    index, kh = np.cumsum(active).reshape(active.shape) - 1, kh.astype(float)
     pairs = [np.stack([n[:-1], n[1:]])[:, a[:-1] & a[1:]] for n, a in [(index, active), (index.T, active.T)]]
     first, second = np.hstack(pairs)
-    links = scipy.sparse.csr_matrix((np.ones(len(first)), (first, second)), (active.sum(),) * 2)
+    harmonic = 2 / (1 / kh[active][first] + 1 / kh[active][second])
+    links = scipy.sparse.csr_matrix((harmonic, (first, second)), (active.sum(),) * 2)
     links += links.T
     to_edge = np.zeros(active.shape)
     to_edge[[0, -1]] += 2
     to_edge[:, [0, -1]] += 2
-    matrix = scipy.sparse.diags(links @ np.ones(active.sum()) + to_edge[active]) - links
+    matrix = scipy.sparse.diags(links @ np.ones(active.sum()) + (kh * to_edge)[active]) - links
     source = np.arange(active.sum()) == index[cell[1], cell[0]]
     pressure = scipy.sparse.linalg.spsolve(matrix.tocsc(), source.astype(float))
-    return pressure[source][0] + np.log(0.1985 / radius) / (2 * np.pi)
+    return pressure[source][0] + np.log(0.1985 / radius) / (2 * np.pi * kh[cell[1], cell[0]])
 
 
 def beside_a_corner(corner, place, radius):

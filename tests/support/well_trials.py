@@ -1,6 +1,7 @@
 """Seeded models of wells whose drawdown is known, in families.
 
-`python3 -m support.well_trials SEEDS [FAMILY...]`, from tests/, prints the table of docs/wells.md.
+`python3 -m support.well_trials FIRST END [FAMILY...]`, from tests/, prints the table of docs/wells.md
+for that range of seeds.
 """
 
 import itertools
@@ -19,7 +20,7 @@ from support.solve import box, formula, solve
 
 FORMULATIONS = ["rt0", "vms", "tpfa", "mimetic"]
 DOUBTS = {"well_index_capped", "well_index_uncertain", "formulation_unsuited", "keyword_not_applied"}
-FULL_SCREEN, SHORT_SCREEN = 0.03, 0.10
+FULL_SCREEN, SHORT_SCREEN, VARIED_ROCK = 0.03, 0.10, 0.10
 K, VISCOSITY, RATE, FAR_PRESSURE = 1e-13, 1e-3, 1e-4, 2e7
 PASCALS = RATE * VISCOSITY / K
 CELLS = 7
@@ -309,6 +310,36 @@ def ragged_edge(rng, folder):
     return Trial(job, drawdown / (count * height), FULL_SCREEN, about)
 
 
+def varied_rock(rng, folder):
+    """Each column of cells has its own rock, with a standard deviation of ln k up to 1."""
+    height, count = rng.uniform(3, 8), rng.integers(1, 3)
+    width, radius = height * log_uniform(rng, 1, 200), rng.uniform(0.05, 0.12)
+    deviation, parts = rng.uniform(0.2, 1), 15
+    kh = np.exp(rng.normal(0, deviation, (9, 9)))
+    mesh = write_grid([width, width, height], kh, kh / 10, np.ones((count, 9, 9), bool), folder / "grid.grdecl")
+
+    within = [(7, 7), rng.integers(2, 13, 2)][rng.integers(2)]
+    place = (4 + (np.array(within) + 0.5) / parts) * width
+    job = job_of(mesh, [9 * width] * 3, [[[*place, count * height], [*place, 0]]], radius)
+    fine = np.kron(kh, np.ones((parts, parts)))
+    drawdown = well_solutions.on_fine_grid(fine, np.add(within, 4 * parts), radius * parts / width)
+    about = f"{width / height:.0f}:1 x{count}, at {np.round(place / width, 2)}, deviation {deviation:.2f}"
+    return Trial(job, drawdown / (count * height), VARIED_ROCK, about)
+
+
+def regional_flow(rng, folder):
+    """In a uniform flow, which over one cell drops by up to a third of the well's drawdown."""
+    aquifer = Aquifer(rng, folder, rng.integers(1, 3))
+    place, angle = anywhere_in(rng, (3, 3), aquifer.widths), rng.uniform(0, 2 * np.pi)
+    trial = aquifer.trial([aquifer.full_screen(place)], FULL_SCREEN)
+    share = log_uniform(rng, 0.01, 1 / 3)
+    slope = share * PASCALS * trial.drawdown / aquifer.widths * [np.cos(angle), np.sin(angle)]
+    regional = f"({slope[0]}) * (x - {place[0]}) + ({slope[1]}) * (y - {place[1]})"
+    trial.job["boundaries"][0]["pressure"] = formula(f"{FAR_PRESSURE} + {regional}")
+    trial.about += f", {share:.0%} a cell"
+    return trial
+
+
 def in_plan(rng, folder):
     """In 2D, with an anisotropy of up to 1000 at any angle to the cells."""
     width, radius = log_uniform(rng, 5, 500), rng.uniform(0.05, 0.12)
@@ -331,7 +362,7 @@ def in_plan(rng, folder):
 
 FAMILIES = {family.__name__: family for family in [
     full_screen, layers, dipping, near_walls, stepped_edge, ragged_edge, two_wells, deviated, in_plan,
-    horizontal, short_screen, one_of_the_layers, between_barriers]}
+    horizontal, short_screen, one_of_the_layers, between_barriers, varied_rock, regional_flow]}
 
 
 def make(family, seed, folder):
@@ -349,16 +380,16 @@ def print_table(seeds, families):
     print("| wells |", " | ".join(f"`{name}`" for name in FORMULATIONS), "|")
     for family in families:
         unwarned = {name: [] for name in FORMULATIONS}
-        for seed in range(seeds):
+        for seed in seeds:
             with tempfile.TemporaryDirectory() as folder:
                 trial = make(family, seed, Path(folder))
                 for name, errors in unwarned.items():
                     error, doubts = attempt(trial, name, Path(folder))
                     errors += [] if doubts else [abs(error)]
-        cells = [f"{100 * max(errors, default=0):.1f} % ({seeds - len(errors)})"
+        cells = [f"{100 * max(errors, default=0):.1f} % ({len(seeds) - len(errors)})"
                  for errors in unwarned.values()]
         print(f"| {family} |", " | ".join(cells), "|", flush=True)
 
 
 if __name__ == "__main__":
-    print_table(int(sys.argv[1]), sys.argv[2:] or FAMILIES)
+    print_table(range(int(sys.argv[1]), int(sys.argv[2])), sys.argv[3:] or FAMILIES)

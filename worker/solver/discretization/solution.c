@@ -148,6 +148,17 @@ double solution_cell_value(const struct problem *problem, const struct solution 
     return solution_dof_pressure(problem, solution, cell);
 }
 
+double solution_drift(const struct problem *problem, const struct solution *solution, int cell,
+                      const double offset[3])
+{
+    double velocity[3];
+    solution_cell_value(problem, solution, cell, NULL, velocity);
+    struct matrix permeability = problem_mean_permeability(problem, cell), inverse;
+    matrix_invert(problem->dim, &permeability, &inverse);
+    return -problem_thickness(problem, cell) *
+           matrix_form(problem->dim, &inverse, offset, velocity);
+}
+
 double flow_tally_reduce(struct comm comm, struct flow_tally *tally)
 {
     double sums[] = {tally->inflow, tally->outflow};

@@ -76,6 +76,11 @@ double solution_dof_pressure(const struct problem *problem, const struct solutio
 double solution_cell_value(const struct problem *problem, const struct solution *solution, int cell,
                            const double point[3], double velocity[3]);
 
+/* For pressures in the cells: what a cell's mean gradient adds to the Kirchhoff potential over an
+ * offset, by Darcy's law and with no body force. It is multiplied by problem->fluidity. */
+double solution_drift(const struct problem *problem, const struct solution *solution, int cell,
+                      const double offset[3]);
+
 /* The flows into and out of a model, from which every tolerance on a flow takes its scale. */
 struct flow_tally {
     double inflow, outflow;

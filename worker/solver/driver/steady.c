@@ -50,8 +50,8 @@ static void finish_report(struct simulation *simulation, const struct steady_sta
                       "Without the bounds, Newton's method found no solution with a positive, "
                       "finite viscosity, so only the bounded answer is given.");
     warnings_from_report(run->job, report, findings);
-    warnings_from_solution(simulation->discretization, simulation->problem, steady_final(state),
-                           findings);
+    warnings_from_solution(run->job, simulation->discretization, simulation->problem,
+                           steady_final(state), findings);
     simulation_trace(simulation, state->unconstrained, steady_final(state), report, findings);
 
     struct field_source source = simulation_field_source(simulation);

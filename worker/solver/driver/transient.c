@@ -18,8 +18,9 @@ static double *find_steady_start(struct simulation *simulation, struct error *er
     if (steady_solve(simulation, &state, &report, err) == 0) {
         int cell_count = simulation->problem->mesh->cell_count;
         values = memory_copy(steady_final(&state)->potential, cell_count, sizeof *values);
-        warnings_from_solution(simulation->discretization, simulation->problem,
-                               steady_final(&state), &simulation->run->findings);
+        warnings_from_solution(simulation->run->job, simulation->discretization,
+                               simulation->problem, steady_final(&state),
+                               &simulation->run->findings);
     }
     steady_state_clear(&state);
     report_clear(&report);
@@ -140,8 +141,8 @@ static void finish_report(struct transient *self, struct report *report)
     simulation_describe(simulation, report);
     warnings_from_series(simulation->problem, self->series, &self->early, &run->findings);
     warnings_of_low_pressures(run->job, march->lowest, NULL, &run->findings);
-    warnings_from_solution(simulation->discretization, simulation->problem, march->solution,
-                           &run->findings);
+    warnings_from_solution(run->job, simulation->discretization, simulation->problem,
+                           march->solution, &run->findings);
 
     const struct solution *unconstrained = self->had_bounds ? NULL : march->solution;
     simulation_trace(simulation, unconstrained, march->solution, report, &run->findings);

@@ -1,8 +1,7 @@
 /* Warnings in plain words. */
 #include "report/warnings.h"
 
-/* What the solver leaves of the flows in a model at rest, in m^3/s: a drop in 100,000 years. */
-static const double NEGLIGIBLE_FLOW = 1e-20;
+#include "report/well_warnings.h"
 
 static void warn_of_mass(const struct stage_flows *flow, int exponent, struct findings *findings)
 {
@@ -94,7 +93,7 @@ void warnings_from_report(const struct job *job, const struct report *report,
     warn_of_stopped_wells(job, final, findings);
 }
 
-void warnings_from_solution(const struct discretization *discretization,
+void warnings_from_solution(const struct job *job, const struct discretization *discretization,
                             const struct problem *problem, const struct solution *solution,
                             struct findings *findings)
 {
@@ -104,6 +103,8 @@ void warnings_from_solution(const struct discretization *discretization,
                       "pressure may have any level within its drains and its wells' limits. It "
                       "was put at one of those. Give a well or a boundary a pressure; or, if the "
                       "part has no drains, set mean_pressure.");
+
+    warnings_of_unresolved_wells(job, problem, solution, findings);
 
     const struct weakness *weakness = discretization->weakness;
     double error = weakness ? weakness->measure(problem, solution) : 0;

@@ -12,6 +12,7 @@
  * the second. What is far from the well is in both potentials alike, and cancels.
  */
 #include "base/memory.h"
+#include "mesh/search.h"
 #include "mesh/vec3.h"
 #include "wells/patch_problem.h"
 
@@ -21,6 +22,9 @@ static const double NEAR_WELL = 1.2, CLOSE_WELL = 0.7;
 
 /* A reach that takes less than this share of a well's flow raises no doubt about it. */
 static const double LEAST_SHARE = 0.05;
+
+/* The most that a nearly vertical well strays in plan, as a share of its cell. */
+static const double NEARLY_VERTICAL = 0.25;
 
 struct calibration {
     struct patch patch;
@@ -103,8 +107,7 @@ static void add_stretch(struct calibration *self, struct screen *screen, int ind
     add_source(self, piece, strength);
 }
 
-/* The well goes on beyond the patch, so that the reach has no false ends, but not beyond a mirror.
- */
+/* The well goes on beyond the patch, so that the reach has no false ends. It stops at a mirror. */
 static void add_own_well(struct calibration *self)
 {
     const struct patch *patch = &self->patch;
@@ -242,7 +245,9 @@ static void set_indices(struct calibration *self, bool is_solved)
 
     for (int s = 0; s < self->sought_count; s++) {
         struct piece *piece = self->sources[s].piece;
+        double k = across_well(dim, &patch->isotropy.permeability, piece->path.direction);
         piece->perforation.index = 2 * M_PI * piece_kh(dim, piece) / logarithms[s];
+        piece->perforation.known_drift = piece->perforation.index * k * self->sources[s].drift;
         piece->has_index = true;
     }
     free(logarithms);
@@ -271,14 +276,46 @@ static void calibrate_reach(const struct well_field *field, struct screen *scree
     free(self.sources);
 }
 
+static bool is_nearly_vertical(const struct mesh *mesh, const struct screen *screen)
+{
+    struct bounding_box cell, well = bounding_box_empty();
+    mesh_cell_box(mesh, screen->pieces[0].path.cell, &cell);
+    for (int s = 0; s < screen->stretch_count; s++) {
+        bounding_box_include(&well, screen->stretches[s].ends.from);
+        bounding_box_include(&well, screen->stretches[s].ends.to);
+    }
+    for (int d = 0; d < 2; d++)
+        if (well.high[d] - well.low[d] > NEARLY_VERTICAL * (cell.high[d] - cell.low[d]))
+            return false;
+    return true;
+}
+
+/* A well that runs across its cells has no one offset, and its own flow hides any drift. A given
+ * connection factor ties a well to its cell's own pressure. */
+static void set_offsets(const struct mesh *mesh, struct screen *screen)
+{
+    if (!is_nearly_vertical(mesh, screen))
+        return;
+    for (int p = 0; p < screen->piece_count; p++) {
+        struct piece *piece = &screen->pieces[p];
+        double centroid[3];
+        mesh_cell_centroid(mesh, piece->path.cell, centroid);
+        if (!piece->has_given_factor)
+            vec3_subtract(piece->perforation.offset, piece->path.middle, centroid);
+    }
+}
+
 void well_calibrate(const struct well_field *field, struct screen *screen)
 {
+    set_offsets(field->model->mesh, screen);
     double doubtful_kh[DOUBT_COUNT] = {0};
     for (int s = 0; s < screen->stretch_count; s++)
         if (!screen->pieces[screen->stretches[s].piece].has_index)
             calibrate_reach(field, screen, s, doubtful_kh);
 
     double kh = screen_kh(field->model->mesh->dimension, screen);
+    for (int p = 0; p < screen->piece_count; p++)
+        screen->pieces[p].perforation.known_drift /= kh;
     for (int doubt = 0; doubt < DOUBT_COUNT; doubt++)
         screen->doubts[doubt] |= doubtful_kh[doubt] > LEAST_SHARE * kh;
 }

@@ -154,7 +154,7 @@ static double layering_error(const struct patch *patch, int cell, int side)
     double other = patch_mean_permeability(patch, neighbor);
     double by_face = patch_face_reflection(patch, cell, side);
     double reflection = by_face + (1 - by_face) * (own - other) / (own + other);
-    bool is_closed = patch_is_barrier(patch, cell, side) || !patch_is_like_seed(patch, neighbor);
+    bool is_closed = patch_is_barrier(patch, cell, side);
     double misjudged = fabs(reflection - is_closed);
     if (misjudged < MUCH_LAYERING)
         return 0;

@@ -6,10 +6,6 @@
 #include "mesh/shapes.h"
 #include "mesh/vec3.h"
 
-/* Rock that differs by more than this ratio is closed to the patch. An interface reflects the share
- * (k1 - k2) / (k1 + k2) of a source, which at 3 is halfway from open to closed. */
-static const double CONTRAST = 3;
-
 /* A patch's radius, in widths of a cell; and the longest reach, in widths or else in heights. */
 static const double RADIUS_2D = 6, RADIUS_3D = 2.5, RADIUS_FOR_MIRRORS = 1.5;
 static const double REACH_WIDTHS = 4, REACH_HEIGHTS = 8;
@@ -23,48 +19,11 @@ void patch_side_polygon(const struct mesh *mesh, int cell, int side, struct poly
     shape_side_polygon(mesh, cell, shape_side, polygon);
 }
 
-double patch_mean_permeability(const struct patch *patch, int cell)
-{
-    struct matrix permeability, inverse;
-    struct error err;
-    if (well_field_permeability(patch->field, cell, &permeability, &err) < 0)
-        return 0;
-    int dim = patch->field->model->mesh->dimension;
-    double determinant = matrix_invert(dim, &permeability, &inverse);
-    return dim == 2 ? sqrt(determinant) : cbrt(determinant);
-}
-
 double patch_distance(const struct patch *patch, const double point[3])
 {
     double mapped[3], nearest[3];
     isotropy_map(&patch->isotropy, point, mapped);
     return lines_nearest(&patch->reach, mapped, nearest);
-}
-
-/* A cell's index along the axis of its grid. */
-static int grid_index(const struct model *model, int cell, int axis)
-{
-    int index = mesh_source_cell(model->mesh, cell);
-    for (int d = 0; d < axis; d++)
-        index /= model->grid[d];
-    return axis < 2 ? index % model->grid[axis] : index;
-}
-
-/* A connection factor is defined for flow within the completion's own layer, so its patch is too.
- */
-bool patch_is_like_seed(const struct patch *patch, int cell)
-{
-    const struct model *model = patch->field->model;
-    const struct well_piece *seed = &patch->seed->path;
-    if (cell == seed->cell)
-        return true;
-    if (patch->seed->has_given_factor && model->mesh->dimension == 3) {
-        int axis = seed->completion->direction;
-        if (grid_index(model, cell, axis) != grid_index(model, seed->cell, axis))
-            return false;
-    }
-    double ratio = patch_mean_permeability(patch, cell) / patch->seed_permeability;
-    return ratio < CONTRAST && ratio > 1 / CONTRAST;
 }
 
 /* Widens the patch's measures to take in a cell that this line crosses. */
@@ -144,33 +103,13 @@ bool patch_lies_on_slab(const struct patch *patch, int cell, int side)
     return is_on[0] || is_on[1];
 }
 
-/* A resistance acts as rock of some thickness. It reflects a source whose flow spreads over less.
- */
-double patch_face_reflection(const struct patch *patch, int cell, int side)
-{
-    const struct mesh *mesh = patch->field->model->mesh;
-    const double *resistances = mesh->faces.values[FACE_RESISTANCE];
-    int face = mesh->faces.of_cell[side];
-    if (face_is_sealed(mesh, face))
-        return 1;
-    if (!resistances || !(resistances[face] > 0) || face_is_connection(mesh, face))
-        return 0;
-
-    double normal[3], centroid[3];
-    mesh_side_geometry(mesh, cell, side, normal, centroid);
-    double mapped_area =
-        sqrt(matrix_form(mesh->dimension, &patch->isotropy.permeability, normal, normal));
-    double thickness = resistances[face] * patch->seed_permeability * mapped_area;
-    double spread = mesh->dimension == 2 ? patch->width : sqrt(patch->width * patch->height);
-    return thickness / (thickness + spread / 2);
-}
-
 static bool is_passable(const struct patch *patch, int cell, int side)
 {
     const struct mesh *mesh = patch->field->model->mesh;
     int face = mesh->faces.of_cell[side];
-    return mesh_neighbor(mesh, cell, side) >= 0 && !patch_is_barrier(patch, cell, side) &&
-           !face_is_connection(mesh, face) && !patch_lies_on_slab(patch, cell, side);
+    return mesh_neighbor(mesh, cell, side) >= 0 && !face_is_connection(mesh, face) &&
+           !patch->field->has_given_pressure[face] && !patch_is_barrier(patch, cell, side) &&
+           !patch_lies_on_slab(patch, cell, side);
 }
 
 int patch_neighbor(const struct patch *patch, int cell, int side)
@@ -231,7 +170,7 @@ static void gather_cells(struct patch *patch)
              side++) {
             int neighbor = mesh_neighbor(mesh, cell, side);
             if (neighbor >= 0 && patch_index(patch, neighbor) < 0 && is_in_range(patch, neighbor) &&
-                is_passable(patch, cell, side) && patch_is_like_seed(patch, neighbor))
+                is_passable(patch, cell, side))
                 add_cell(patch, neighbor);
         }
     }
@@ -305,10 +244,9 @@ static enum edge_kind kind_of_edge(const struct patch *patch, int cell, int side
     const struct mesh *mesh = patch->field->model->mesh;
     int neighbor = mesh_neighbor(mesh, cell, side);
     int face = mesh->faces.of_cell[side];
-    if (neighbor < 0)
-        return patch->field->has_given_pressure[face] ? EDGE_PRESSURE : EDGE_CLOSED;
-    return patch_is_barrier(patch, cell, side) || !patch_is_like_seed(patch, neighbor) ? EDGE_CLOSED
-                                                                                       : EDGE_OPEN;
+    if (patch->field->has_given_pressure[face])
+        return EDGE_PRESSURE;
+    return neighbor < 0 || patch_is_barrier(patch, cell, side) ? EDGE_CLOSED : EDGE_OPEN;
 }
 
 static int compare_edges(const void *left, const void *right)

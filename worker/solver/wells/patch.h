@@ -10,7 +10,7 @@
 enum edge_kind {
     EDGE_OPEN,    /* The rock goes on. */
     EDGE_CLOSED,  /* The model ends, the face is a barrier, or very different rock begins. */
-    EDGE_PRESSURE /* The model ends at a given pressure. */
+    EDGE_PRESSURE /* The face has a given pressure. */
 };
 
 /* A face as one of the patch's cells sees it. The geometry is mapped. */
@@ -62,21 +62,7 @@ int patch_neighbor(const struct patch *patch, int cell, int side);
 
 bool patch_lies_on_slab(const struct patch *patch, int cell, int side);
 
-/* The share of a source that the resistance of a face reflects, roughly: from 0 to 1. */
-double patch_face_reflection(const struct patch *patch, int cell, int side);
-
-static inline bool patch_is_barrier(const struct patch *patch, int cell, int side)
-{
-    return patch_face_reflection(patch, cell, side) > 0.5;
-}
-
 struct patch_face patch_describe_face(const struct patch *patch, int cell, int side);
-
-/* The geometric mean of a cell's principal permeabilities; 0 if they cannot be evaluated. */
-double patch_mean_permeability(const struct patch *patch, int cell);
-
-/* Whether a cell has much the same rock as the reach. */
-bool patch_is_like_seed(const struct patch *patch, int cell);
 
 /* From the reach to a point that is not mapped. */
 double patch_distance(const struct patch *patch, const double point[3]);
@@ -93,6 +79,21 @@ static inline double patch_potential(const struct patch *patch, const struct lin
 struct polygon;
 void patch_side_polygon(const struct mesh *mesh, int cell, int side, struct polygon *polygon);
 
+/* In barriers.c. The geometric mean of a cell's principal permeabilities; 0 if they cannot be
+ * evaluated. */
+double patch_mean_permeability(const struct patch *patch, int cell);
+
+/* Whether a cell has much the same rock as the reach; and whether it is so tight as to be a wall.
+ */
+bool patch_is_like_seed(const struct patch *patch, int cell);
+bool patch_is_tight(const struct patch *patch, int cell);
+
+/* The share of a source that the resistance of a face reflects, roughly: from 0 to 1. */
+double patch_face_reflection(const struct patch *patch, int cell, int side);
+
+/* Whether the patch takes a side as closed. There must be a cell beyond it. */
+bool patch_is_barrier(const struct patch *patch, int cell, int side);
+
 /* In mirrors.c. The first chooses them among the edges; the others take mapped geometry. */
 struct mirrors mirrors_choose(const struct patch *patch);
 bool mirrors_enclose(const struct mirrors *mirrors, const double point[3], double slack);
@@ -105,7 +106,7 @@ bool walls_start(struct patch *patch);
 bool walls_trace(struct patch *patch);
 bool walls_hold(const struct patch *patch, const struct patch_face *edge);
 
-/* Whether no flow at all passes an edge: it is more than a change of rock. */
+/* Whether hardly any flow passes an edge: it is more than a change of bed. */
 bool patch_ends_at(const struct patch *patch, const struct patch_face *edge);
 
 /* In doubts.c. Notes what the patch's exact solution leaves out. */

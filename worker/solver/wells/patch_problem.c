@@ -366,6 +366,9 @@ bool patch_solve(const struct patch *patch, const struct lines *lines,
         double velocity[3];
         sources[s].potential = discretization->value_at(problem, solution, cells[s],
                                                         sources[s].piece->path.middle, velocity);
+        if (!problem->is_nodal)
+            sources[s].drift =
+                solution_drift(problem, solution, cells[s], sources[s].piece->perforation.offset);
     }
 
     free(cells);

@@ -9,6 +9,7 @@ struct patch_source {
     struct piece *piece;
     double strength;  /* Its flow for each metre. */
     double potential; /* What patch_solve finds at the piece. */
+    double drift;     /* And what its cell's mean gradient adds over the perforation's offset. */
 };
 
 /* `lines` are the same sources, and their reflections. Returns false if the solver fails. */

@@ -21,6 +21,9 @@ static const double SQUARE = 0.05;
 /* The sine of a dip from which lengths that are measured in plan begin to matter. */
 static const double STEEP = 0.15;
 
+/* The formula is for blocks of one size. Neighbours may be this many times as long, or as short. */
+static const double EVEN = 1.1;
+
 /* Rock beyond the end of a screen is closed if it is this many times tighter. */
 static const double TIGHT = 1000;
 
@@ -248,6 +251,30 @@ static bool is_steep(const struct well_field *field, int cell, int axis)
     return false;
 }
 
+/* A reservoir grid's blocks may thicken freely. Other meshes do not say which way each cell turns.
+ */
+static double size_along(const struct model *model, int cell, int axis)
+{
+    if (model->reservoir)
+        return vec3_norm(well_block_of(model, cell).spans[axis]);
+    return mesh_cell_volume(model->mesh, cell);
+}
+
+static bool row_is_uneven(const struct model *model, int cell, int along)
+{
+    double size = size_along(model, cell, along);
+    for (int way = 0; way < 2; way++) {
+        int next = step_across(model->mesh, cell, 2 * along + way);
+        for (int step = 0; step < 2 && next >= 0; step++) {
+            double ratio = size_along(model, next, along) / size;
+            if (ratio > EVEN || ratio < 1 / EVEN)
+                return true;
+            next = step_across(model->mesh, next, 2 * along + way);
+        }
+    }
+    return false;
+}
+
 bool well_strains_peaceman(const struct well_field *field, const struct screen *screen)
 {
     const struct mesh *mesh = field->model->mesh;
@@ -256,6 +283,8 @@ bool well_strains_peaceman(const struct well_field *field, const struct screen *
         int x = (axis + 1) % 3, y = (axis + 2) % 3;
         if (is_steep(field, cell, axis) || row_has_step(mesh, cell, x, y) ||
             row_has_step(mesh, cell, y, x))
+            return true;
+        if (row_is_uneven(field->model, cell, x) || row_is_uneven(field->model, cell, y))
             return true;
     }
     return false;
@@ -283,6 +312,8 @@ void well_peaceman(const struct well_field *field, struct screen *screen)
                                                      &screen->doubts[DOUBT_CAPPED]);
         if (piece->path.completion)
             piece->perforation.index *= piece->path.completion->multiplier;
+        vec3_zero(piece->perforation.offset);
+        piece->perforation.known_drift = 0;
         piece->has_index = true;
     }
 }

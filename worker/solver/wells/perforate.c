@@ -46,8 +46,13 @@ static const struct {
                      "a \"path\" to allow for those."},
     [DOUBT_STRAINED] = {"well_index_uncertain",
                         "It has Peaceman's index, as in other simulators, which errs by several "
-                        "percent in steep beds or beside a step in the edge of the active cells. "
+                        "percent or more among blocks of unequal size, in steep beds, or beside a "
+                        "step in the edge of the active cells. "
                         "Use \"formulation\": \"rt0\", whose index allows for those."},
+    [DOUBT_HELD] =
+        {"well_index_uncertain",
+         "Its cells touch some that a source holds at a pressure, which acts from their centres "
+         "and not from the shore. Refine the mesh there, or give that pressure to a boundary."},
     [DOUBT_NOT_RADIAL] = {"well_index_uncertain",
                           "Its connection factor is for radial flow, but its cell has no similar "
                           "rock beside it, so the factor does not carry over to split cells. Use "
@@ -169,11 +174,12 @@ static void index_whole_cells(const struct well_field *field, struct screen *scr
     }
 
     bool is_suited = well_suits_peaceman(field, screen);
-    if (is_suited && well_strains_peaceman(field, screen))
+    bool is_strained = is_suited && well_strains_peaceman(field, screen);
+    if (is_suited && !is_strained)
+        well_peaceman(field, screen);
+    else if (is_strained && (has_named_cells || field->model->reservoir))
         screen->doubts[DOUBT_STRAINED] =
             compare_with_peaceman(field, screen) > MUCH_FOR_FULL_SCREEN;
-    else if (is_suited)
-        well_peaceman(field, screen);
     else if (has_named_cells)
         screen->doubts[DOUBT_SHORT] = compare_with_peaceman(field, screen) > MUCH_FOR_SHORT_SCREEN;
     else
@@ -244,6 +250,8 @@ void wells_perforate(struct labels *labels, const struct job *job, struct locato
         trace_well(&field, w, locator, labels->well_reference[w], findings);
 
     bool are_traced = !findings_failed(findings);
+    if (are_traced)
+        wells_find_held_cells(&field, labels);
     for (int w = 0; w < job->well_count && are_traced && mesh_is_simplicial(mesh); w++)
         well_factors_to_skins(&field, &field.screens[w]);
     for (int w = 0; w < job->well_count && are_traced; w++) {

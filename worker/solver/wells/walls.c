@@ -53,8 +53,11 @@ static bool start_outline(const struct patch *patch, struct outline *outline)
 bool patch_ends_at(const struct patch *patch, const struct patch_face *edge)
 {
     const struct mesh *mesh = patch->field->model->mesh;
-    return edge->kind == EDGE_CLOSED && (mesh_neighbor(mesh, edge->cell, edge->side) < 0 ||
-                                         face_is_sealed(mesh, mesh->faces.of_cell[edge->side]));
+    if (edge->kind != EDGE_CLOSED)
+        return false;
+    int neighbor = mesh_neighbor(mesh, edge->cell, edge->side);
+    return neighbor < 0 || face_is_sealed(mesh, mesh->faces.of_cell[edge->side]) ||
+           patch_is_tight(patch, neighbor);
 }
 
 static bool is_wall(const struct patch *patch, const struct patch_face *edge)

@@ -25,7 +25,8 @@ enum doubt {
     DOUBT_LAYERS,     /* The flow crosses a change of rock that is close by. */
     DOUBT_NEIGHBOR,   /* Another well is close by, and the ratio of their rates is not known. */
     DOUBT_SHORT,      /* Peaceman's index was kept for a screen that it does not suit. */
-    DOUBT_STRAINED,   /* The same, beside a stepped edge or in steep beds. */
+    DOUBT_STRAINED,   /* The same, among uneven blocks, steps or steep beds. */
+    DOUBT_HELD, /* It touches cells that are held at a pressure, which acts from their centres. */
     DOUBT_NOT_RADIAL, /* A connection factor is given for a block with no like rock beside it. */
     DOUBT_NOT_FOUND,  /* The equations around the well could not be solved. */
     DOUBT_COUNT
@@ -59,6 +60,9 @@ int well_field_permeability(const struct well_field *field, int cell, struct mat
 /* By node: whether cells touch there without sharing a face. The caller frees the array. */
 bool *well_find_pinches(const struct mesh *mesh);
 
+/* In held_cells.c. Raises DOUBT_HELD for each well whose cells touch one that a source holds. */
+void wells_find_held_cells(const struct well_field *field, const struct labels *labels);
+
 static inline bool completion_gives_factor(const struct completion *completion)
 {
     return completion->index > 0 || completion->kh > 0 || completion->multiplier != 1;
@@ -75,8 +79,8 @@ void well_calibrate(const struct well_field *field, struct screen *screen);
  * along an axis, from one closed side of the model to the other, and has those cells to itself. */
 bool well_suits_peaceman(const struct well_field *field, const struct screen *screen);
 
-/* For such a well: whether the beds dip steeply, or the edge of the active cells has a step within
- * two cells of it. */
+/* For such a well: whether the beds dip steeply; or within two cells of it, the blocks change in
+ * size or the edge of the active cells has a step. */
 bool well_strains_peaceman(const struct well_field *field, const struct screen *screen);
 
 /* Sets the index of every piece, each of which must cross a whole block. */
