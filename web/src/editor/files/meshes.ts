@@ -62,7 +62,7 @@ function takeMeshTensor(intake: Intake, arrays: string[], preview?: Preview) {
   const names = arrays.filter((name) => propertyNamed(name, intake.tensor) === key);
   const array = tensorArray(names, new Subject(intake.job, preview).frame.axes);
   intake.setProperty(key, { array });
-  intake.notes.push(`Its “${names.join("” and “")}” is taken as the ${key}. Check the unit below.`);
+  intake.notes.push(`The ${key} comes from its “${names.join("” and “")}”. Check the unit below.`);
 }
 
 function takeOwn(intake: Intake, key: string, value: Json | undefined) {
