@@ -14,7 +14,7 @@ const OFTEN_VARIED: Record<string, Json[]> = {
 /** Labels, and what is only varied together with its file. */
 const NOT_SETTINGS = /^$|^\/(description|\$schema|mesh\/type)$|\/name$|\/includes\//;
 
-const MOST_POINTERS = 300;
+const MAX_POINTERS = 300;
 
 /** VMS is refused for much that a job may have, so it is compared only where it is likely to run. */
 function formulationsFor(job: Json | undefined) {
@@ -40,7 +40,7 @@ export function studySections(study: Json): Section[] {
   const varied = Object.entries(isObject(given) ? given : {});
   const free = [...new Set([...Object.keys(OFTEN_VARIED), ...pointersIn(job)])]
     .filter((at) => !NOT_SETTINGS.test(at) && !varied.some(([key]) => key === at))
-    .slice(0, MOST_POINTERS);
+    .slice(0, MAX_POINTERS);
   const firstValues = (at: string) => OFTEN_VARIED[at] ?? [getAt(job, at) ?? ""];
   const swap = (old: string, at: string) =>
     Object.fromEntries(varied.map((pair) => (pair[0] === old ? [at, firstValues(at)] : pair)));

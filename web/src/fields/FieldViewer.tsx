@@ -11,7 +11,7 @@ import type { Solution } from "./solution";
 import { Viewer } from "./Viewer";
 
 /** A reservoir grid is known by its cells, unless they are too small to see. */
-const MOST_CELLS_WITH_EDGES = 200_000;
+const MAX_CELLS_WITH_EDGES = 200_000;
 
 interface Props {
   solution: Solution;
@@ -79,7 +79,7 @@ export function FieldViewer({ solution, fields, name, brief, footer }: Props) {
   const hasViolations = !!panes[0]?.violations;
   const isGridded = model.dimension === 3 && !!model.gridSize;
   const start = {
-    edges: isGridded && model.cellCount < MOST_CELLS_WITH_EDGES,
+    edges: isGridded && model.cellCount < MAX_CELLS_WITH_EDGES,
     sliced: hasViolations,
   };
   const chooseField = (key: string) =>

@@ -12,7 +12,7 @@ import { loadSolution, type Solution } from "./solution";
 import { TimeSlider, useOutput } from "./TimeSlider";
 
 /** The summary does not fetch the fields of a larger mesh unasked. */
-const MOST_CELLS_UNASKED = 100_000;
+const MAX_CELLS_UNASKED = 100_000;
 
 interface Props {
   id: string;
@@ -42,7 +42,7 @@ function Loader(props: Props) {
 export function Fields(props: Props) {
   const { cells } = props.result.mesh;
   const open = <a href={link(`jobs/${props.id}/fields`)}>Open all fields</a>;
-  const waits = props.brief && cells > MOST_CELLS_UNASKED;
+  const waits = props.brief && cells > MAX_CELLS_UNASKED;
   return (
     <section class="card field-card" aria-label="Fields">
       {waits ? (

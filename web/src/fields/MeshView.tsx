@@ -36,8 +36,8 @@ interface Props {
   onPick?: (pick: MeshPick) => void;
 }
 
-const MOST_SWATCHES = 24;
-const MOST_CELLS_WITH_EDGES = 30_000;
+const MAX_SWATCHES = 24;
+const MAX_CELLS_WITH_EDGES = 30_000;
 
 const BOUNDARY_COLOURS: Palette = { ...PALETTES.Viridis, colours: [...schemeTableau10] };
 const REGION_COLOURS: Palette = { ...PALETTES.Viridis, colours: [...schemeSet3] };
@@ -86,7 +86,7 @@ function meshPicture(model: Model, mesh: Props, byBoundary: boolean): Picture {
   };
   const swatches = (named: string[], colours: Palette, kind: string) =>
     named
-      .slice(0, MOST_SWATCHES)
+      .slice(0, MAX_SWATCHES)
       .map((name, i): Legend["swatches"][0] => [categoryColour(i, colours), `${name} (${kind})`]);
   const legend = {
     swatches: [
@@ -137,7 +137,7 @@ export function MeshView(props: Props) {
     () => meshPicture(model, props, solid && shown === "Boundaries"),
     [model, shown, markers],
   );
-  const edges = model.cellCount < MOST_CELLS_WITH_EDGES || solid;
+  const edges = model.cellCount < MAX_CELLS_WITH_EDGES || solid;
   return (
     <Viewer
       model={model}

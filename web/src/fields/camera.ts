@@ -6,7 +6,7 @@ import { at } from "./vtu";
 
 /** Around the model. In 3D, wells and their names stand above it. */
 const MARGINS = { flat: 1.18, solid: 1.27 };
-const MOST_NODES_FITTED = 20_000;
+const MAX_NODES_FITTED = 20_000;
 const KEY_TURN = Math.PI / 18;
 const KEY_ZOOM = 1.25;
 const KEY_DIRECTIONS: Record<string, [number, number]> = {
@@ -63,7 +63,7 @@ export class Rig {
     const { positions } = this.model;
     const toEye = this.camera.quaternion.clone().invert();
     const [stretch, point, seen] = [new Vector3(...this.stretch), new Vector3(), new Box3()];
-    const stride = 3 * Math.ceil(positions.length / 3 / MOST_NODES_FITTED);
+    const stride = 3 * Math.ceil(positions.length / 3 / MAX_NODES_FITTED);
     for (let i = 0; i < positions.length; i += stride)
       seen.expandByPoint(point.fromArray(positions, i).multiply(stretch).applyQuaternion(toEye));
     seen.getSize(this.reach).multiplyScalar(0.5);

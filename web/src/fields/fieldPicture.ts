@@ -36,9 +36,9 @@ export interface Choices {
 
 const SIDES = ["Below the lower bound", "Above the upper bound"];
 const PERMEABILITY_DECADES = 12;
-const MOST_CONTOURS = 20;
+const MAX_CONTOURS = 20;
 const END_MARGIN = 1e-3;
-const MOST_SWATCHES = 36;
+const MAX_SWATCHES = 36;
 
 /** The least positive value, since zeros would stretch a log scale to its limit. */
 function leastPositive({ scalars: { values } }: Scalars) {
@@ -88,7 +88,7 @@ function chooseContours({ ticks }: Scale, field: Field, choices: Choices): Conto
       level: (value) => Math.log10(within(value) / unit.size),
       note: "Contours at each power of ten.",
     };
-  const step = unit.size * roundStep((max - min) / unit.size / MOST_CONTOURS);
+  const step = unit.size * roundStep((max - min) / unit.size / MAX_CONTOURS);
   const first = Math.floor(min / step);
   return {
     level: (value) => within(value) / step - first,
@@ -171,7 +171,7 @@ function categoryPicture({ category = String, missing = "", note }: Field, panes
     }),
   );
   const swatches: Legend["swatches"] = present
-    .slice(0, MOST_SWATCHES)
+    .slice(0, MAX_SWATCHES)
     .map((value, index) => [categoryColour(index, CATEGORIES), category(value)]);
   const repeats = present.length > CATEGORIES.colours.length;
   const notes = [note, repeats && "The colours repeat: point at a cell to read its name."];

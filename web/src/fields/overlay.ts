@@ -12,7 +12,7 @@ import { at, type DataArray } from "./vtu";
 const ARROW_SPACING = 26;
 const ARROW_HALF = 8;
 const NAME_RISE = 13;
-const MOST_NAMES = 60;
+const MAX_NAMES = 60;
 
 export const MARKER_COLOURS = {
   injector: "#4dabf7",
@@ -112,7 +112,7 @@ export class Overlay {
       const covers = (other: (typeof written)[0]) =>
         Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < NAME_RISE;
       const isSeen = x > 0 && x < this.width && y > 0 && y < this.height;
-      if (!isSeen || written.length >= MOST_NAMES || written.some(covers)) continue;
+      if (!isSeen || written.length >= MAX_NAMES || written.some(covers)) continue;
       written.push({ x, y, half });
       pen.strokeText(name, x, y - NAME_RISE);
       pen.fillText(name, x, y - NAME_RISE);

@@ -13,7 +13,7 @@ import { at, type Grid, readVtu } from "./vtu";
 const WATER_DENSITY = 1000;
 const STANDARD_GRAVITY = 9.80665;
 /** Of each set of particles. More would hide the field. */
-const MOST_PATHS = 500;
+const MAX_PATHS = 500;
 const PATH_COLOURS = ["#ffffff", "#ffa8a8", "#ffd43b", "#99e9f2", "#eebefa", "#ffc078"];
 
 export interface Solution extends Source {
@@ -61,7 +61,7 @@ function pathSets(model: Model, lines: Grid, names: string[]): PathSet[] {
   return sets.map((paths, set) => ({
     name: names[set] ?? "",
     colour: PATH_COLOURS[set % PATH_COLOURS.length] ?? "",
-    paths: paths.filter((_, index) => index % Math.ceil(paths.length / MOST_PATHS) === 0),
+    paths: paths.filter((_, index) => index % Math.ceil(paths.length / MAX_PATHS) === 0),
   }));
 }
 

@@ -26,7 +26,7 @@ const TYPES = {
   UInt8: Uint8Array,
 };
 const CELL_LISTS = ["connectivity", "offsets", "types", "faces", "faceoffsets"];
-const MOST_HEADER_BYTES = 65536;
+const MAX_HEADER_BYTES = 65536;
 const LENGTH_BYTES = 8;
 
 const unreadable = () => new Error("The file of fields is cut short or in an unknown format.");
@@ -44,7 +44,7 @@ function readBlock(buffer: ArrayBuffer, start: number, type = "") {
 
 /** An XML parser is no use here: the file's raw part is not XML. */
 export function readVtu(buffer: ArrayBuffer): Grid {
-  const text = new TextDecoder("latin1").decode(buffer.slice(0, MOST_HEADER_BYTES));
+  const text = new TextDecoder("latin1").decode(buffer.slice(0, MAX_HEADER_BYTES));
   const header = /^.*?<AppendedData encoding="raw">\s*_/s.exec(text)?.[0];
   if (!header) throw unreadable();
   const arrays = new Map<string, DataArray>();

@@ -13,7 +13,7 @@ import { Empty, Loading } from "../ui/states";
 import { Table } from "../ui/Table";
 import { STAGES, stageName, stagesBefore } from "./stages";
 
-const MOST_LINES = 2000;
+const MAX_LINES = 2000;
 
 export function Steps({ events }: { events: JobEvent[] }) {
   const stage = events.findLast((event) => event.stage)?.stage ?? "mesh";
@@ -79,11 +79,11 @@ export function Log({ job, events }: Followed) {
   return (
     <Card
       title="Log"
-      note={events.length > MOST_LINES && `The last ${count(MOST_LINES)} lines.`}
+      note={events.length > MAX_LINES && `The last ${count(MAX_LINES)} lines.`}
       actions={<Button icon={Download} label="Download the log" onClick={download} />}
     >
       <pre ref={pane} class="code log" tabIndex={0}>
-        {events.slice(-MOST_LINES).map(logLine).join("\n") || "Nothing yet."}
+        {events.slice(-MAX_LINES).map(logLine).join("\n") || "Nothing yet."}
       </pre>
     </Card>
   );

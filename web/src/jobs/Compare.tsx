@@ -22,7 +22,7 @@ import { finalStage, hasWarning, isInDoubt } from "./stages";
 
 const ComparedFields = lazy(async () => (await import("../fields/ComparedFields")).ComparedFields);
 
-const MOST_SETTINGS = 40;
+const MAX_SETTINGS = 40;
 const ROUND_OFF = 1e-10;
 const SIDES = ["This job", "The other"] as const;
 
@@ -139,18 +139,18 @@ function Settings({ sides: [ours, theirs] }: Sides) {
   const changes = changesBetween(ours.spec, theirs.spec).filter(
     ({ pointer }) => pointer !== "/name" && pointer !== "/description",
   );
-  const isCut = changes.length > MOST_SETTINGS;
+  const isCut = changes.length > MAX_SETTINGS;
   return (
     <Card
       title="What differs"
-      note={isCut && `The first ${MOST_SETTINGS} of ${changes.length} settings.`}
+      note={isCut && `The first ${MAX_SETTINGS} of ${changes.length} settings.`}
     >
       {changes.length === 0 ? (
         <p class="muted">The two jobs have the same settings.</p>
       ) : (
         <Table
           label="What differs"
-          rows={changes.slice(0, MOST_SETTINGS)}
+          rows={changes.slice(0, MAX_SETTINGS)}
           columns={[
             {
               title: "Setting",

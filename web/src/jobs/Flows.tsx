@@ -11,7 +11,7 @@ import { titled, type Unit, type Units, useUnits } from "../ui/units";
 import { budgetOf, type Entry, entryTitle, sum, totals } from "./budget";
 import { boundsActed, finalStage } from "./stages";
 
-const MOST_ROWS_AT_FIRST = 14;
+const MAX_ROWS_AT_FIRST = 14;
 const INTERVAL_DIGITS = 4;
 
 /** Rounds down or up to the digits that are shown, so that a bound stays one. */
@@ -28,7 +28,7 @@ export const intervalText = ({ interval }: Entry, { size }: Unit) =>
 /** The largest flows, in their order, and one row for the rest, so that the table still adds up. */
 function abridge(entries: Entry[]): Entry[] {
   const bySize = [...entries].sort((a, b) => Math.abs(b.flow) - Math.abs(a.flow));
-  const rest = new Set(bySize.slice(MOST_ROWS_AT_FIRST - 1).filter(({ kind }) => kind));
+  const rest = new Set(bySize.slice(MAX_ROWS_AT_FIRST - 1).filter(({ kind }) => kind));
   const flow = sum([...rest].map((entry) => entry.flow));
   return [
     ...entries.filter((entry) => !rest.has(entry)),
@@ -95,7 +95,7 @@ export function Flows({ result, name }: { result: Result; name: string }) {
   const rate = units("rate");
   const [showsAll, setShowsAll] = useState(false);
   const entries = budgetOf(result);
-  const isAbridged = !showsAll && entries.length > MOST_ROWS_AT_FIRST;
+  const isAbridged = !showsAll && entries.length > MAX_ROWS_AT_FIRST;
   const extras = extraColumns(result, entries, units);
   const most = Math.max(...entries.map(({ flow }) => Math.abs(flow)));
 

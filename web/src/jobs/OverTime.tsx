@@ -8,7 +8,7 @@ import { Plot, type Series, spansDecades } from "../ui/Plot";
 import { titled, useUnits } from "../ui/units";
 import { chartsOf } from "./timeSeries";
 
-const MOST_CURVES = 16;
+const MAX_CURVES = 16;
 const ALL = "All";
 
 interface Props {
@@ -27,7 +27,7 @@ export function OverTime({ name, series, other }: Props) {
   const log = queryFlag(query, "logtime", spansDecades(series.times));
   const labels = chart.curves.map(([label]) => label);
   const only = labels.find((label) => label === query.curve);
-  const shown = only ? [only] : labels.slice(0, other ? MOST_CURVES / 2 : MOST_CURVES);
+  const shown = only ? [only] : labels.slice(0, other ? MAX_CURVES / 2 : MAX_CURVES);
 
   const linesOf = (of: Props["series"], suffix: string): Series[] => {
     const curves = new Map(chartsOf(of).find(({ title }) => title === chart.title)?.curves);

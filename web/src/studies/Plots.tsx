@@ -18,7 +18,7 @@ import {
 } from "./columns";
 import { onOneScale } from "./quantities";
 
-const MOST_SERIES = 16;
+const MAX_SERIES = 16;
 
 type Derived = NonNullable<Study["convergence"]>;
 
@@ -30,7 +30,7 @@ function seriesOf(
   y: string,
   rate?: string,
 ): Series[] {
-  const all = derived.slice(0, MOST_SERIES).map(({ values, points }): Series => {
+  const all = derived.slice(0, MAX_SERIES).map(({ values, points }): Series => {
     const slope = rate && points.at(-1)?.[rate];
     const parts = [seriesLabel(Object.entries(values), namer), slope && `rate ${number(slope, 3)}`];
     return {
@@ -148,8 +148,7 @@ export function AnyPlot({ table }: { table: Table }) {
   });
   if (!x || !y) return null;
   const series = groupRuns(table, x.places, y.places);
-  const note =
-    series.length > MOST_SERIES && `The first ${MOST_SERIES} of ${series.length} series.`;
+  const note = series.length > MAX_SERIES && `The first ${MAX_SERIES} of ${series.length} series.`;
   return (
     <Card title="Any two columns" note={note}>
       <div class="toolbar">
@@ -171,7 +170,7 @@ export function AnyPlot({ table }: { table: Table }) {
           </div>
         ))}
       </div>
-      <Plot series={series.slice(0, MOST_SERIES)} x={x.axis} y={y.axis} />
+      <Plot series={series.slice(0, MAX_SERIES)} x={x.axis} y={y.axis} />
     </Card>
   );
 }

@@ -26,7 +26,7 @@ import {
 import { AnyPlot, DerivedPlots } from "./Plots";
 import { StudyProgress, studyTitle } from "./StudiesPage";
 
-const MOST_RUNS_NAMED = 12;
+const MAX_RUNS_NAMED = 12;
 const ROWS_AT_A_TIME = 100;
 /** The table of a running study is fetched again after this long for each of its runs. */
 const REFRESH_MS_PER_RUN = 5;
@@ -134,11 +134,11 @@ function Runs({ study, table }: { study: Study; table: RunTable }) {
 function RunsInDoubt({ runs = [] }: Study) {
   const doubted = [...runs.entries()].filter(([, { result }]) => result && isInDoubt(result));
   if (doubted.length === 0) return null;
-  const rest = doubted.length - MOST_RUNS_NAMED;
+  const rest = doubted.length - MAX_RUNS_NAMED;
   return (
     <Notice tone="warn" title={`The flows of ${plural(doubted.length, "run")} are in doubt`}>
       See why in{" "}
-      {doubted.slice(0, MOST_RUNS_NAMED).map(([run, { id }], place) => (
+      {doubted.slice(0, MAX_RUNS_NAMED).map(([run, { id }], place) => (
         <span key={id}>
           {place > 0 && ", "}
           <a href={link(`jobs/${id}`)}>run {run}</a>

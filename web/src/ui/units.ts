@@ -8,7 +8,7 @@ import { Store, useStore } from "./store";
 const DAY = 86400;
 const FOOT = 0.3048;
 const BARREL = 0.158987294928;
-const MOST_HEAD_DIGITS = 8;
+const MAX_HEAD_DIGITS = 8;
 const KEY = "porebound.units";
 
 const SPEEDS = { "m/s": 1, "m/day": 1 / DAY, "ft/day": FOOT / DAY };
@@ -83,7 +83,7 @@ export function figure(quantity: Quantity, value: number | undefined, digits = 4
   if (quantity === "volume" && value && Math.abs(value) >= 1 && Math.abs(value) < 1e10)
     return value.toLocaleString("en", { maximumSignificantDigits: digits });
   const toHundredths = 3 + Math.floor(Math.log10(Math.abs(value ?? 0)));
-  const needed = quantity === "head" ? Math.min(toHundredths, MOST_HEAD_DIGITS) : 0;
+  const needed = quantity === "head" ? Math.min(toHundredths, MAX_HEAD_DIGITS) : 0;
   return number(value, Math.max(digits, needed || 0));
 }
 

@@ -4,7 +4,7 @@ import { uploadFile } from "../../api/client";
 import type { Upload } from "../../api/types";
 import { baseName, type Dropped } from "./drops";
 
-const MOST_BYTES_SEARCHED = 50e6;
+const MAX_BYTES_SEARCHED = 50e6;
 
 /** An INCLUDE's file name, past any comments. */
 const INCLUDE = /^[ \t]*INCLUDE\b(?:\s|--.*\n)*(?:'([^'\n]+)'|"([^"\n]+)"|(\S+))/gim;
@@ -34,7 +34,7 @@ export const includesOf = (upload: Upload) => upload.deck?.includes ?? upload.in
 
 /** The names after each INCLUDE in a file's text. */
 export async function namesWrittenIn({ content }: Dropped) {
-  const text = content.size < MOST_BYTES_SEARCHED ? await content.text() : "";
+  const text = content.size < MAX_BYTES_SEARCHED ? await content.text() : "";
   return [...text.matchAll(INCLUDE)].map((match) => match[1] ?? match[2] ?? match[3] ?? "");
 }
 

@@ -2,8 +2,8 @@
 import { unzipSync } from "fflate";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 
-const MOST_FILES = 2000;
-const MOST_UNZIPPED_BYTES = 2e9;
+const MAX_FILES = 2000;
+const MAX_UNZIPPED_BYTES = 2e9;
 
 export interface Dropped {
   /** From the folder or the archive that it came in. */
@@ -27,8 +27,8 @@ async function readFolder(folder: FileSystemDirectoryEntry, found: Dropped[]) {
 async function readEntry(entry: FileSystemEntry, found: Dropped[]) {
   if (isHidden(entry.name)) return;
   if (entry.isDirectory) return readFolder(entry as FileSystemDirectoryEntry, found);
-  if (found.length === MOST_FILES)
-    throw new Error(`That folder has over ${MOST_FILES} files. Drop only the model's.`);
+  if (found.length === MAX_FILES)
+    throw new Error(`That folder has over ${MAX_FILES} files. Drop only the model's.`);
   const content = await new Promise<File>((...ends) =>
     (entry as FileSystemFileEntry).file(...ends),
   );
@@ -42,7 +42,7 @@ async function unzip({ path, content }: Dropped): Promise<Dropped[]> {
     const members = unzipSync(bytes, {
       filter: ({ name, originalSize }) => {
         size += originalSize;
-        if (size > MOST_UNZIPPED_BYTES) throw new Error("it holds over 2 GB");
+        if (size > MAX_UNZIPPED_BYTES) throw new Error("it holds over 2 GB");
         return !name.endsWith("/") && !isHidden(name);
       },
     });

@@ -8,12 +8,12 @@ import type { Batch } from "./batch";
 import { baseName, type Dropped } from "./drops";
 import { isTensor, PROPERTIES } from "./properties";
 
-const MOST_NAMES = 6;
+const MAX_NAMES = 6;
 
 export function listed(files: Dropped[]) {
-  const names = files.slice(0, MOST_NAMES).map(({ path }) => baseName(path));
+  const names = files.slice(0, MAX_NAMES).map(({ path }) => baseName(path));
   return (
-    names.join(", ") + (files.length > MOST_NAMES ? ` and ${files.length - MOST_NAMES} more` : "")
+    names.join(", ") + (files.length > MAX_NAMES ? ` and ${files.length - MAX_NAMES} more` : "")
   );
 }
 

@@ -11,14 +11,14 @@ import type { Subject } from "../sections/subject";
 import { deckUnits } from "../sections/wells";
 
 const MILLIDARCY = 9.869233e-16;
-const MOST_NAMES = 12;
+const MAX_NAMES = 12;
 
 /** In a deck's job, a well on a pressure has that as its limit, and this rate in m³/s. */
 const UNREACHED_RATE = 1000;
 
 function names(all: string[]) {
-  const rest = all.length > MOST_NAMES ? ` and ${all.length - MOST_NAMES} more` : "";
-  return all.slice(0, MOST_NAMES).join(", ") + rest;
+  const rest = all.length > MAX_NAMES ? ` and ${all.length - MAX_NAMES} more` : "";
+  return all.slice(0, MAX_NAMES).join(", ") + rest;
 }
 
 function range(values: Preview["porosity"], unit = "", size = 1) {

@@ -8,7 +8,7 @@ import { listAt, meshKind } from "../frame";
 const PAUSE_MS = 300;
 
 /** The most cells along each side with which a box is drawn, in 2D and in 3D. */
-const MOST_CELLS_ALONG = { box: 300, cube: 60 };
+const MAX_CELLS_ALONG = { box: 300, cube: 60 };
 
 export interface Previewed {
   preview?: Preview;
@@ -27,7 +27,7 @@ function requestFor(job: Json) {
   const byCells = wells.filter(({ cells }) => cells);
   const request = { mesh: getAt(job, "/mesh"), deck: getAt(job, "/deck") };
   const cells = listAt(job, "/mesh/cells");
-  const most = kind === "box" || kind === "cube" ? MOST_CELLS_ALONG[kind] : Infinity;
+  const most = kind === "box" || kind === "cube" ? MAX_CELLS_ALONG[kind] : Infinity;
   if (!cells.some((count) => Number(count) > most))
     return JSON.stringify({ ...request, wells: byCells.length > 0 ? byCells : undefined });
 

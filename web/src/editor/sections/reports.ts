@@ -16,7 +16,7 @@ import { listAt, middleOf } from "../frame";
 import { showQuantity } from "../values";
 import type { Subject } from "./subject";
 
-const MOST_PROBES = 40;
+const MAX_PROBES = 40;
 
 export function probeNames(job: Json) {
   const probes = getAt(job, "/probes");
@@ -30,14 +30,14 @@ export function newProbe(subject: Subject): Placing {
 
 export function probesSection(subject: Subject): Section {
   const names = probeNames(subject.job);
-  const rows = names.slice(0, MOST_PROBES).map((name): Row => {
+  const rows = names.slice(0, MAX_PROBES).map((name): Row => {
     const entry = `/probes/${escapeKey(name)}`;
     const rename: Control = { kind: "key", label: "Probe name", pointer: entry };
     const controls = [rename, ...subject.coordinates(entry)];
     return { entry, controls, placing: subject.placing(entry, name) };
   });
-  if (names.length > MOST_PROBES)
-    rows.push({ title: `${names.length - MOST_PROBES} more are in the JSON.`, controls: [] });
+  if (names.length > MAX_PROBES)
+    rows.push({ title: `${names.length - MAX_PROBES} more are in the JSON.`, controls: [] });
 
   const shift = 0.05 + ((0.1 * names.length) % 0.4);
   return {

@@ -15,7 +15,7 @@ import {
 import type { Subject } from "./subject";
 import { CONDUCTIVITY, isSame, PERMEABILITY } from "./templates";
 
-const MOST_REGIONS = 40;
+const MAX_REGIONS = 40;
 const GRAVITY = 9.80665;
 
 export interface Property {
@@ -94,7 +94,7 @@ function regionRows(subject: Subject, property: Property): Row[] {
   const names = [
     ...new Set([...subject.frame.regions, ...Object.keys(subject.get(regions) ?? {})]),
   ];
-  const rows = names.slice(0, MOST_REGIONS).map((name): Row => {
+  const rows = names.slice(0, MAX_REGIONS).map((name): Row => {
     const pointer = `${regions}/${escapeKey(name)}`;
     const options = tensorOptions(subject, property, pointer);
     const form = choice("Given as", pointer, formOf(subject.get(pointer)), options, [pointer]);
@@ -106,8 +106,8 @@ function regionRows(subject: Subject, property: Property): Row[] {
     const controls = property.isTensor ? [form, ...values] : values;
     return { title: name, controls, entry: isStray ? pointer : undefined };
   });
-  if (names.length > MOST_REGIONS)
-    rows.push({ title: `${names.length - MOST_REGIONS} more are in the JSON.`, controls: [] });
+  if (names.length > MAX_REGIONS)
+    rows.push({ title: `${names.length - MAX_REGIONS} more are in the JSON.`, controls: [] });
   return rows;
 }
 

@@ -14,7 +14,7 @@ import {
 import { type Frame, frameOf, listAt } from "../frame";
 import { showQuantity } from "../values";
 
-const MOST_ROWS = 40;
+const MAX_ROWS = 40;
 
 /** One of the keys of which an entry has one. */
 export interface Condition {
@@ -64,12 +64,12 @@ export class Subject {
   /** A row for each entry of a list, up to a number that a page can bear. */
   entries(pointer: string, row: (entry: string) => Row): Row[] {
     const { length } = this.list(pointer);
-    const rows: Row[] = Array.from({ length: Math.min(length, MOST_ROWS) }, (_, index) => ({
+    const rows: Row[] = Array.from({ length: Math.min(length, MAX_ROWS) }, (_, index) => ({
       entry: `${pointer}/${index}`,
       ...row(`${pointer}/${index}`),
     }));
-    if (length > MOST_ROWS)
-      rows.push({ title: `${length - MOST_ROWS} more are in the JSON.`, controls: [] });
+    if (length > MAX_ROWS)
+      rows.push({ title: `${length - MAX_ROWS} more are in the JSON.`, controls: [] });
     return rows;
   }
 
