@@ -26,3 +26,6 @@ enum { CLOCK_TEXT_SIZE = 32 };
 
 /* Writes a wall time as RFC 3339 in UTC, to the millisecond, and returns text. */
 char *clock_format(double wall, char text[CLOCK_TEXT_SIZE]);
+
+/* Writes seconds in the unit that suits them, such as "2.5 h", and returns text. */
+char *clock_format_duration(double seconds, char text[CLOCK_TEXT_SIZE]);

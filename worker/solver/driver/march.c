@@ -160,8 +160,8 @@ static double fit_step(struct march *march, double end)
 static int explain_failure(const struct march *march, struct error *err)
 {
     const struct problem *problem = march->stepper.problem;
-    char when[TIME_TEXT_SIZE];
-    time_text(march->stepper.time, when);
+    char when[CLOCK_TEXT_SIZE];
+    clock_format_duration(march->stepper.time, when);
     if (isfinite(viscosity_kirchhoff_limit(problem->viscosity)) && problem->range.injects)
         return error_set(err, ERROR_NO_SOLUTION, "/fluid/beta",
                          "The run passes the limit of Barus's law at about t = %s: the viscosity "

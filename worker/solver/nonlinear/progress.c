@@ -1,6 +1,7 @@
 /* Progress events. */
 #include "nonlinear/progress.h"
 
+#include "base/clock.h"
 #include "base/json.h"
 
 #include <stdarg.h>
@@ -42,24 +43,11 @@ void progress_log(const struct progress *progress, const char *format, ...)
     emit(progress, json_pack("{ssso}", "event", "log", "message", json_text(message)));
 }
 
-char *time_text(double seconds, char text[TIME_TEXT_SIZE])
-{
-    static const struct {
-        const char *name;
-        double seconds;
-    } units[] = {{"year", 365.25 * 86400}, {"day", 86400}, {"h", 3600}, {"s", 1}};
-    int u = 0;
-    while (units[u].seconds > 1 && seconds < 2 * units[u].seconds)
-        u++;
-    snprintf(text, TIME_TEXT_SIZE, "%.4g %s", seconds / units[u].seconds, units[u].name);
-    return text;
-}
-
 void progress_time(const struct progress *progress, double time, double end, int steps)
 {
-    char now[TIME_TEXT_SIZE], last[TIME_TEXT_SIZE], message[128];
-    snprintf(message, sizeof message, "Reached t = %s of %s, in %d steps.", time_text(time, now),
-             time_text(end, last), steps);
+    char now[CLOCK_TEXT_SIZE], last[CLOCK_TEXT_SIZE], message[128];
+    snprintf(message, sizeof message, "Reached t = %s of %s, in %d steps.",
+             clock_format_duration(time, now), clock_format_duration(end, last), steps);
     emit(progress,
          json_pack("{sssssfsf}", "event", "log", "message", message, "time", time, "end", end));
 }

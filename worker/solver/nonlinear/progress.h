@@ -21,7 +21,3 @@ void progress_log(const struct progress *progress, const char *format, ...)
 
 /* How far a run in time has got: a line of the log, with the times in seconds beside it. */
 void progress_time(const struct progress *progress, double time, double end, int steps);
-
-/* Writes a time in seconds in the unit that suits it, such as "2.5 h", and returns text. */
-enum { TIME_TEXT_SIZE = 32 };
-char *time_text(double seconds, char text[TIME_TEXT_SIZE]);

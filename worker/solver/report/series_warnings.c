@@ -1,6 +1,7 @@
 /* The balance over time, and outputs that the mesh cannot resolve. */
 #include "report/series_warnings.h"
 
+#include "base/clock.h"
 #include "base/memory.h"
 #include "report/warnings.h"
 
@@ -75,12 +76,14 @@ static void warn_of_early_outputs(const struct early_outputs *early, struct find
 {
     if (early->count == 0)
         return;
+    char last[CLOCK_TEXT_SIZE], response[CLOCK_TEXT_SIZE];
     findings_warn(findings, "output_too_early",
-                  "%d output(s), the last at %.6g s, come too soon after the start or a change of "
-                  "a schedule for this mesh: the cells at %s \"%s\" take about %.3g s to respond, "
-                  "so its flow and the pressures near it may be far off then. Use smaller cells "
+                  "%d of the outputs, the last at %s, came too soon after the start or a change of "
+                  "a schedule for this mesh: the cells at %s \"%s\" take about %s to respond, so "
+                  "its flow and the pressures near it may be far off then. Use smaller cells "
                   "there, or leave those outputs out.",
-                  early->count, early->last_time, early->kind, early->name, early->response_time);
+                  early->count, clock_format_duration(early->last_time, last), early->kind,
+                  early->name, clock_format_duration(early->response_time, response));
 }
 
 /* The mass that the bounds add fades from the answer as other fluid passes, so each output is
