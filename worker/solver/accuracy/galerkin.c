@@ -25,8 +25,8 @@ int *galerkin_order_cells(const struct mesh *mesh, struct comm comm)
     /* Halving already fits a number of ranks that is a power of two. */
     bool is_halved = (comm.size & (comm.size - 1)) == 0;
     for (int rank = 0; rank < comm.size && !is_halved; rank++) {
-        int first = team_first_element(comm, count, rank);
-        int end = team_first_element(comm, count, rank + 1);
+        int first = shared_systems_first_element(comm, count, rank);
+        int end = shared_systems_first_element(comm, count, rank + 1);
         bisect_order(mesh, order + first, end - first, BISECT_LEAF);
     }
     return order;
@@ -157,7 +157,7 @@ void galerkin_assemble(const struct galerkin *galerkin, const int order[],
         values += (size_t)size * size;
     }
 
-    team_set_matrix(galerkin->team, galerkin->space->kind, &assembly, options);
+    shared_systems_set_matrix(galerkin->systems, galerkin->space->kind, &assembly, options);
     free(assembly.start);
     free(assembly.unknowns);
     free(assembly.values);
@@ -242,7 +242,8 @@ void galerkin_solve(struct galerkin *galerkin, int problem, double tolerance, do
     double share = find_leftover(galerkin, problem, values, leftover, &imbalance);
     for (int i = 0; i < MAX_CORRECTIONS && share > tolerance && imbalance < before / 2; i++) {
         double reduction = max(tolerance / share / 2, DEEPEST_REDUCTION);
-        galerkin->cycles += team_solve(galerkin->team, space->kind, leftover, reduction);
+        galerkin->cycles +=
+            shared_systems_solve(galerkin->systems, space->kind, leftover, reduction);
         vector_add(space->count, values, 1, leftover);
         before = i == 0 ? INFINITY : imbalance;
         share = find_leftover(galerkin, problem, values, leftover, &imbalance);

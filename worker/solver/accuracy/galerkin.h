@@ -2,8 +2,8 @@
 #pragma once
 
 #include "accuracy/element.h"
+#include "accuracy/shared_systems.h"
 #include "accuracy/space.h"
-#include "accuracy/team.h"
 
 /* A problem is PRIMAL, or the adjoint of a flow by that flow's number: its potential is 1 where
  * that flow has a given one and 0 where others have, and it has no sources or given flows. */
@@ -13,14 +13,14 @@ struct galerkin {
     const struct linear_problem *linear;
     const struct element *elements; /* By cell. */
     struct space *space;
-    struct team *team;
+    struct shared_systems *systems;
     int cycles; /* Of multigrid, in all solves so far. */
 };
 
-/* The cells in an order that suits the team's solvers. The caller frees it. */
+/* The cells in an order that suits the linear solvers. The caller frees it. */
 int *galerkin_order_cells(const struct mesh *mesh, struct comm comm);
 
-/* Assembles the matrix and hands it to the team, in the slot of the space's kind. */
+/* Assembles the matrix and hands it to the ranks, in the slot of the space's kind. */
 void galerkin_assemble(const struct galerkin *galerkin, const int order[],
                        const struct spd_options *options);
 

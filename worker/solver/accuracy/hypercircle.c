@@ -281,7 +281,7 @@ static void bracket_flows(struct solver *solver, struct hypercircle *result)
     pair_clear(&primal);
 }
 
-static void start_solver(struct solver *solver, struct team *team,
+static void start_solver(struct solver *solver, struct shared_systems *systems,
                          const struct hypercircle_options *options)
 {
     const struct linear_problem *linear = solver->linear;
@@ -289,7 +289,7 @@ static void start_solver(struct solver *solver, struct team *team,
     for (int c = 0; c < linear->mesh->cell_count; c++)
         solver->elements[c] = element_create(linear->mesh, c, &linear->mobility[c]);
 
-    struct galerkin common = {.linear = linear, .elements = solver->elements, .team = team};
+    struct galerkin common = {.linear = linear, .elements = solver->elements, .systems = systems};
     solver->nodes = solver->faces = common;
     solver->nodes.space = space_create(linear, SPACE_P1);
     solver->faces.space = space_create(linear, SPACE_CROUZEIX_RAVIART);
@@ -302,13 +302,14 @@ static void start_solver(struct solver *solver, struct team *team,
                                    .heterogeneity = linear->heterogeneity,
                                    .on_faces = true,
                                    .memory_limit = options->memory_limit};
-    int *order = galerkin_order_cells(linear->mesh, team->comm);
+    int *order = galerkin_order_cells(linear->mesh, systems->comm);
     galerkin_assemble(&solver->nodes, order, &settings);
     galerkin_assemble(&solver->faces, order, &settings);
     free(order);
 }
 
-struct hypercircle hypercircle_solve(struct team *team, const struct linear_problem *linear,
+struct hypercircle hypercircle_solve(struct shared_systems *systems,
+                                     const struct linear_problem *linear,
                                      const struct hypercircle_options *options,
                                      struct first_guesses *guesses)
 {
@@ -317,7 +318,7 @@ struct hypercircle hypercircle_solve(struct team *team, const struct linear_prob
         guesses->values = NEW(double *, guesses->count);
     }
     struct solver solver = {.linear = linear, .tolerance = options->tolerance, .guesses = guesses};
-    start_solver(&solver, team, options);
+    start_solver(&solver, systems, options);
 
     const int *clash = solver.nodes.space->clash;
     struct hypercircle result = {.flows = NEW(struct flow_bracket, linear->outlet_count),

@@ -15,7 +15,7 @@
 #pragma once
 
 #include "accuracy/linear_problem.h"
-#include "accuracy/team.h"
+#include "accuracy/shared_systems.h"
 
 /* The outflow of the outlets of one name. */
 struct flow_bracket {
@@ -46,8 +46,10 @@ struct hypercircle_options {
     double memory_limit; /* As in struct spd_options. */
 };
 
-/* For rank 0, while the other ranks serve the team. Starts from the guesses, and replaces them. */
-struct hypercircle hypercircle_solve(struct team *team, const struct linear_problem *linear,
+/* For rank 0, while the other ranks serve its systems. Starts from the guesses, and replaces them.
+ */
+struct hypercircle hypercircle_solve(struct shared_systems *systems,
+                                     const struct linear_problem *linear,
                                      const struct hypercircle_options *options,
                                      struct first_guesses *guesses);
 void hypercircle_clear(struct hypercircle *hypercircle);

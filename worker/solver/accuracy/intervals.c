@@ -51,9 +51,10 @@ static double *find_overloads(const struct linear_problem *linear, double beta)
     return overload;
 }
 
-static int find_on_first_rank(struct team *team, const struct job *job, const struct model *model,
-                              const struct labels *labels, struct first_guesses *guesses,
-                              struct intervals *intervals, struct error *err)
+static int find_on_first_rank(struct shared_systems *systems, const struct job *job,
+                              const struct model *model, const struct labels *labels,
+                              struct first_guesses *guesses, struct intervals *intervals,
+                              struct error *err)
 {
     struct subdomain *whole = subdomain_borrow(model, labels);
     struct problem *problem =
@@ -65,7 +66,7 @@ static int find_on_first_rank(struct team *team, const struct job *job, const st
 
     struct linear_problem *linear = linear_problem_create(job, problem);
     struct hypercircle_options options = choose_options(job);
-    struct hypercircle hypercircle = hypercircle_solve(team, linear, &options, guesses);
+    struct hypercircle hypercircle = hypercircle_solve(systems, linear, &options, guesses);
     char **reasons = hypotheses_check(job, model, problem, linear, &hypercircle);
     list_flows(intervals, job, linear, &hypercircle, reasons);
     intervals->indicator = hypercircle.indicator;
@@ -92,11 +93,11 @@ int intervals_find(struct comm comm, const struct job *job, const struct model *
     intervals_clear(intervals);
     int status = 0;
     if (comm.rank == 0) {
-        struct team team = {.comm = comm};
-        status = find_on_first_rank(&team, job, model, labels, guesses, intervals, err);
-        team_dismiss(&team);
+        struct shared_systems systems = {.comm = comm};
+        status = find_on_first_rank(&systems, job, model, labels, guesses, intervals, err);
+        shared_systems_dismiss(&systems);
     } else {
-        team_serve(comm);
+        shared_systems_serve(comm);
     }
     return comm_agree(comm, status, err);
 }

@@ -2,12 +2,13 @@
  *
  * Rank 0 has the whole mesh, because it refines it, and so its code for the intervals is plain and
  * serial. It hands each rank a share of the elements, and later the right-hand sides. The other
- * ranks call team_serve, and do as they are told until rank 0 calls team_dismiss. */
+ * ranks call shared_systems_serve, and do as they are told until rank 0 calls
+ * shared_systems_dismiss. */
 #pragma once
 
 #include "linear/spd_solver.h"
 
-enum { TEAM_SYSTEMS = 2 }; /* That can live at one time, each in its own slot. */
+enum { MAX_SHARED_SYSTEMS = 2 }; /* That can live at one time, each in its own slot. */
 
 /* A symmetric positive definite matrix as a sum of elements. The caller owns the arrays. */
 struct assembly {
@@ -16,21 +17,22 @@ struct assembly {
     double *values;        /* Each element's whole matrix, one after the other. */
 };
 
-struct team {
+struct shared_systems {
     struct comm comm;
-    struct share *shares[TEAM_SYSTEMS];
+    struct share *shares[MAX_SHARED_SYSTEMS];
 };
 
 /* The first element of a rank. Each rank's run should be in the order of partition/bisect.h. */
-int team_first_element(struct comm comm, int element_count, int rank);
+int shared_systems_first_element(struct comm comm, int element_count, int rank);
 
 /* These are for rank 0. A matrix replaces the one in its slot. */
-void team_set_matrix(struct team *team, int slot, const struct assembly *assembly,
-                     const struct spd_options *options);
+void shared_systems_set_matrix(struct shared_systems *systems, int slot,
+                               const struct assembly *assembly, const struct spd_options *options);
 /* Replaces a right-hand side by the solution, to about `tolerance`. Unknowns that are in no element
  * become 0. Returns the number of multigrid cycles, or 0 for a direct solve. */
-int team_solve(struct team *team, int slot, double vector[], double tolerance);
-void team_dismiss(struct team *team);
+int shared_systems_solve(struct shared_systems *systems, int slot, double vector[],
+                         double tolerance);
+void shared_systems_dismiss(struct shared_systems *systems);
 
 /* This is for the other ranks. */
-void team_serve(struct comm comm);
+void shared_systems_serve(struct comm comm);

@@ -1,5 +1,5 @@
 /* An unknown belongs to the first rank whose elements have it, and is a ghost on the later ones. */
-#include "accuracy/team.h"
+#include "accuracy/shared_systems.h"
 
 #include "base/memory.h"
 #include "parallel/vector.h"
@@ -27,7 +27,7 @@ struct share {
     struct spd_solver *solver;
 };
 
-int team_first_element(struct comm comm, int element_count, int rank)
+int shared_systems_first_element(struct comm comm, int element_count, int rank)
 {
     return (int)((long long)element_count * rank / comm.size);
 }
@@ -80,8 +80,8 @@ static int local_unknown(struct share *share, int rank, struct home homes[], int
 static struct share *cut_share(struct comm comm, int rank, const struct assembly *whole,
                                const double values[], struct home homes[])
 {
-    int first = team_first_element(comm, whole->element_count, rank);
-    int count = team_first_element(comm, whole->element_count, rank + 1) - first;
+    int first = shared_systems_first_element(comm, whole->element_count, rank);
+    int count = shared_systems_first_element(comm, whole->element_count, rank + 1) - first;
     const int *unknowns = whole->unknowns + whole->start[first];
     int entries = whole->start[first + count] - whole->start[first];
 
@@ -134,7 +134,8 @@ static void copy_element(const void *context, int element, double *values)
 }
 
 /* Collective. Takes over the share. */
-static void start_solver(struct team *team, const struct order *order, struct share *share)
+static void start_solver(struct shared_systems *systems, const struct order *order,
+                         struct share *share)
 {
     const struct assembly *assembly = &share->assembly;
     int max_size = 0;
@@ -145,7 +146,7 @@ static void start_solver(struct team *team, const struct order *order, struct sh
         max_size = size > max_size ? size : max_size;
     }
     share->whole_count = order->unknown_count;
-    share->halo = halo_create(team->comm, 0, assembly->unknown_count, 1, &share->ghosts);
+    share->halo = halo_create(systems->comm, 0, assembly->unknown_count, 1, &share->ghosts);
     share->elements = (struct elements){.halo = share->halo,
                                         .count = assembly->element_count,
                                         .start = assembly->start,
@@ -153,91 +154,92 @@ static void start_solver(struct team *team, const struct order *order, struct sh
                                         .matrix = copy_element,
                                         .context = share,
                                         .max_size = max_size};
-    share_destroy(team->shares[order->slot]);
-    team->shares[order->slot] = share;
+    share_destroy(systems->shares[order->slot]);
+    systems->shares[order->slot] = share;
     share->solver = spd_create(&share->elements, &order->options);
     spd_update(share->solver, NULL);
 }
 
-void team_set_matrix(struct team *team, int slot, const struct assembly *assembly,
-                     const struct spd_options *options)
+void shared_systems_set_matrix(struct shared_systems *systems, int slot,
+                               const struct assembly *assembly, const struct spd_options *options)
 {
-    assert(team->comm.rank == 0 && slot < TEAM_SYSTEMS && !options->mesh);
+    assert(systems->comm.rank == 0 && slot < MAX_SHARED_SYSTEMS && !options->mesh);
     struct order order = {.kind = ORDER_MATRIX,
                           .slot = slot,
                           .unknown_count = assembly->unknown_count,
                           .options = *options};
-    comm_broadcast(team->comm, 0, &order, sizeof order);
+    comm_broadcast(systems->comm, 0, &order, sizeof order);
 
     struct home *homes = NEW(struct home, assembly->unknown_count);
-    struct share *own = cut_share(team->comm, 0, assembly, assembly->values, homes);
+    struct share *own = cut_share(systems->comm, 0, assembly, assembly->values, homes);
     const double *values = assembly->values + own->value_count;
-    for (int rank = 1; rank < team->comm.size; rank++) {
-        struct share *share = cut_share(team->comm, rank, assembly, values, homes);
+    for (int rank = 1; rank < systems->comm.size; rank++) {
+        struct share *share = cut_share(systems->comm, rank, assembly, values, homes);
         values += share->value_count;
         send_share(rank, share);
         share_destroy(share);
     }
     free(homes);
-    start_solver(team, &order, own);
+    start_solver(systems, &order, own);
 }
 
 /* Collective. Only rank 0's vector counts, but every rank has room for one. */
-static int solve(struct team *team, const struct order *order, double vector[])
+static int solve(struct shared_systems *systems, const struct order *order, double vector[])
 {
-    const struct share *share = team->shares[order->slot];
+    const struct share *share = systems->shares[order->slot];
     int count = share->assembly.unknown_count;
-    comm_broadcast(team->comm, 0, vector, share->whole_count * sizeof *vector);
+    comm_broadcast(systems->comm, 0, vector, share->whole_count * sizeof *vector);
     double *own = NEW(double, count);
     for (int u = 0; u < count; u++)
         own[u] = vector[share->whole_id[u]];
 
     int cycles = spd_solve(share->solver, own, own, order->tolerance);
     vector_zero(share->whole_count, vector);
-    comm_gather(team->comm, own, share->whole_id, count, sizeof *own, vector);
+    comm_gather(systems->comm, own, share->whole_id, count, sizeof *own, vector);
     free(own);
     return strcmp(spd_method(share->solver), "direct") == 0 ? 0 : cycles;
 }
 
-int team_solve(struct team *team, int slot, double vector[], double tolerance)
+int shared_systems_solve(struct shared_systems *systems, int slot, double vector[],
+                         double tolerance)
 {
-    assert(team->comm.rank == 0 && team->shares[slot]);
+    assert(systems->comm.rank == 0 && systems->shares[slot]);
     struct order order = {.kind = ORDER_SOLVE, .slot = slot, .tolerance = tolerance};
-    comm_broadcast(team->comm, 0, &order, sizeof order);
-    return solve(team, &order, vector);
+    comm_broadcast(systems->comm, 0, &order, sizeof order);
+    return solve(systems, &order, vector);
 }
 
-static void clear_shares(struct team *team)
+static void clear_shares(struct shared_systems *systems)
 {
-    for (int slot = 0; slot < TEAM_SYSTEMS; slot++) {
-        share_destroy(team->shares[slot]);
-        team->shares[slot] = NULL;
+    for (int slot = 0; slot < MAX_SHARED_SYSTEMS; slot++) {
+        share_destroy(systems->shares[slot]);
+        systems->shares[slot] = NULL;
     }
 }
 
-void team_dismiss(struct team *team)
+void shared_systems_dismiss(struct shared_systems *systems)
 {
-    assert(team->comm.rank == 0);
+    assert(systems->comm.rank == 0);
     struct order order = {.kind = ORDER_DISMISS};
-    comm_broadcast(team->comm, 0, &order, sizeof order);
-    clear_shares(team);
+    comm_broadcast(systems->comm, 0, &order, sizeof order);
+    clear_shares(systems);
 }
 
-void team_serve(struct comm comm)
+void shared_systems_serve(struct comm comm)
 {
     assert(comm.rank > 0);
-    struct team team = {.comm = comm};
+    struct shared_systems systems = {.comm = comm};
     struct order order;
     do {
         comm_broadcast(comm, 0, &order, sizeof order);
         if (order.kind == ORDER_MATRIX) {
-            start_solver(&team, &order, receive_share());
+            start_solver(&systems, &order, receive_share());
         } else if (order.kind == ORDER_SOLVE) {
-            assert(team.shares[order.slot]);
-            double *vector = NEW(double, team.shares[order.slot]->whole_count);
-            solve(&team, &order, vector);
+            assert(systems.shares[order.slot]);
+            double *vector = NEW(double, systems.shares[order.slot]->whole_count);
+            solve(&systems, &order, vector);
             free(vector);
         }
     } while (order.kind != ORDER_DISMISS);
-    clear_shares(&team);
+    clear_shares(&systems);
 }
