@@ -58,6 +58,27 @@ static void check_level(const struct job *job, struct node root)
                 level, level, level);
 }
 
+/* Each rate boundary has a pressure of its own, and results list those by name. */
+static void check_rate_names(const struct job *job, struct node root)
+{
+    for (int i = 0; i < job->boundary_count; i++) {
+        const struct boundary *boundary = &job->boundaries[i];
+        if (boundary->kind != BOUNDARY_RATE || !boundary->name)
+            continue;
+        for (int j = 0; j < i; j++) {
+            const struct boundary *earlier = &job->boundaries[j];
+            if (earlier->kind != BOUNDARY_RATE || !earlier->name ||
+                strcmp(earlier->name, boundary->name) != 0)
+                continue;
+            node_refuse(node_member(node_item(node_member(root, "boundaries"), i), "name"),
+                        "/boundaries/%d also has a \"rate\" and is named \"%.64s\", but each has "
+                        "its own pressure to report. Give this one another \"name\".",
+                        j, boundary->name);
+            break;
+        }
+    }
+}
+
 /* A mesh file may be a reservoir grid with its own; common/model checks that. */
 static void require_porosity(const struct job *job, struct node root, const char *hint)
 {
@@ -219,6 +240,7 @@ void check_combinations(const struct job *job, struct node root)
     if (job->mesh.kind != MESH_FILE && !job->conductivity.is_given)
         node_required(root, "permeability", "one, such as \"250 mD\", or a \"conductivity\"");
     check_level(job, root);
+    check_rate_names(job, root);
     if (job_gives(job, "time"))
         check_transient(job, root);
     else

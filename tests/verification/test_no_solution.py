@@ -95,6 +95,15 @@ def test_a_formula_that_goes_wrong_somewhere(formulation, changes, pointer, tmp_
     assert_fails(slab(formulation, **changes), tmp_path, "invalid", pointer)
 
 
+@pytest.mark.parametrize("naming", [{}, {"name": "inlet"}])
+def test_rate_boundaries_cannot_share_a_name(naming, tmp_path):
+    inlets = [{"on": "xmin", "where": where, "rate": 1e-6} | naming for where in ("y < 0.5", "y > 0.5")]
+    job = slab("tpfa", boundaries=[{"on": "xmax", "pressure": 0}, *inlets])
+    done = run(job, tmp_path)
+    assert done.returncode == 2
+    assert "/boundaries/2/name" in done.stderr
+
+
 def test_a_tolerance_that_cannot_be_met(formulation, tmp_path):
     job = barus_slab(formulation, 0.5) | {"solver": {"tolerance": 1e-30}}
     assert_fails(job, tmp_path, "not_converged", "tolerance")
