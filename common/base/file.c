@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <ftw.h>
+#include <glob.h>
 #include <libgen.h>
 #include <limits.h>
 #include <string.h>
@@ -61,6 +62,18 @@ static void release_draft(struct file_draft *draft)
     free(draft->path);
     free(draft->temporary);
     *draft = (struct file_draft){0};
+}
+
+void file_draft_sweep(const char *path)
+{
+    char *pattern = memory_format("%s.*.part", path);
+    glob_t found = {0};
+    glob(pattern, GLOB_NOESCAPE, NULL, &found);
+    for (size_t i = 0; i < found.gl_pathc; i++)
+        if (strncmp(found.gl_pathv[i], path, strlen(path)) == 0) /* The path may hold a star. */
+            unlink(found.gl_pathv[i]);
+    globfree(&found);
+    free(pattern);
 }
 
 int file_draft_open(struct file_draft *draft, const char *path, struct error *err)

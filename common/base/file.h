@@ -15,6 +15,9 @@ struct file_draft {
     char *path, *temporary;
 };
 
+/* Removes the drafts of a path that killed processes left. No other process may be writing one. */
+void file_draft_sweep(const char *path);
+
 int file_draft_open(struct file_draft *draft, const char *path, struct error *err);
 
 /* Reports any write that failed, or else moves the file into place. Releases the draft either way.

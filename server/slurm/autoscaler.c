@@ -76,6 +76,7 @@ static void adopt_from_tokens(struct autoscaler *autoscaler)
 void autoscaler_load(struct autoscaler *autoscaler)
 {
     autoscaler->wanted_since = INFINITY;
+    file_draft_sweep(autoscaler->record_path);
     if (access(autoscaler->record_path, F_OK) < 0)
         return;
     json_t *record = json_load_file(autoscaler->record_path, 0, NULL);

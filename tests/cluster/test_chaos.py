@@ -198,6 +198,7 @@ def test_no_job_is_lost(tmp_path, kills):
             wait_for(lambda: not slurm.jobs(), "the allocations to end")
             wait_for(lambda: not list(cluster.folder.glob("state/**/token")), "their tokens to go")
         cluster.wait_until_clean()
+    assert not list(cluster.data.glob("*.part"))
     with closing(sqlite3.connect(cluster.data / "porebound.db")) as store:
         assert store.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
     faults["Slurm"] = sum(path.stat().st_size for path in tmp_path.glob("bin/faults"))

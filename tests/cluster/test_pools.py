@@ -17,6 +17,15 @@ def cluster(tmp_path):
         yield running
 
 
+@pytest.mark.parametrize("call", ["pipe2", "clone", "flock"])
+def test_a_pool_that_is_killed_as_it_starts_leaves_no_folder(cluster, call):
+    """strace kills it as it enters that system call."""
+    prefix = ["strace", "-o", "/dev/null", "-e", f"inject={call}:signal=KILL"]
+    pool = cluster.add_pool(prefix=prefix, wait=False)
+    assert pool.status() == -signal.SIGKILL
+    cluster.wait_until_clean()
+
+
 def test_a_pool_fetches_a_mesh_once_and_leaves_nothing_behind(cluster):
     pool = cluster.add_pool()
     mesh = cluster.admin.upload(CASES / "meshes/disc-1.msh")

@@ -7,12 +7,14 @@
 
 #include <dirent.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <limits.h>
 #include <poll.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/prctl.h>
+#include <sys/random.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <sys/wait.h>
@@ -78,7 +80,8 @@ static _Noreturn void run_cleaner(const char *path, int lifeline)
     poll(&(struct pollfd){STDIN_FILENO, POLLIN}, 1, -1);
     struct error ignored;
     /* Ranks that are being killed may still add a file. */
-    for (int tries = 50; tries > 0 && file_remove_tree(path, &ignored) < 0; tries--)
+    for (int tries = 50; tries > 0 && is_own_folder(path) && file_remove_tree(path, &ignored) < 0;
+         tries--)
         poll(NULL, 0, 100);
     _exit(0);
 }
@@ -93,18 +96,26 @@ int scratch_create(struct scratch *scratch, const char *parent, struct error *er
     if (!realpath(parent, absolute))
         return error_system(err, "Cannot use %s", parent);
     sweep(absolute, prefix);
-    char *path = memory_format("%s/%sXXXXXX", absolute, prefix);
+
+    uint64_t random_bits;
     int ends[2];
-    pid_t cleaner = -1;
-    if (!mkdtemp(path) || pipe2(ends, O_CLOEXEC) < 0 || (cleaner = fork()) < 0) {
-        error_fill_system(err, "Cannot make a scratch folder in %s", parent);
-        rmdir(path);
-        free(path);
-        return -1;
-    }
+    if (getrandom(&random_bits, sizeof random_bits, 0) < 0 || pipe2(ends, O_CLOEXEC) < 0)
+        return error_system(err, "Cannot make a scratch folder in %s", parent);
+    char *path = memory_format("%s/%s%016" PRIx64, absolute, prefix, random_bits);
+
+    /* The cleaner comes first, so that there is no moment at which a kill leaves the folder. */
+    pid_t cleaner = fork();
     if (cleaner == 0)
         run_cleaner(path, ends[0]);
     close(ends[0]);
+    if (cleaner < 0 || mkdir(path, 0700) < 0) {
+        error_fill_system(err, "Cannot make a scratch folder in %s", parent);
+        close(ends[1]);
+        if (cleaner > 0)
+            waitpid(cleaner, NULL, 0);
+        free(path);
+        return -1;
+    }
     *scratch = (struct scratch){path, take_lock(path), ends[1], cleaner};
     return 0;
 }
