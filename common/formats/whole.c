@@ -39,6 +39,7 @@ static int add_polyhedron(const struct assembly *work, const struct raw_element 
                           int corners[], struct error *err)
 {
     struct mesh *mesh = work->mesh;
+    assert(mesh->polyhedra);
     int *start = &mesh->polyhedron_start[mesh->cell_count], entries[LIMIT_POLYHEDRON_ENTRIES];
     int entry_count = polyhedron_sides(work->raw, element, entries), count = 0;
     if (entry_count < 0)

@@ -61,7 +61,7 @@ static void it_converges_superlinearly_to_the_exact_answer(void **state)
     pose_slab(&f, 0.9);
     struct outcome rough = solve(&f, UNBOUNDED, 1e-3);
     struct outcome fine = solve(&f, UNBOUNDED, 1e-12);
-    assert_non_null(fine.solution);
+    assert(fine.solution);
     assert_in_range(fine.steps, rough.steps + 1, rough.steps + 3);
     for (int cell = 0; cell < 10; cell++) {
         double centroid[3];
@@ -101,6 +101,7 @@ static void patches_save_steps_and_change_no_answer(void **state)
         fixture_pose(&f, job);
         struct outcome plain = solve(&f, BOUNDED, 1e-10);
         struct outcome patched = solve(&f, WITH_PATCHES, 1e-10);
+        assert(plain.solution && patched.solution);
         assert_in_range(patched.steps, 1, plain.steps - 1);
         for (int dof = 0; dof < f.problem->pressure_count; dof++)
             assert_near(patched.solution->potential[dof], plain.solution->potential[dof], 1e-7);

@@ -41,6 +41,7 @@ static void place_on_map(struct builder *b, double max_dip)
 static int add_point(struct builder *b, const double local[3])
 {
     struct error err;
+    assert(b->dimension <= 3);
     assert_int_equal(raw_reserve_points(&b->raw, 1, &err), 0);
     double *point = b->raw.points[b->raw.point_count];
     vec3_copy(point, b->shift);
