@@ -41,10 +41,10 @@ static void place_on_map(struct builder *b, double max_dip)
 static int add_point(struct builder *b, const double local[3])
 {
     struct error err;
-    assert(b->dimension <= 3);
     assert_int_equal(raw_reserve_points(&b->raw, 1, &err), 0);
     double *point = b->raw.points[b->raw.point_count];
     vec3_copy(point, b->shift);
+    assert(b->dimension <= 3);
     for (int d = 0; d < b->dimension; d++)
         vec3_add(point, local[d] + (d == 2 ? b->warp * local[0] * local[1] : 0), b->axes[d]);
     for (int d = 0; d < b->dimension; d++) {
@@ -88,7 +88,7 @@ static void add_block(struct builder *b, const double low[3], const double high[
                                          {0, 7, 4, 6}, {0, 4, 5, 6}, {0, 5, 1, 6}};
     int points[8] = {0}, mirror = b->style == STYLE_SIMPLICES ? 0 : (int)(nrand48(b->seed) % 2);
     for (int c = 0; c < 1 << b->dimension; c++) {
-        double local[3];
+        double local[3] = {0};
         for (int d = 0; d < 3; d++)
             local[d] = (steps[c] ^ mirror) >> d & 1 ? high[d] : low[d];
         points[c] = add_point(b, local);

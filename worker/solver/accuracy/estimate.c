@@ -53,12 +53,12 @@ static void fill_tables(struct estimate *estimate, const struct job *job, const 
 
 static double largest_flow(const struct estimate *estimate, int which)
 {
-    const struct estimate_table *tables[] = {&estimate->boundaries, &estimate->wells,
-                                             &estimate->sources};
+    const struct estimate_table tables[] = {estimate->boundaries, estimate->wells,
+                                            estimate->sources};
     double largest = 0;
     for (size_t t = 0; t < COUNT_OF(tables); t++)
-        for (int p = 0; p < tables[t]->count; p++)
-            largest = max(largest, fabs(tables[t]->pairs[p].values[which]));
+        for (int p = 0; p < tables[t].count; p++)
+            largest = max(largest, fabs(tables[t].pairs[p].values[which]));
     return largest;
 }
 

@@ -151,6 +151,7 @@ double solution_cell_value(const struct problem *problem, const struct solution 
 double solution_drift(const struct problem *problem, const struct solution *solution, int cell,
                       const double offset[3])
 {
+    assert(problem->dim <= 3);
     double velocity[3];
     solution_cell_value(problem, solution, cell, NULL, velocity);
     struct matrix permeability = problem_mean_permeability(problem, cell), inverse;

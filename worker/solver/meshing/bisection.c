@@ -196,6 +196,7 @@ static void cut_cells(struct pass *pass, struct mesh *fine)
 
 static struct bisection trace_parents(const struct pass *pass, struct mesh *fine)
 {
+    assert(pass->pieces);
     const struct refinement *before = &pass->before->refinement;
     struct bisection after = {.refinement = {.mesh = fine,
                                              .cell_parents = NEW(int, fine->cell_count),

@@ -186,7 +186,7 @@ struct mesh *mesher_mesh(const struct job *job, const char *folder, struct findi
     patches_find(job, &mesher->patches);
     mesher->sizing = sizing_create(&mesher->frame, &mesher->patches);
 
-    struct error err;
+    struct error err = {0};
     struct mesh *mesh = make_mesh(mesher, findings, &err);
     if (!mesh)
         findings_add(findings, &err);
