@@ -203,7 +203,8 @@ struct refinement refinement_create(const struct mesh *coarse, const struct cell
             state.refinement.mesh = NULL;
         refinement_clear(&state.refinement);
         free(state.pending);
-        state = next;
+        state.refinement = next.refinement;
+        state.pending = next.pending;
         if (seams)
             flips_make_delaunay(&state.refinement, requests, seams);
     } while (is_pending(&state));

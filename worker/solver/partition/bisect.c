@@ -26,6 +26,7 @@ struct item {
 static struct matrix typical_shape(const struct mesh *mesh, const int cells[], int count)
 {
     int dim = mesh->dimension;
+    assert(dim <= 3);
     struct matrix sum = {0};
     for (int i = 0; i < count; i += 1 + count / SHAPE_SAMPLES) {
         int cell = cells[i];

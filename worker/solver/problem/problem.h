@@ -162,7 +162,7 @@ struct problem *problem_create(struct comm comm, const struct job *job,
 /* The same problem on a part of its subdomain, from partition/cut.h, for one rank. The faces that
  * were cut have no conditions. The part must have no well, total rate or exchange, and the problem
  * no storage, component or varying force. Its cells must rise. It borrows the part. */
-struct problem *problem_restrict(const struct problem *whole, const struct subdomain *part);
+struct problem *problem_restrict(const struct problem *whole, const struct subdomain *subdomain);
 
 /* Accepts NULL. */
 void problem_destroy(struct problem *problem);

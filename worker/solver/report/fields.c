@@ -138,6 +138,7 @@ static void gather_heads(struct fields *fields, const struct field_source *sourc
 void fields_gather_solution(struct fields *fields, const struct field_source *source,
                             const struct solution *unconstrained, const struct solution *final)
 {
+    assert(final);
     const struct problem *problem = source->problem;
     double *rows = NEW(double, 3 * (size_t)problem->pressure_count);
     gather_flow(fields, source, final, FINAL, rows);
