@@ -202,9 +202,8 @@ struct refinement refinement_create(const struct mesh *coarse, const struct cell
         if (state.refinement.mesh == coarse)
             state.refinement.mesh = NULL;
         refinement_clear(&state.refinement);
-        free(state.pending);
-        state.refinement = next.refinement;
-        state.pending = next.pending;
+        free(state.pending); // NOLINT(clang-analyzer-unix.Malloc): each pass makes a new one.
+        state = next;
         if (seams)
             flips_make_delaunay(&state.refinement, requests, seams);
     } while (is_pending(&state));
