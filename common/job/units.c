@@ -280,6 +280,14 @@ static const char *read_number(const char *text, double *value)
     return after + strspn(after, " ");
 }
 
+/* "0.1d-1" is 0.1 per day, but also Fortran's way to write 0.01. Only an inverse time fits both. */
+static bool is_per_day_or_exponent(const char *text, const char *unit, enum quantity quantity)
+{
+    static const struct unit per_time = {.powers[BASE_TIME] = -1};
+    const char *letter = strchr(text, 'd');
+    return !*unit && letter && strcmp(letter, "d-1") == 0 && measures(&per_time, quantity);
+}
+
 static int read_plain(const char *text, enum quantity quantity, double *value, struct error *err)
 {
     double number;
@@ -294,6 +302,12 @@ static int read_plain(const char *text, enum quantity quantity, double *value, s
                          "The number in \"%.64s\" is ambiguous. Use a point for decimals, and no "
                          "separator for thousands.",
                          text);
+    if (is_per_day_or_exponent(text, unit, quantity))
+        return error_set(
+            err, ERROR_INVALID, "",
+            "\"%.64s\" is ambiguous. Write \" 1/day\" after the number for a value per "
+            "day, or \"e-1\" for a power of ten.",
+            text);
     if (size_of_plain(unit, quantity, &size, err) < 0)
         return -1;
     if (!isfinite(number * size))
