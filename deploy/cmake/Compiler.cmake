@@ -12,6 +12,10 @@ add_compile_definitions(_GNU_SOURCE POREBOUND_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes -Wformat-security
                     -Wno-missing-field-initializers -fno-math-errno
                     $<$<C_COMPILER_ID:GNU>:-Wno-format-truncation>)
+# GCC 11 checks an array's size against the wrong argument in a function that returns a struct.
+if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND CMAKE_C_COMPILER_VERSION VERSION_LESS 12)
+  add_compile_options(-Wno-stringop-overflow -Wno-stringop-overread)
+endif()
 add_link_options(LINKER:--as-needed)
 if(POREBOUND_WERROR)
   add_compile_options(-Werror)

@@ -3,13 +3,12 @@
 
     tests/bench/compare.py [--cases DIR] [PART...]
 
-The parts are peer, paper, ranks and growth; all by default. They take about half an hour, and need
+The parts are peer, paper, ranks and growth; all by default. They take about five minutes, and need
 `deploy/setup --mpich --benchmarks` and an idle machine. The two large meshes of the cases are not in
 the repository: unless DIR has them, ones of the same shape and size are made.
 """
 
 import json
-import subprocess
 import sys
 from pathlib import Path
 
@@ -63,14 +62,12 @@ class Compare(Bench):
                 f"{gap / (ours['max'] - ours['min']):.0e} of the range{note}")
 
     def paper(self) -> None:
+        """Only the squares: on the others the paper's method takes minutes."""
         row("case", "auto, s", "paper, s", "ratio")
-        for name, job in self.jobs.items():
-            fast = self.run(job, repeats=1)[0]
-            try:
-                slow = self.run(job | {"solver": {"method": "paper"}}, repeats=1)[0]
-                row(name, fast, slow, slow / fast)
-            except subprocess.CalledProcessError:
-                row(name, fast, "did not converge", "")
+        for name in "square-rt0-eps1e-3", "square-vms-eps1e-3":
+            fast = self.run(self.jobs[name])[0]
+            slow = self.run(self.jobs[name] | {"solver": {"method": "paper"}}, repeats=1)[0]
+            row(name, fast, slow, slow / fast)
 
     def ranks(self) -> None:
         row("case", "1 rank, s", "2 ranks, s", "speed-up")

@@ -10,7 +10,7 @@ import {
   twoSquares,
   verdict,
 } from "./editing";
-import { button, card, expect, SUDDEN, test } from "./fixtures";
+import { button, card, expect, SUDDEN, stateOf, test } from "./fixtures";
 
 /** Two blocks of 10 m in a row. */
 const GRID = "DIMENS\n2 1 1 /\nDX\n2*10 /\nDY\n2*10 /\nDZ\n2*10 /\nTOPS\n2*0 /\n";
@@ -89,6 +89,7 @@ test("an aquifer's folder gives its arrays, and its heads keep their centimetres
   await expectReady(page);
   await button(page, "Run the job").click();
 
+  await expect(stateOf(page)).toHaveText("Succeeded");
   await expect(card(page, "Probes")).toBeVisible();
   const [{ id }] = (await user.call("jobs")).jobs;
   expect(await user.call(`jobs/${id}/spec`)).toMatchObject({
