@@ -113,49 +113,45 @@ KERNEL bool vms_cell_residual(int dim, const struct problem *problem, const stru
     return is_valid;
 }
 
-/* The derivatives of corner i's rows by corner j's unknowns. */
-struct vms_blocks {
-    double uu[4][4][3][3]; /* Symmetric in i and j: only j >= i is filled. */
-    double up[4][4][3];
-    double pp[4][4]; /* The derivative of Rp by the velocity is -volume / (2 dim + 2) grad q. */
+/* The integrals over a cell from which its Jacobian is made, with the shape functions N_i and
+ * g = d(log viscosity) / dp. Each is halved, and those with two corners are filled for j >= i. */
+struct vms_integrals {
+    double drag[4][4][3][3];    /* alpha N_i N_j, for its columns b >= a. */
+    double drag_slope[4][4][3]; /* g alpha u N_i N_j */
+    double darcy_slope[4][3];   /* g alpha^-1 (grad p - b) N_j */
+    struct matrix mobility;     /* alpha^-1 */
 };
 
-/* With g = d(log viscosity) / dp,
- *
- *     dRu = 1/2 (alpha du + grad dp + g dp alpha u, w)
- *     dRp = 1/2 (alpha^-1 grad dp - g dp alpha^-1 (grad p - b) - du, grad q)
- *
- * The terms in g are left out for a node whose viscosity is clamped. */
-KERNEL void vms_cell_jacobian(int dim, const struct problem *problem, const struct vms_cell *cell,
-                              const bool is_clamped[], struct quadrature rule,
-                              struct vms_blocks *blocks)
+KERNEL void vms_add_point(int dim, const struct problem *problem, const struct vms_point *point,
+                          const double at[], struct vms_integrals *sums)
 {
-    double flux[4][3] = {{0}}; /* The derivative of vms_cell_residual's by each potential. */
-    struct vms_point point = {0};
-    memset(blocks, 0, sizeof *blocks);
-    for (int q = 0; q < rule.count; q++) {
-        vms_point_load(dim, problem, cell, rule, q, &point);
-        const double *at = rule.points[q].at;
-        double mobility = 1 / point.viscosity;
-        double dlog_viscosity = viscosity_slope(problem->viscosity, point.viscosity) * mobility;
+    double mobility = 1 / point->viscosity;
+    double g = viscosity_slope(problem->viscosity, point->viscosity) * mobility;
+    for (int a = 0; a < dim; a++) {
+        for (int b = 0; b < dim; b++)
+            sums->mobility.at[a][b] += point->weight * mobility * point->permeability.at[a][b];
+        for (int j = 0; j <= dim; j++)
+            sums->darcy_slope[j][a] += point->weight * g * point->darcy[a] * at[j];
+    }
 
-        for (int j = 0; j <= dim; j++) {
-            const double *gradient = cell->simplex.gradient[j];
-            double g = is_clamped[cell->nodes[j]] ? 0 : dlog_viscosity * at[j];
-            double darcy[3];
-            matrix_multiply(dim, &point.permeability, gradient, darcy);
+    for (int j = 0; j <= dim; j++)
+        for (int i = 0; i <= j; i++) {
+            double weight = point->weight * at[i] * at[j];
             for (int a = 0; a < dim; a++) {
-                flux[j][a] += point.weight * (mobility * darcy[a] - g * point.darcy[a]);
-                for (int i = 0; i <= dim; i++)
-                    blocks->up[i][j][a] += point.weight * at[i] * (gradient[a] + g * point.drag[a]);
-                for (int i = 0; i <= j; i++)
-                    for (int b = 0; b < dim; b++)
-                        blocks->uu[i][j][a][b] +=
-                            point.weight * point.viscosity * at[i] * at[j] * point.inverse.at[a][b];
+                sums->drag_slope[i][j][a] += weight * (g * point->drag[a]);
+                for (int b = a; b < dim; b++)
+                    sums->drag[i][j][a][b] += weight * (point->viscosity * point->inverse.at[a][b]);
             }
         }
+}
+
+KERNEL void vms_cell_integrate(int dim, const struct problem *problem, const struct vms_cell *cell,
+                               struct quadrature rule, struct vms_integrals *sums)
+{
+    struct vms_point point = {0};
+    *sums = (struct vms_integrals){0};
+    for (int q = 0; q < rule.count; q++) {
+        vms_point_load(dim, problem, cell, rule, q, &point);
+        vms_add_point(dim, problem, &point, rule.points[q].at, sums);
     }
-    for (int i = 0; i <= dim; i++)
-        for (int j = 0; j <= dim; j++)
-            blocks->pp[i][j] = dot(dim, cell->simplex.gradient[i], flux[j]);
 }

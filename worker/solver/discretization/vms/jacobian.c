@@ -4,22 +4,35 @@
 #include "discretization/vms/cell.h"
 #include "discretization/vms/equations.h"
 
-KERNEL void add_blocks(int dim, struct vms *vms, const struct vms_cell *cell,
-                       const struct vms_blocks *blocks)
+/* Adds the derivatives of each corner's rows by the unknowns of corner j:
+ *
+ *     dRu = 1/2 (alpha du + grad dp + g dp alpha u, w)
+ *     dRp = 1/2 (alpha^-1 grad dp - g dp alpha^-1 (grad p - b) - du, grad q)
+ *
+ * The terms in g are left out for a node whose viscosity is clamped. */
+KERNEL void add_column(int dim, struct vms *vms, const struct vms_cell *cell,
+                       const struct vms_integrals *sums, int j)
 {
     double half_moment = cell->simplex.volume / (2 * (dim + 1));
-    for (int i = 0; i <= dim; i++)
-        for (int j = 0; j <= dim; j++) {
-            size_t block = pattern_find(&vms->pattern, cell->nodes[i], cell->nodes[j]);
-            int low = i < j ? i : j, high = i < j ? j : i;
-            for (int a = 0; a < dim; a++) {
-                for (int b = 0; b < dim; b++)
-                    vms->uu[(block * dim + a) * dim + b] += blocks->uu[low][high][a][b];
-                vms->up[block * dim + a] += blocks->up[i][j][a];
-                vms->mass[block * (dim + 1) + a] -= half_moment * cell->simplex.gradient[i][a];
-            }
-            vms->mass[block * (dim + 1) + dim] += blocks->pp[i][j];
+    double is_free = vms->is_clamped[cell->nodes[j]] ? 0 : 1;
+    const double *gradient = cell->simplex.gradient[j];
+    double flux[3]; /* The derivative of what multiplies grad q. */
+    for (int a = 0; a < dim; a++)
+        flux[a] = dot(dim, sums->mobility.at[a], gradient) - is_free * sums->darcy_slope[j][a];
+
+    for (int i = 0; i <= dim; i++) {
+        size_t block = pattern_find(&vms->pattern, cell->nodes[i], cell->nodes[j]);
+        int low = i < j ? i : j, high = i < j ? j : i;
+        for (int a = 0; a < dim; a++) {
+            for (int b = 0; b < dim; b++)
+                vms->uu[(block * dim + a) * dim + b] +=
+                    a <= b ? sums->drag[low][high][a][b] : sums->drag[low][high][b][a];
+            vms->up[block * dim + a] +=
+                half_moment * gradient[a] + is_free * sums->drag_slope[low][high][a];
+            vms->mass[block * (dim + 1) + a] -= half_moment * cell->simplex.gradient[i][a];
         }
+        vms->mass[block * (dim + 1) + dim] += dot(dim, cell->simplex.gradient[i], flux);
+    }
 }
 
 KERNEL void assemble_cells(int dim, struct vms *vms, const struct problem *problem,
@@ -28,10 +41,11 @@ KERNEL void assemble_cells(int dim, struct vms *vms, const struct problem *probl
     struct quadrature rule = quadrature_cell(dim);
     for (int c = 0; c < problem->mesh->cell_count; c++) {
         struct vms_cell cell;
-        struct vms_blocks blocks;
+        struct vms_integrals sums;
         vms_cell_load(dim, problem, c, nodes, vms->viscosity_argument, &cell);
-        vms_cell_jacobian(dim, problem, &cell, vms->is_clamped, rule, &blocks);
-        add_blocks(dim, vms, &cell, &blocks);
+        vms_cell_integrate(dim, problem, &cell, rule, &sums);
+        for (int j = 0; j <= dim; j++)
+            add_column(dim, vms, &cell, &sums, j);
     }
 }
 

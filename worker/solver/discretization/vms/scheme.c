@@ -15,7 +15,7 @@ static const double STALE_VISCOSITY = 1e-3;
 
 /* A node whose viscosity the clamp changes by less than this is at the kink, where the derivative
  * from either side serves. */
-static const double AT_THE_KINK = 1e-6;
+static const double AT_THE_KINK = 1e-4;
 
 /* The linear law may be past its zero at a node while it is positive where it is integrated. For
  * scales and the preconditioner it is then kept above this. */
