@@ -246,8 +246,17 @@ void shape_measure_all(struct mesh *mesh)
 
 double mesh_cell_volume(const struct mesh *mesh, int cell)
 {
-    double centroid[3];
-    return mesh->volumes ? mesh->volumes[cell] : shape_signed_volume(mesh, cell, centroid);
+    if (mesh->volumes)
+        return mesh->volumes[cell];
+
+    size_t dim = mesh->dimension;
+    const int *corners = mesh->cells + cell * (dim + 1);
+    double edges[3][3] = {{0}, {0}, {0, 0, 1}}, across[3];
+    for (size_t k = 0; k < dim; k++)
+        for (size_t d = 0; d < dim; d++)
+            edges[k][d] = mesh->nodes[corners[k + 1] * dim + d] - mesh->nodes[corners[0] * dim + d];
+    vec3_cross(across, edges[0], edges[1]);
+    return vec3_dot(across, edges[2]) / (dim == 2 ? 2 : 6);
 }
 
 void mesh_cell_centroid(const struct mesh *mesh, int cell, double centroid[3])
