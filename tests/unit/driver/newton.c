@@ -90,13 +90,14 @@ static void patches_save_steps_and_change_no_answer(void **state)
     static const char *const FORMULATIONS[] = {"rt0", "vms", "mimetic"};
     for (size_t i = 0; i < COUNT_OF(FORMULATIONS); i++) {
         char job[512];
-        snprintf(job, sizeof job,
-                 "{'formulation': '%s', 'mesh': {'type': 'box', 'size': [1, 1], 'cells': [80, 80]},"
-                 " 'fluid': {'viscosity': 1, 'law': 'linear', 'beta': 0.1},"
-                 " 'permeability': {'principal': [1, 0.001], 'angle': 1},"
-                 " 'boundaries': [{'pressure': 0},"
-                 "                {'on': 'ymin', 'where': 'abs(x - 0.2) < 0.03', 'pressure': 1}]}",
-                 FORMULATIONS[i]);
+        snprintf(
+            job, sizeof job,
+            "{'formulation': '%s', 'mesh': {'type': 'box', 'size': [1, 1], 'cells': [100, 100]},"
+            " 'fluid': {'viscosity': 1, 'law': 'linear', 'beta': 0.1},"
+            " 'permeability': {'principal': [1, 0.001], 'angle': 1},"
+            " 'boundaries': [{'pressure': 0},"
+            "                {'on': 'ymin', 'where': 'abs(x - 0.2) < 0.03', 'pressure': 1}]}",
+            FORMULATIONS[i]);
         struct fixture f;
         fixture_pose(&f, job);
         struct outcome plain = solve(&f, BOUNDED, 1e-10);

@@ -24,6 +24,9 @@
 static const double SEED_RESIDUAL = 0.01, MAX_SHARE = 0.15;
 enum { MIN_LAYERS = 4, MAX_LAYERS = 20 };
 
+/* On a rank with fewer cells than this, setting up the patches costs more than they save. */
+enum { MIN_CELLS = 10000 };
+
 struct patches {
     const struct discretization *discretization;
     const struct scheme *scheme;
@@ -83,7 +86,9 @@ static bool has_use_for_patches(const struct scheme *scheme)
     bool is_direct = strcmp(spd_method(scheme->pressure_solver), "direct") == 0;
     if (is_two_point || problem->storage.capacity || (problem->dim == 3 && !is_direct))
         return false;
-    return !problem->force && problem->component_count == 0;
+    if (problem->force || problem->component_count > 0)
+        return false;
+    return comm_max_of(problem->comm, problem->mesh->cell_count) >= MIN_CELLS;
 }
 
 struct patches *patches_create(const struct discretization *discretization,
