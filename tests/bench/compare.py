@@ -3,12 +3,13 @@
 
     tests/bench/compare.py [--cases DIR] [PART...]
 
-The parts are peer, paper, ranks and growth; all by default. They take about five minutes, and need
+The parts are peer, paper, ranks, growth and circle; all by default. They take about five minutes, and need
 `deploy/setup --mpich --benchmarks` and an idle machine. The two large meshes of the cases are not in
 the repository: unless DIR has them, ones of the same shape and size are made.
 """
 
 import json
+import statistics
 import sys
 from pathlib import Path
 
@@ -44,7 +45,8 @@ class Compare(Bench):
         """Meshes a job's shape once, so that the meshing is not timed."""
         path = self.folder / f"{name}.msh"
         if not path.exists():
-            self.run(job | {"mesh": job["mesh"] | {"cells": cells}, "bounds": "none"}, repeats=1)
+            plain = {"mesh": job["mesh"] | {"cells": cells}, "fluid": {"viscosity": 1e-3}, "bounds": "none"}
+            self.run(job | plain, repeats=1)
             (self.folder / "out/mesh.msh").rename(path)
         return {"file": str(path)}
 
@@ -96,17 +98,22 @@ class Compare(Bench):
                 small, large = figures
                 row(f"{name}, {formulation}", *large, *(b / a for a, b in zip(small, large)))
 
+    def circle(self) -> None:
+        """The growth of the two solves alone, on meshes of the paper's study."""
+        row("problem", "cells", "s", "MB", "times the cells", "times the time", "times the memory")
         shape = json.loads((ROOT / "api/examples/paper/circular-reservoir.json").read_text())["job"]
         for formulation in ("rt0", "vms"):
             figures = []
-            for cells in (11300, 98000):
+            for cells in (9450, 85200):
                 mesh = self.mesh_shape(shape, cells, f"circle-{cells}")
                 job = self.jobs[f"circular-{formulation}-fine"] | {"mesh": mesh, "boundaries": shape["boundaries"]}
-                seconds, result = self.run(job)
+                results = [self.run(job, repeats=1)[1] for _ in range(5)]
+                seconds = statistics.median(r["timings"]["unconstrained"] + r["timings"]["bounded"] for r in results)
+                result = results[0]
                 figures.append((result["mesh"]["cells"], seconds, result["peak_memory"] / 1e6))
             small, large = figures
             row(f"circular reservoir, {formulation}", *large, *(b / a for a, b in zip(small, large)))
 
 
 if __name__ == "__main__":
-    main(Compare, ["peer", "paper", "ranks", "growth"], __doc__)
+    main(Compare, ["peer", "paper", "ranks", "growth", "circle"], __doc__)

@@ -83,8 +83,9 @@ class Fields(Bench):
         row("case", "ours, s", "MB", "script, s", "ratio", "rates differ by")
         row("spe10-five-spot", seconds, result["peak_memory"] / 1e6, peer, peer / seconds, f"{gap:.0e}")
 
-        traced = self.run(job | {"porosity": 0.2, "flow_diagnostics": True})[0]
-        print(f"Flow diagnostics add {traced - seconds:.2f} s, which is {traced / seconds - 1:.0%}.")
+        timings = self.run(job | {"porosity": 0.2, "flow_diagnostics": True}, repeats=1)[1]["timings"]
+        tracing, solve = timings["tracing"], timings["unconstrained"]
+        print(f"Flow diagnostics take {tracing:.2f} s, which is {tracing / solve:.0%} of the solve.")
         print(f"Two ranks take {self.run(job, ranks=2)[0]:.2f} s.")
 
     def reek(self) -> None:
