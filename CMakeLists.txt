@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.20)
 project(Porebound VERSION 1.0.0 LANGUAGES C
-        DESCRIPTION "Steady flow through porous rock, with pressures that stay within their bounds")
+        DESCRIPTION "Single-phase flow through porous rock, with pressures that stay within their bounds")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

@@ -3,7 +3,7 @@ set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME porebound)
 set(CPACK_PACKAGE_CONTACT "The Porebound contributors <root@localhost>" CACHE STRING
     "The package's maintainer")
-set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "simulator of steady flow through porous rock")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "simulator of single-phase flow through porous rock")
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
     "Porebound solves Darcy flow with a viscosity that depends on pressure, and
 keeps the pressure within its physical bounds. It has a command line, and a

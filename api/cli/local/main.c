@@ -35,9 +35,10 @@ static const struct command {
 
 static void print_help(FILE *stream)
 {
-    fputs("Usage: porebound COMMAND [OPTION...]\n"
-          "Solves steady flow through porous rock, with pressures that stay within their bounds.\n",
-          stream);
+    fputs(
+        "Usage: porebound COMMAND [OPTION...]\n"
+        "Solves single-phase flow in porous rock, with pressures that stay within their bounds.\n",
+        stream);
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         if (commands[i].heading)
             fprintf(stream, "\n%s:\n", commands[i].heading);
