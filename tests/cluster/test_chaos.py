@@ -76,7 +76,8 @@ class User:
     def peek(self, job):
         path = f"/v1/jobs/{job}/artifacts/solution.vtu"
         answer = with_retries(lambda: self.client.request("GET", path))
-        if answer.ok:
+        # urllib3 before version 2 does not notice a body that a kill has cut short.
+        if answer.ok and answer.headers.get("Content-Length") == str(len(answer.content)):
             self.served[job] = hashlib.sha256(answer.content).hexdigest()
 
     def run(self):
