@@ -63,6 +63,9 @@ test("dropped files become the model, and what is saved runs on the command line
     /field.grdecl is the mesh.*holds no permeability.*Not used: notes/,
   );
   await expect(card(page, "Mesh")).toContainText("with faults");
+  await expectReady(page);
+  await field(card(page, "Wells"), "x").fill("-500");
+  await expect(card(page, "Wells")).toContainText(/outside|misses/);
   await expect(verdict(page)).not.toContainText("Ready to run");
   await place(page, "Move Well W1 on the preview", 0.5, 0.5);
   await expectReady(page);
